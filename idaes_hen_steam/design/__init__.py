@@ -1,0 +1,1 @@
+"""The result, its JSON, its audit, and what can be known before solving."""

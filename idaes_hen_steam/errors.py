@@ -1,0 +1,13 @@
+"""The failures a user can act on. The command line turns each into its exit status."""
+
+
+class AuditError(RuntimeError):
+    """A design does not stand up to the separate calculation (exit status 1)."""
+
+
+class InputError(ValueError):
+    """A file, value or model cannot be used; the message names the cause (exit status 2)."""
+
+
+class InfeasibleError(RuntimeError):
+    """No feasible design exists, or none was found in the time allowed (exit status 3)."""

@@ -1,0 +1,1 @@
+"""Wires the units with Arcs: the steam plant, then plant and network."""

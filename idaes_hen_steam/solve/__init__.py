@@ -1,0 +1,1 @@
+"""Solver choice, the GDPopt driver, `synthesize` and `sweep`."""
