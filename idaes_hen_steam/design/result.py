@@ -1,0 +1,110 @@
+"""What `synthesize` returns."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from idaes_hen_steam.case.model import Case
+from idaes_hen_steam.case.reader import load_case
+from idaes_hen_steam.design.record import AddedUnit, DesignRecord, LevelState, Row, Unit
+from idaes_hen_steam.design.storage import read_records, write_records
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Design:
+    """A heat exchanger network and its steam plant, in the units of its case.
+
+    `record` holds everything in `design.json`; the tables are views of it. `alternatives` are other
+    designs for the same case, cheapest first.
+    """
+
+    def __init__(
+        self, case: Case, record: DesignRecord, alternatives: Iterable["Design | DesignRecord"] = ()
+    ) -> None:
+        self.case = case
+        self.record = record
+        self.alternatives: tuple[Design, ...] = tuple(
+            other if isinstance(other, Design) else Design(case, other) for other in alternatives
+        )
+
+    @classmethod
+    def load(cls, case: Case | str | Path, path: str | Path) -> "Design":
+        """Open a stored design, given its file or folder, with its alternatives. It is not audited."""
+        return cls(case if isinstance(case, Case) else load_case(case), *read_records(Path(path)))
+
+    def save(self, directory: str | Path) -> Path:
+        """Write `design.json`, and the alternatives beside it. Returns the path of `design.json`."""
+        return write_records(Path(directory), self.record, [other.record for other in self.alternatives])
+
+    def audit(self) -> list[str]:
+        """Calculate the design again, apart from the flowsheet, and list its faults. Empty if it holds."""
+        from idaes_hen_steam.design.audit import audit
+
+        return audit(self.case, self.record)
+
+    @property
+    def total_annual_cost(self) -> float:
+        """$ a year, net of the power sold."""
+        return self.record.total_annual_cost
+
+    @property
+    def lower_bound(self) -> float | None:
+        """A cost ($ a year) that no design for the case goes under, or None if none is known."""
+        return self.record.lower_bound
+
+    @property
+    def gap(self) -> float | None:
+        """The most that another design could save, as a share of this one's cost; None without a bound."""
+        if self.lower_bound is None or self.total_annual_cost == 0:
+            return None
+        return max(self.total_annual_cost - self.lower_bound, 0.0) / abs(self.total_annual_cost)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.record.warnings
+
+    @property
+    def units(self) -> "pd.DataFrame":
+        """One row for each exchanger, by name, with the columns of `design.json`."""
+        return _table(Unit, self.record.units)
+
+    @property
+    def steam_levels(self) -> "pd.DataFrame":
+        """One row for each steam level, by name; empty without a steam plant."""
+        return _table(LevelState, self.record.steam.levels if self.record.steam else ())
+
+    @property
+    def added_units(self) -> "pd.DataFrame":
+        """One row for each unit that a user added to the flowsheet, by name."""
+        return _table(AddedUnit, self.record.added_units)
+
+    @property
+    def costs(self) -> "pd.Series":
+        """$ a year by item, as in `design.json`: `power_revenue` is positive, and comes off the total."""
+        import pandas as pd
+
+        return pd.Series(self.record.costs.model_dump(), name="annual_cost").rename_axis("item")
+
+    def __repr__(self) -> str:
+        facts = [f"{self.total_annual_cost:,.0f} $/y", _count(len(self.record.units), "exchanger")]
+        if self.gap is not None:
+            facts.append(f"gap {self.gap:.1%}")
+        if self.alternatives:
+            facts.append(_count(len(self.alternatives), "alternative"))
+        if self.warnings:
+            facts.append(_count(len(self.warnings), "warning"))
+        title = f" {self.case.name!r}" if self.case.name else ""
+        return f"<Design{title}: {', '.join(facts)}>"
+
+
+def _table(row_type: type[Row], rows: Sequence[Row]) -> "pd.DataFrame":
+    import pandas as pd
+
+    cells: list[dict[str, Any]] = [row.model_dump() for row in rows]
+    return pd.DataFrame(cells, columns=None if cells else list(row_type.model_fields)).set_index("name")
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
