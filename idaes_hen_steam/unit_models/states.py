@@ -1,0 +1,97 @@
+"""Reading and setting the state of water, whichever state variables its property package has."""
+
+import contextlib
+import warnings
+
+from idaes.core import StateBlockData
+from idaes.core.util.exceptions import PropertyPackageError
+from pyomo.environ import Var, units, value
+from scipy.optimize import newton
+
+from idaes_hen_steam.errors import InputError
+
+_FLOWS = ("flow_mol", "flow_mass", "flow_mol_comp", "flow_mass_comp", "flow_mol_phase_comp")
+_THERMAL = ("enth_mol", "enth_mass", "temperature", "entr_mol", "entr_mass")
+
+
+def require_properties(state: StateBlockData, names: tuple[str, ...], user: str) -> None:
+    """Build the named properties, or say which of them the package lacks."""
+    missing = []
+    for name in names:
+        try:
+            getattr(state, name)
+        except (AttributeError, NotImplementedError, PropertyPackageError):
+            missing.append(name)
+    if missing:
+        raise InputError(
+            f"{user} needs {', '.join(missing)}, which the property package "
+            f"{state.params.name} does not offer"
+        )
+
+
+def _state_variable(state: StateBlockData, names: tuple[str, ...]) -> Var:
+    for variable in state.define_state_vars().values():
+        if variable.local_name in names:
+            return next(iter(variable.values()))
+    raise InputError(f"the property package {state.params.name} needs one of {names} as a state variable")
+
+
+def flow_variable(state: StateBlockData) -> Var:
+    """The state variable that holds the flow, on a mole or a mass basis."""
+    return _state_variable(state, _FLOWS)
+
+
+def flow_in_state_units(state: StateBlockData, flow_mol: float) -> float:
+    """A molar flow as a value for `flow_variable(state)`."""
+    return flow_mol * value(state.mw) if "mass" in flow_variable(state).local_name else flow_mol
+
+
+def mass_flow(state: StateBlockData) -> float:
+    """The present flow in kg/s."""
+    return value(units.convert(state.flow_mol * state.mw, units.kg / units.s))
+
+
+def guess(variable: Var, number: float) -> None:
+    """Give `variable` a starting value, unless it is fixed."""
+    if not variable.fixed:
+        variable.set_value(value(number), skip_validation=True)
+
+
+def guess_flow(state: StateBlockData, flow_mol: float) -> None:
+    guess(flow_variable(state), flow_in_state_units(state, value(flow_mol)))
+
+
+def guess_like(state: StateBlockData, source: StateBlockData) -> None:
+    """Start `state` at the conditions of `source`. Its flow stays."""
+    given = source.define_state_vars()
+    for name, variable in state.define_state_vars().items():
+        if variable.local_name not in _FLOWS:
+            for index, member in variable.items():
+                guess(member, given[name][index])
+
+
+def guess_property(state: StateBlockData, name: str, target: float) -> None:
+    """Heat or cool `state` at its pressure until the property `name` has the value `target`."""
+    variable, quantity, target = _state_variable(state, _THERMAL), getattr(state, name), value(target)
+    if variable.fixed or quantity is variable:
+        guess(variable, target)
+        return
+
+    def error(trial: float) -> float:
+        guess(variable, trial)
+        return value(quantity) - target
+
+    # Where the secant method fails the old value stays, and the solver starts from there.
+    found = variable.value
+    with contextlib.suppress(RuntimeError, ArithmeticError, ValueError, TypeError), warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)
+        found = float(newton(error, found, rtol=1e-10))
+    guess(variable, found)
+
+
+def guess_steam_temperature(state: StateBlockData, temperature: float) -> None:
+    """Start `state` as superheated steam at `temperature`."""
+    if state.is_property_constructed("enth_mol_sat_phase"):
+        # Temperature is flat across the wet region, so the search must begin above it.
+        guess_property(state, "enth_mol", 1.05 * value(state.enth_mol_sat_phase["Vap"]))
+    guess_property(state, "temperature", temperature)
