@@ -1,0 +1,184 @@
+"""A check of mass and energy balances for any solved IDAES unit model, this package's or your own."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from idaes.core import ControlVolume0DBlock, MaterialFlowBasis, StateBlockData
+from pyomo.environ import Block, units, value
+from pyomo.network import Port
+
+from idaes_hen_steam.errors import InputError
+
+__all__ = ["assert_unit_balances"]
+
+# What a solver leaves unbalanced in a unit that carries no flow.
+_FLOW_SLACK = 1e-6  # kg/s, or mol/s where no molar mass is known
+_POWER_SLACK = 1.0  # W
+
+_VOLUME_HEATS = ("heat", "heat_of_reaction", "enthalpy_transfer")
+
+
+def assert_unit_balances(
+    unit: Any,
+    *,
+    inlets: Iterable[Any] | None = None,
+    outlets: Iterable[Any] | None = None,
+    heat: Any = None,
+    work: Any = None,
+    tolerance: float = 1e-6,
+) -> None:
+    """Raise `AssertionError` unless mass and energy balance around a solved, steady `unit`.
+
+    The flows are read from the states behind the unit's ports, never from its own equations.
+
+    Args:
+        unit: any IDAES unit model, on any property package.
+        inlets, outlets: its ports. By default a port with "inlet" or "outlet" in its name is that,
+            and any other is an inlet if its state block has ``defined_state=True``.
+        heat, work: what the material receives, so negative for a cooler or a turbine: a number in W,
+            an expression with units, or a component indexed by time. By default they are the unit's
+            ``energy_input``, which is their sum; else the terms of its control volumes; else its
+            ``heat_duty`` and ``work_mechanical``.
+        tolerance: the imbalance allowed, as a fraction of what passes through.
+    """
+    if unit.config.dynamic:
+        raise InputError(f"{unit.name} is dynamic, and only steady balances can be checked")
+    faults = []
+    for time in unit.flowsheet().time:
+        entering, leaving = _streams(unit, inlets, outlets, time)
+        supplied = _energy_supplied(unit, heat, work, time)
+        faults += _mass_faults(entering, leaving, tolerance, time)
+        faults += _energy_faults(entering, leaving, supplied, tolerance, time)
+    if faults:
+        raise AssertionError(f"{unit.name} does not balance: " + "; ".join(faults))
+
+
+def _mass_faults(entering: list[Any], leaving: list[Any], tolerance: float, time: float) -> list[str]:
+    by_mass = all(
+        state.get_material_flow_basis() == MaterialFlowBasis.mass or _molar_mass(state, name) is not None
+        for state in entering + leaving
+        for name in state.component_list
+    )
+    flows_in, flows_out = ([_flow(state, by_mass) for state in side] for side in (entering, leaving))
+    if _balances(flows_in, flows_out, tolerance, _FLOW_SLACK):
+        return []
+    unit = "kg/s" if by_mass else "mol/s"
+    return [
+        f"mass at time {time:g}: {sum(flows_in):.8g} {unit} enters and {sum(flows_out):.8g} {unit} leaves"
+    ]
+
+
+def _energy_faults(
+    entering: list[Any], leaving: list[Any], supplied: list[float], tolerance: float, time: float
+) -> list[str]:
+    flows_in, flows_out = ([_enthalpy_flow(state) for state in side] for side in (entering, leaving))
+    if _balances(flows_in + supplied, flows_out, tolerance, _POWER_SLACK):
+        return []
+    return [
+        f"energy at time {time:g}: the streams gain {sum(flows_out) - sum(flows_in):.8g} W, "
+        f"but heat and work supply {sum(supplied):.8g} W"
+    ]
+
+
+def _balances(entering: list[float], leaving: list[float], tolerance: float, slack: float) -> bool:
+    throughput = max(sum(map(abs, entering)), sum(map(abs, leaving)))
+    return abs(sum(entering) - sum(leaving)) <= tolerance * throughput + slack
+
+
+def _streams(
+    unit: Any, inlets: Iterable[Any] | None, outlets: Iterable[Any] | None, time: float
+) -> tuple[list[Any], list[Any]]:
+    """The states that enter and the states that leave."""
+    ports = list(unit.component_data_objects(Port, descend_into=False))
+    entering, leaving = _members(inlets), _members(outlets)
+    others = [port for port in ports if not any(port is named for named in entering + leaving)]
+    if inlets is None:
+        entering = [port for port in others if outlets is not None or _is_inlet(port, time)]
+    if outlets is None:
+        leaving = [port for port in others if not any(port is inlet for inlet in entering)]
+    if not entering or not leaving:
+        raise InputError(f"{unit.name} needs an inlet and an outlet; name its ports in inlets= and outlets=")
+    return [_state(port, time) for port in entering], [_state(port, time) for port in leaving]
+
+
+def _members(ports: Iterable[Any] | None) -> list[Any]:
+    return [member for port in ports or () for member in (port.values() if port.is_indexed() else [port])]
+
+
+def _is_inlet(port: Any, time: float) -> bool:
+    name = port.parent_component().local_name
+    if "inlet" in name or "outlet" in name:
+        return "inlet" in name
+    return _state(port, time).config.defined_state
+
+
+def _state(port: Any, time: float) -> Any:
+    for member in port.vars.values():
+        for variable in _at_time(member, time):
+            if isinstance(variable.parent_block(), StateBlockData):
+                return variable.parent_block()
+    raise InputError(f"the port {port.name} is not made from a state block, so its flows are unknown")
+
+
+def _molar_mass(state: Any, name: str) -> Any:
+    """From wherever IDAES's packages keep it. Asking the state could add unsolved variables to it."""
+    package = state.params
+    by_component = package.component("mw_comp")
+    if by_component is not None:
+        return by_component[name]
+    own = package.get_component(name).component("mw")
+    return package.component("mw") if own is None and len(state.component_list) == 1 else own
+
+
+def _flow(state: Any, by_mass: bool) -> float:
+    molar = state.get_material_flow_basis() != MaterialFlowBasis.mass
+    total = 0.0
+    for phase, name in state.phase_component_set:
+        flow = state.get_material_flow_terms(phase, name)
+        if by_mass and molar:
+            flow = flow * _molar_mass(state, name)
+        total += _number(flow, units.kg / units.s if by_mass else units.mol / units.s)
+    return total
+
+
+def _enthalpy_flow(state: Any) -> float:
+    return sum(_number(state.get_enthalpy_flow_terms(phase), units.W) for phase in state.phase_list)
+
+
+def _energy_supplied(unit: Any, heat: Any, work: Any, time: float) -> list[float]:
+    if heat is None and work is None and unit.component("energy_input") is not None:
+        terms = [unit.energy_input]
+    else:
+        terms = [
+            *(_declared(unit, _VOLUME_HEATS, "heat_duty") if heat is None else [heat]),
+            *(_declared(unit, ("work",), "work_mechanical") if work is None else [work]),
+        ]
+    return [_number(member, units.W) for term in terms for member in _at_time(term, time)]
+
+
+def _declared(unit: Any, volume_names: tuple[str, ...], name: str) -> list[Any]:
+    """Control volumes come first, because a heat exchanger's ``heat_duty`` never leaves the unit."""
+    blocks = unit.component_objects(Block, descend_into=False)
+    volumes = [block for block in blocks if isinstance(block, ControlVolume0DBlock)]
+    terms = [term for volume in volumes for term in map(volume.component, volume_names) if term is not None]
+    if terms or unit.component(name) is None:
+        return terms
+    return [unit.component(name)]
+
+
+def _at_time(term: Any, time: float) -> list[Any]:
+    """Every member at that time: there are several if time is only the first index."""
+    if not (hasattr(term, "is_indexed") and term.is_indexed()):
+        return [term]
+    return [member for index, member in term.items() if _time_of(index) == time]
+
+
+def _time_of(index: Any) -> Any:
+    return index[0] if isinstance(index, tuple) else index
+
+
+def _number(quantity: Any, unit: Any) -> float:
+    """`quantity` in `unit`. A quantity without units is taken to be in it already."""
+    if str(units.get_units(quantity)) in ("dimensionless", "None"):
+        return value(quantity)
+    return value(units.convert(quantity, unit))
