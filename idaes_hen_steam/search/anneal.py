@@ -1,0 +1,44 @@
+"""The kernels that Python calls to load a network, anneal it and read it back."""
+
+import math
+
+import numpy as np
+
+from idaes_hen_steam.search.edits import commit, link, new_unit, set_level_temperatures, undo
+from idaes_hen_steam.search.evaluate import cost_change, refresh
+from idaes_hen_steam.search.layout import COLD, HOT, MAX_UNITS, NONE, Record, entry_point
+from idaes_hen_steam.search.moves import random_move, uniform
+
+
+@entry_point
+def load_units(net: Record, units: np.ndarray) -> bool:
+    """Replace the network. False if two units ask for the same place."""
+    for stream in range(net.stream_count):
+        net.nodes[stream].first = NONE
+    net.slot_count = net.free_count = min(MAX_UNITS, len(units) + 8 * net.stream_count + 64)
+    for slot in range(net.free_count):
+        net.free[net.free_count - 1 - slot] = slot
+        net.units[slot].duty = net.units[slot].cost = 0.0
+    set_level_temperatures(net)
+    fits = True
+    for index in range(len(units)):
+        given = units[index]
+        slot = new_unit(net, np.int64(given.node[HOT]), np.int64(given.node[COLD]), np.int64(given.position))
+        unit = net.units[slot]
+        unit.duty, unit.bias[HOT], unit.bias[COLD] = given.duty, given.bias[HOT], given.bias[COLD]
+        fits &= link(net, slot)
+    commit(net)
+    return fits
+
+
+@entry_point
+def anneal_at(net: Record, temperature: float, moves: int) -> None:
+    """Cost the network under the present penalties, then try moves by the Metropolis rule."""
+    refresh(net)
+    for _ in range(moves):
+        if random_move(net):
+            limit = -temperature * math.log(1.0 - uniform(net))
+            if cost_change(net, limit) <= limit:
+                commit(net)
+                continue
+        undo(net)
