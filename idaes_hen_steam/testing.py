@@ -55,7 +55,7 @@ def assert_unit_balances(
 
 def _mass_faults(entering: list[Any], leaving: list[Any], tolerance: float, time: float) -> list[str]:
     by_mass = all(
-        state.get_material_flow_basis() == MaterialFlowBasis.mass or _molar_mass(state, name) is not None
+        _has_mass_basis(state) or _molar_mass(state, name) is not None
         for state in entering + leaving
         for name in state.component_list
     )
@@ -120,6 +120,13 @@ def _state(port: Any, time: float) -> Any:
     raise InputError(f"the port {port.name} is not made from a state block, so its flows are unknown")
 
 
+def _has_mass_basis(state: Any) -> bool:
+    # On a mass basis IDAES's Helmholtz packages still declare a molar one, so their variables are asked too.
+    return (
+        state.get_material_flow_basis() == MaterialFlowBasis.mass or "flow_mass" in state.define_state_vars()
+    )
+
+
 def _molar_mass(state: Any, name: str) -> Any:
     """From wherever IDAES's packages keep it. Asking the state could add unsolved variables to it."""
     package = state.params
@@ -131,7 +138,7 @@ def _molar_mass(state: Any, name: str) -> Any:
 
 
 def _flow(state: Any, by_mass: bool) -> float:
-    molar = state.get_material_flow_basis() != MaterialFlowBasis.mass
+    molar = not _has_mass_basis(state)
     total = 0.0
     for phase, name in state.phase_component_set:
         flow = state.get_material_flow_terms(phase, name)
