@@ -1,0 +1,108 @@
+"""What the figures and tables say about a design, worked out once.
+
+A design that fails its audit is described too, so nothing here assumes that it fits its case.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+
+from idaes_hen_steam.case.model import Kind, UnitClass
+from idaes_hen_steam.design.record import Unit
+from idaes_hen_steam.design.result import Design
+from idaes_hen_steam.design.saturation import saturation_temperature
+from idaes_hen_steam.design.targets import (
+    Pinch,
+    PinchTargets,
+    heat_across_pinch,
+    pinch_targets,
+    utility_loads,
+)
+from idaes_hen_steam.report.text import text_width
+
+_WIDEST_TAG = 2.5  # in ems: what a circle of the grid diagram holds
+_CRITICAL_PRESSURE = 220.64  # bar
+
+
+@dataclass(frozen=True)
+class Supply:
+    """A steam level or a bought utility, with its load in the design and at the pinch target (kW)."""
+
+    name: str
+    kind: Kind
+    t_supply: float
+    t_target: float
+    is_steam: bool
+    load: float
+    target: float
+
+
+def approach(unit: Unit) -> float:
+    return min(unit.hot_in - unit.cold_out, unit.hot_out - unit.cold_in)
+
+
+class Facts:
+    def __init__(self, design: Design) -> None:
+        self.design = design
+        self.case = design.case
+        self.record = design.record
+        self.degree = "K" if self.case.temperature_unit == "K" else "°C"
+        self._streams = {stream.name for stream in self.case.streams}
+        self._numbers = {id(unit): index for index, unit in enumerate(self.record.units, 1)}
+
+    @cached_property
+    def faults(self) -> list[str]:
+        return self.design.audit()
+
+    @cached_property
+    def targets(self) -> PinchTargets:
+        return pinch_targets(self.case.streams, self.case.min_approach)
+
+    @property
+    def pinch(self) -> Pinch | None:
+        """The hottest pinch, which the figures show."""
+        return next(iter(self.targets.pinches), None)
+
+    @cached_property
+    def across_pinch(self) -> dict[str, float]:
+        return heat_across_pinch(self.case, self.record, self.pinch) if self.pinch else {}
+
+    @cached_property
+    def supplies(self) -> list[Supply]:
+        """Hottest first. A steam level stands at the pressure that the design chose."""
+        loads: dict[str, float] = defaultdict(float)
+        for unit in self.record.units:
+            loads[unit.hot] += unit.duty
+            loads[unit.cold] += unit.duty
+        supplies = []
+        for row in utility_loads(self.case).loads:
+            chosen = self.level_temperatures.get(row.name) if row.is_steam else None
+            ends = (row.t_supply, row.t_target) if chosen is None else (chosen, chosen)
+            supplies.append(Supply(row.name, row.kind, *ends, row.is_steam, loads[row.name], row.load))
+        return sorted(supplies, key=lambda supply: (supply.kind != "hot", -supply.t_supply))
+
+    @cached_property
+    def level_temperatures(self) -> dict[str, float]:
+        return {
+            level.name: saturation_temperature(level.pressure) - self.case.kelvin_offset
+            if level.temperature is None
+            else level.temperature
+            for level in (self.record.steam.levels if self.record.steam else ())
+            if 0.001 < level.pressure < _CRITICAL_PRESSURE
+        }
+
+    @cached_property
+    def numbered(self) -> bool:
+        """Whether the grid shows exchangers by number, because some name is too long for its circle."""
+        return any(text_width(unit.name, 1) > _WIDEST_TAG for unit in self.record.units)
+
+    def tag(self, unit: Unit) -> str:
+        return str(self._numbers[id(unit)]) if self.numbered else unit.name
+
+    def unit_class(self, unit: Unit) -> UnitClass:
+        if unit.hot not in self._streams:
+            return "heater"
+        return "process" if unit.cold in self._streams else "cooler"
+
+    def duty(self, unit_class: UnitClass) -> float:
+        return sum(unit.duty for unit in self.record.units if self.unit_class(unit) == unit_class)

@@ -1,0 +1,41 @@
+"""A finished drawing."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from idaes_hen_steam.errors import InputError
+from idaes_hen_steam.files import write_atomically
+from idaes_hen_steam.report.shapes import Label, Shape
+from idaes_hen_steam.report.svg import render_svg
+
+
+class Figure:
+    """A drawing of a design. It shows itself in a notebook, and saves as SVG or PNG."""
+
+    def __init__(self, title: str, shapes: Iterable[Shape]) -> None:
+        self.title = title
+        # Labels go on last, so that nothing covers them.
+        self._shapes = sorted(shapes, key=lambda shape: isinstance(shape, Label))
+
+    def to_svg(self) -> str:
+        return render_svg(self.title, self._shapes)
+
+    def to_png(self) -> bytes:
+        from idaes_hen_steam.report.png import render_png
+
+        return render_png(self._shapes)
+
+    def save(self, path: str | Path) -> Path:
+        """Write the figure to `path`, whose ending, `.svg` or `.png`, chooses the format."""
+        path = Path(path)
+        ending = path.suffix.lower()
+        if ending not in (".svg", ".png"):
+            raise InputError(f"cannot save a figure as {path.name!r}: the name must end in .svg or .png")
+        write_atomically(path, self.to_svg() if ending == ".svg" else self.to_png())
+        return path
+
+    def _repr_svg_(self) -> str:
+        return self.to_svg()
+
+    def __repr__(self) -> str:
+        return f"<Figure: {self.title}>"
