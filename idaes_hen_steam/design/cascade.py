@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from idaes_hen_steam.case.model import Stream, Utility
-from idaes_hen_steam.design.linear import Array, minimise
+from idaes_hen_steam.design.linear import Array, LinearProgramme
 
 Fluid = Stream | Utility
 
@@ -66,8 +66,10 @@ def place_utilities(
     upper = np.full_like(surplus, np.inf)
     upper[-1] = -surplus[-1]
     penalty = 1e4 * max(weights, default=1.0)
-    optimum = minimise(np.array([*weights, penalty, penalty]), matrix, -surplus, upper)
-    if optimum is None:
-        raise RuntimeError("HiGHS could not solve the heat cascade")
-    loads = np.where(optimum.values > 1e-10, optimum.values, 0.0) * scale
+    programme = LinearProgramme()
+    programme.add_entries(programme.add_rows(-surplus, upper)[:, None], np.arange(matrix.shape[1]), matrix)
+    shares = programme.minimise(np.array([*weights, penalty, penalty]))
+    if shares is None:
+        raise ArithmeticError("HiGHS found no solution of the heat cascade, which always has one")
+    loads = np.where(shares > 1e-10, shares, 0.0) * scale
     return loads[:-2], float(loads[-2]), float(loads[-1])
