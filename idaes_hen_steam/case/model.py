@@ -1,16 +1,42 @@
 """The problem, in the units of the case file: kW, bar, $ a year, and its own temperature unit."""
 
 import math
-from typing import Any, Literal
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    PrivateAttr,
+    TypeAdapter,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
+
+from idaes_hen_steam.case import consistency, fields, limits
 
 Kind = Literal["hot", "cold"]
 UnitClass = Literal["process", "heater", "cooler"]
 
+FORMAT = 1
+
 
 class Table(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+
+class StreamRow(Table):
+    """A process stream as it is written: with `cp` or `duty`, and `kind` only where it is needed."""
+
+    name: fields.Name
+    kind: Kind | None = None
+    t_supply: fields.Temperature
+    t_target: fields.Temperature
+    cp: fields.HeatCapacityFlow | None = None
+    duty: fields.Duty | None = None
+    h: fields.Coefficient | None = None
 
 
 class Stream(Table):
@@ -25,13 +51,13 @@ class Stream(Table):
 
     @model_validator(mode="before")
     @classmethod
-    def _complete(cls, row: Any) -> Any:
-        row = dict(row)
-        span = row["t_supply"] - row["t_target"]
-        row.setdefault("kind", "hot" if span > 0 else "cold")
-        if "cp" in row:
-            row["duty"] = row.pop("cp") * abs(span)
-        return row
+    def _complete(cls, written: Any, info: ValidationInfo) -> Any:
+        if not isinstance(written, Mapping):
+            return written
+        row = StreamRow.model_validate(written, context=info.context)
+        duty = consistency.stream_duty(row)
+        kind = consistency.stream_kind(row.kind, row.t_supply, row.t_target)
+        return {**row.model_dump(exclude={"cp"}), "kind": kind, "duty": duty}
 
     @property
     def cp(self) -> float:
@@ -41,27 +67,42 @@ class Stream(Table):
 
 
 class Utility(Table):
-    name: str
+    """Heating or cooling bought at a price. A negative price is a credit, as for raising steam."""
+
+    name: fields.Name
     kind: Kind
-    t_supply: float
-    t_target: float
-    price: float
-    h: float | None = None
+    t_supply: fields.Temperature
+    t_target: fields.Temperature
+    price: fields.LoadPrice
+    h: fields.Coefficient | None = None
+
+    @model_validator(mode="after")
+    def _check_direction(self) -> Self:
+        consistency.stream_kind(self.kind, self.t_supply, self.t_target)
+        return self
 
 
 class Network(Table):
-    stages: int | None = None
+    stages: Annotated[fields.Count, Field(le=limits.MAX_STAGES)] | None = None
     heater_placement: Literal["anywhere", "ends"] = "anywhere"
     cooler_placement: Literal["anywhere", "ends"] = "anywhere"
     lmtd: Literal["exact", "chen"] = "exact"
-    forbidden_matches: tuple[tuple[str, str], ...] = ()
+    forbidden_matches: tuple[tuple[fields.Name, fields.Name], ...] = ()
+
+    @field_validator("forbidden_matches", mode="before")
+    @classmethod
+    def _check_pairs(cls, pairs: Any) -> Any:
+        sequence = list | tuple
+        if isinstance(pairs, sequence) and not all(isinstance(p, sequence) and len(p) == 2 for p in pairs):
+            raise ValueError('must be a list of [hot, cold] pairs, such as [["H1", "C2"]]')
+        return pairs
 
 
 class CostLaw(Table):
-    fixed_cost: float
-    area_cost: float
-    area_exponent: float
-    u: float | None = None
+    fixed_cost: fields.AnnualCost
+    area_cost: fields.AnnualCost
+    area_exponent: fields.Exponent
+    u: fields.Coefficient | None = None
 
     def overall_u(self, h_hot: float | None, h_cold: float | None) -> float:
         if self.u is not None:
@@ -81,15 +122,32 @@ class Exchangers(Table):
 
 
 class PressureRange(Table):
-    min: float
-    max: float
+    min: fields.Pressure
+    max: fields.Pressure
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        if self.min > self.max:
+            raise ValueError(f"min, {self.min:g} bar, is above max, {self.max:g} bar")
+        return self
+
+
+_PRESSURE: TypeAdapter[float] = TypeAdapter(fields.Pressure)
 
 
 class Level(Table):
-    name: str
+    name: fields.Name
     pressure: float | PressureRange
-    h: float | None = None
-    extraction_temperature: float | None = None
+    h: fields.Coefficient | None = None
+    extraction_temperature: fields.Temperature | None = None
+
+    @field_validator("pressure", mode="before")
+    @classmethod
+    def _number_or_range(cls, pressure: Any) -> float | PressureRange:
+        """Choose here, or a fault is reported once for each form the value might have had."""
+        if isinstance(pressure, Mapping | PressureRange):
+            return PressureRange.model_validate(pressure)
+        return _PRESSURE.validate_python(pressure)
 
     @property
     def pressure_bounds(self) -> tuple[float, float]:
@@ -99,35 +157,35 @@ class Level(Table):
 
 
 class Boiler(Table):
-    pressure: float
-    temperature: float
-    efficiency: float
-    fuel_price: float
-    fuel_heating_value: float
-    fixed_cost: float
-    flow_cost: float
+    pressure: fields.Pressure
+    temperature: fields.Temperature
+    efficiency: fields.Fraction
+    fuel_price: fields.FuelPrice
+    fuel_heating_value: fields.HeatingValue
+    fixed_cost: fields.AnnualCost
+    flow_cost: fields.FlowCost
 
 
 class Turbine(Table):
-    isentropic_efficiency: float | None = None
-    generator_efficiency: float
-    power_price: float
-    fixed_cost: float
-    power_cost: float
+    isentropic_efficiency: fields.Fraction | None = None
+    generator_efficiency: fields.Fraction
+    power_price: fields.PowerPrice
+    fixed_cost: fields.AnnualCost
+    power_cost: fields.LoadCost
 
 
 class Deaerator(Table):
-    pressure: float
+    pressure: fields.Pressure
 
 
 class Condenser(Table):
-    pressure: float
-    exhaust_quality: float | None = None
-    cooling_price: float
+    pressure: fields.Pressure
+    exhaust_quality: fields.Fraction | None = None
+    cooling_price: fields.LoadCost
 
 
 class Steam(Table):
-    operating_hours: float
+    operating_hours: fields.Hours
     levels: tuple[Level, ...]
     boiler: Boiler
     turbine: Turbine
@@ -141,17 +199,49 @@ class Steam(Table):
 
 
 class Case(Table):
-    format: int = 1
-    name: str = ""
+    """A whole problem. `streams` is empty where a host flowsheet supplies them."""
+
+    format: fields.Count = FORMAT
+    name: fields.Title = ""
     temperature_unit: Literal["degC", "K"] = "degC"
-    min_approach: float
-    streams: tuple[Stream, ...]
+    min_approach: fields.Approach
+    streams: tuple[Stream, ...] = ()
     utilities: tuple[Utility, ...] = ()
     network: Network = Network()
     exchangers: Exchangers
     steam: Steam | None = None
 
+    # How the case was written. That is no part of the problem, so it is neither dumped nor compared.
+    _notes: tuple[str, ...] = PrivateAttr(default=())
+    _stated_by_cp: frozenset[str] = PrivateAttr(default=frozenset())
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_format_and_size(cls, document: Any) -> Any:
+        """First, because a newer file's keys would all be unknown, and a huge one slow to check."""
+        if isinstance(document, Mapping):
+            consistency.check_format(document.get("format"), FORMAT)
+            consistency.check_size(document)
+        return document
+
+    @model_validator(mode="after")
+    def _check_consistency(self) -> Self:
+        if faults := list(consistency.case_faults(self)):
+            raise ValueError("\n".join(faults))
+        return self
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Case) and self.__dict__ == other.__dict__
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.__dict__.values()))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """How the stream table's columns and units were understood; empty for inline streams."""
+        return self._notes
+
     @property
     def kelvin_offset(self) -> float:
         """What to add to a temperature of this case to get kelvin."""
-        return 0.0 if self.temperature_unit == "K" else 273.15
+        return fields.kelvin_offset(self.temperature_unit)

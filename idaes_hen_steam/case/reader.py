@@ -1,15 +1,132 @@
-"""Reads a case file."""
+"""Reads a case from a file or a mapping."""
 
+import os
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from pydantic import ValidationError
+
+from idaes_hen_steam.case.decoding import decode, read_bytes
+from idaes_hen_steam.case.messages import describe, refusal
 from idaes_hen_steam.case.model import Case
+from idaes_hen_steam.case.tables import StreamTable, is_table, read_stream_table
+from idaes_hen_steam.case.units import TEMPERATURE_SCALES
+from idaes_hen_steam.errors import InputError
+
+CaseSource = str | os.PathLike[str] | Mapping[str, Any] | Case
+
+_TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
-def load_case(source: str | Path | Mapping[str, Any]) -> Case:
-    """Read and validate a case from a TOML file, or from a mapping with the same keys."""
-    if not isinstance(source, Mapping):
-        source = tomllib.loads(Path(source).read_text(encoding="utf-8"))
-    return Case.model_validate(source)
+def load_case(source: CaseSource, streams: Any = None) -> Case:
+    """Read and validate a case from a TOML file, a mapping with the same keys, or another Case.
+
+    `streams` replaces the case's own: a pandas DataFrame, the path of a stream table, or a list of rows.
+    Raises InputError, naming the key or stream, for anything that cannot be used.
+    """
+    document, path, notes = _open(source)
+    folder = path.parent if path and streams is None else Path()
+    if streams is not None:
+        document["streams"] = streams
+    scale = document.get("temperature_unit")
+    scale = scale if scale in TEMPERATURE_SCALES else "degC"
+    if is_table(table := document.get("streams")):
+        if isinstance(table, str):
+            table = _locate(table, folder)
+        notes += _take_table(document, read_stream_table(table, scale))
+    try:
+        case = Case.model_validate(document, context={"temperature_unit": scale})
+    except ValidationError as error:
+        raise refusal(path and str(path), describe(error, document)) from None
+    if isinstance(source, Case) and streams is None:
+        case._notes, case._stated_by_cp = source._notes, source._stated_by_cp
+    else:
+        case._notes, case._stated_by_cp = tuple(notes), _stated_by_cp(document, case)
+    return case
+
+
+def is_case_file(path: Path) -> bool:
+    """Whether a file is a case rather than a stream table: by its suffix, or else by a key every case has."""
+    suffix = path.suffix.lower()
+    # Unlike Path.is_file, this never raises, and it leaves a pipe unread.
+    if suffix == ".toml" or suffix in _TABLE_SUFFIXES or not os.path.isfile(path):  # noqa: PTH113
+        return suffix == ".toml"
+    return re.search(rb"(?m)^[ \t]*\[exchangers\b", read_bytes(path).replace(b"\0", b"")) is not None
+
+
+def _open(source: CaseSource) -> tuple[dict[str, Any], Path | None, list[str]]:
+    """The case's keys, the file they came from, and notes on reading it."""
+    if isinstance(source, Case):
+        return source.model_dump(warnings=False), None, []
+    if isinstance(source, Mapping):
+        return dict(source), None, []
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"a case is a TOML file's path, a mapping or a Case, not a {type(source).__name__}; "
+            "pass a table of streams as `streams=`"
+        )
+    path = Path(source)
+    content = read_bytes(path)
+    if path.suffix.lower() in _TABLE_SUFFIXES:
+        raise InputError(
+            f"{path} is a stream table, not a case. A case also gives costs and utilities: "
+            f'write one with `hen-steam init`, and set streams = "{path.name}" in it'
+        )
+    text, note = decode(content, str(path))
+    return _parse(text, path), path, [note] if note else []
+
+
+def _parse(text: str, path: Path) -> dict[str, Any]:
+    try:
+        document = tomllib.loads(text)
+    except RecursionError:
+        raise InputError(f"{path} is not a case: its lists or tables are nested too deeply") from None
+    except ValueError as error:
+        raise InputError(f"{path} is not valid TOML: {error}{_quoted_line(text, str(error))}") from None
+    if not document:
+        raise InputError(f"{path} is empty; `hen-steam init` writes a case to start from")
+    return document
+
+
+def _quoted_line(text: str, message: str) -> str:
+    if not (found := re.search(r"at line (\d+)", message)):
+        return ""
+    line = text.split("\n")[int(found[1]) - 1].strip()[:120]
+    return "\n  " + "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in line)
+
+
+def _locate(name: str, folder: Path) -> Path:
+    """A case written on Windows may separate folders with backslashes."""
+    if not name.strip():
+        raise InputError("streams: the path of the stream table is empty")
+    return folder / name.replace("\\", "/")
+
+
+def _take_table(document: dict[str, Any], table: StreamTable) -> list[str]:
+    """Put the table's rows in the document. The case's own utilities, if it lists any, prevail."""
+    document["streams"] = table.rows
+    notes = list(table.notes)
+    if table.utilities:
+        names = ", ".join(row["name"] for row in table.utilities)
+        if "utilities" in document:
+            notes.append(f"The case lists its own utilities, so the table's are not used: {names}.")
+        elif unpriced := [row["name"] for row in table.utilities if "price" not in row]:
+            raise InputError(
+                f"{table.source}: no price for the utilities {', '.join(unpriced)}; add a price column in "
+                "$/(kW y), or list `utilities` in the case (an empty list for none)"
+            )
+        else:
+            document["utilities"] = table.utilities
+            notes.append(f"The case lists no utilities, so the table's are used: {names}.")
+    return notes
+
+
+def _stated_by_cp(document: Mapping[str, Any], case: Case) -> frozenset[str]:
+    return frozenset(
+        stream.name
+        for stream, row in zip(case.streams, document.get("streams", ()), strict=False)
+        if isinstance(row, Mapping) and row.get("cp") is not None
+    )

@@ -1,0 +1,211 @@
+"""Checks that relate one value of a case to another. None needs steam properties."""
+
+from __future__ import annotations
+
+import difflib
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+from idaes_hen_steam.case import limits
+from idaes_hen_steam.case.fields import shown
+from idaes_hen_steam.case.units import ZERO_CELSIUS
+
+if TYPE_CHECKING:
+    from idaes_hen_steam.case.model import Case, Kind, Level, Steam, Stream, StreamRow, UnitClass, Utility
+
+# Figures copied from a report are rounded, so two statements of one duty may differ this much.
+DUTY_TOLERANCE = 0.01
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown `word`: its likely meaning, or else the choices."""
+    by_lower_case = {name.lower(): name for name in known}
+    if close := difflib.get_close_matches(word[: limits.MAX_NAME_LENGTH].lower(), by_lower_case, n=1):
+        return f"did you mean {by_lower_case[close[0]]!r}?"
+    names = list(by_lower_case.values())
+    return f"choose from {', '.join(names[:12])}{', ...' * (len(names) > 12)}" if names else "there are none"
+
+
+def stream_kind(stated: Kind | None, t_supply: float, t_target: float) -> Kind:
+    if t_supply == t_target:
+        if stated is None:
+            raise ValueError(
+                f"supply and target are both {t_supply:g}, so it needs a kind: "
+                '"hot" if it condenses, "cold" if it boils'
+            )
+        return stated
+    kind: Kind = "hot" if t_supply > t_target else "cold"
+    if stated not in (None, kind):
+        change = "cools down" if kind == "hot" else "warms up"
+        raise ValueError(
+            f"its kind is {stated}, but it {change} from t_supply {t_supply:g} to t_target {t_target:g}"
+        )
+    return kind
+
+
+def stream_duty(row: StreamRow) -> float:
+    span = abs(row.t_supply - row.t_target)
+    if row.duty is None:
+        if not span:
+            raise ValueError(
+                f"supply and target are both {row.t_supply:g}; "
+                "a stream that boils or condenses needs a duty and a kind, not a cp"
+            )
+        if row.cp is None:
+            raise ValueError("needs a cp or a duty")
+        return row.cp * span
+    if row.cp is not None and abs(row.cp * span - row.duty) > DUTY_TOLERANCE * row.duty:
+        raise ValueError(
+            f"cp {row.cp:g} kW/K over {span:g} K gives {row.cp * span:g} kW, "
+            f"but its duty is {row.duty:g} kW; correct or remove one of them"
+        )
+    return row.duty
+
+
+def check_format(stated: Any, newest: int) -> None:
+    try:
+        newer = float(stated) > newest
+    except OverflowError:
+        newer = True
+    except (TypeError, ValueError):
+        return
+    if newer:
+        raise ValueError(
+            f"format: {shown(stated)} is newer than this release reads (format {newest}); upgrade idaes-hen-steam"
+        )
+
+
+def check_size(document: Mapping[str, Any]) -> None:
+    steam = document.get("steam")
+    for key, rows, most in (
+        ("streams", document.get("streams"), limits.MAX_STREAMS),
+        ("utilities", document.get("utilities"), limits.MAX_UTILITIES),
+        ("steam.levels", steam.get("levels") if isinstance(steam, Mapping) else None, limits.MAX_LEVELS),
+    ):
+        if isinstance(rows, list | tuple) and len(rows) > most:
+            raise ValueError(f"{key}: there are {len(rows)}, and the limit is {most}")
+
+
+def case_faults(case: Case) -> Iterator[str]:
+    """One line for each contradiction, starting with the key at fault."""
+    yield from _duplicate_names(case)
+    yield from _missing_film_coefficients(case)
+    yield from _forbidden_match_faults(case)
+    if case.steam is not None:
+        yield from _header_faults(case.steam)
+        yield from _condensate_faults(case.steam)
+        yield from _turbine_faults(case.steam)
+        yield from _steam_temperature_faults(case, case.steam)
+
+
+def _members(case: Case) -> Iterator[tuple[str, Kind, Stream | Utility | Level]]:
+    """Everything that can be one side of an exchanger, with its key and its kind."""
+    yield from (("streams", stream.kind, stream) for stream in case.streams)
+    yield from (("utilities", utility.kind, utility) for utility in case.utilities)
+    for level in case.steam.levels if case.steam else ():
+        yield "steam.levels", "hot", level
+
+
+def _duplicate_names(case: Case) -> Iterator[str]:
+    places = defaultdict(list)
+    for key, _, member in _members(case):
+        places[member.name].append(key)
+    for name, keys in places.items():
+        if len(keys) > 1:
+            where = " and ".join(dict.fromkeys(keys))
+            yield f"{where}: duplicate name {name!r}; every stream, utility and steam level needs its own"
+
+
+def _missing_film_coefficients(case: Case) -> Iterator[str]:
+    sides = defaultdict(list)
+    for key, kind, member in _members(case):
+        sides[kind, "stream" if key == "streams" else "utility"].append((key, member))
+    pairings: dict[UnitClass, tuple[str, str]] = {
+        "process": ("stream", "stream"),
+        "heater": ("utility", "stream"),
+        "cooler": ("stream", "utility"),
+    }
+    for unit_class, (hot_side, cold_side) in pairings.items():
+        hot, cold = sides["hot", hot_side], sides["cold", cold_side]
+        can_be_built = (hot and cold) or not case.streams
+        lacking = [f"{key}.{member.name}.h" for key, member in hot + cold if member.h is None]
+        if lacking and can_be_built and case.exchangers.law(unit_class).u is None:
+            more = f" and {len(lacking) - 5} more" if len(lacking) > 5 else ""
+            yield (
+                f"{', '.join(lacking[:5])}{more}: missing; give a film coefficient h, "
+                f"or an overall coefficient exchangers.{unit_class}.u"
+            )
+
+
+def _forbidden_match_faults(case: Case) -> Iterator[str]:
+    kinds = {member.name: kind for _, kind, member in _members(case)}
+    for pair in case.network.forbidden_matches:
+        for name, side in zip(pair, ("hot", "cold"), strict=True):
+            if name not in kinds and case.streams:
+                yield f"network.forbidden_matches: nothing is named {name!r}; {suggestion(name, kinds)}"
+                return
+            if kinds.get(name, side) != side:
+                yield f"network.forbidden_matches: {list(pair)} must be [hot, cold], but {name} is {kinds[name]}"
+                return
+
+
+def _header_faults(steam: Steam) -> Iterator[str]:
+    if not steam.levels:
+        yield "steam.levels: needs at least one level; leave [steam] out for a case with no steam plant"
+    fixed: dict[float, str] = {}
+    for level in steam.levels:
+        key, (low, high) = f"steam.levels.{level.name}.pressure", level.pressure_bounds
+        if high >= steam.boiler.pressure:
+            yield f"{key}: {high:g} bar must be below steam.boiler.pressure, {steam.boiler.pressure:g} bar"
+        if steam.condenser and low <= steam.condenser.pressure:
+            yield f"{key}: {low:g} bar must be above steam.condenser.pressure, {steam.condenser.pressure:g} bar"
+        if low == high and fixed.setdefault(low, level.name) != level.name:
+            yield f"{key}: {fixed[low]} is at {low:g} bar too; each level needs its own pressure"
+
+
+def _condensate_faults(steam: Steam) -> Iterator[str]:
+    if steam.deaerator is None or steam.condenser is None:
+        if steam.deaerator or steam.condenser:
+            absent = "condenser" if steam.deaerator else "deaerator"
+            yield f"steam.{absent}: missing; the deaerator and the condenser come together or not at all"
+        return
+    bar = steam.deaerator.pressure
+    if steam.condenser.pressure >= bar:
+        yield (
+            f"steam.condenser.pressure: {steam.condenser.pressure:g} bar must be below "
+            f"steam.deaerator.pressure, {bar:g} bar"
+        )
+    if steam.levels and all(level.pressure_bounds[1] < bar for level in steam.levels):
+        yield (
+            f"steam.deaerator.pressure: {bar:g} bar is above every steam level, so the condensate "
+            "returns colder than the deaerator and no level can heat it"
+        )
+
+
+def _turbine_faults(steam: Steam) -> Iterator[str]:
+    unstated = [
+        f"steam.levels.{level.name} has no extraction_temperature"
+        for level in steam.levels
+        if level.extraction_temperature is None
+    ]
+    if steam.condenser and steam.condenser.exhaust_quality is None:
+        unstated.append("steam.condenser has no exhaust_quality")
+    if unstated and steam.turbine.isentropic_efficiency is None:
+        yield f"steam.turbine.isentropic_efficiency: missing; it is needed because {unstated[0]}"
+
+
+def _steam_temperature_faults(case: Case, steam: Steam) -> Iterator[str]:
+    boiler, unit = steam.boiler.temperature, case.temperature_unit
+    hottest = limits.MAX_STEAM_CELSIUS + ZERO_CELSIUS - case.kelvin_offset
+    if round(boiler - hottest, 9) > 0:
+        yield (
+            f"steam.boiler.temperature: must be at most {hottest:g} {unit}, "
+            f"the range of the steam properties, not {boiler:g}"
+        )
+    for level in steam.levels:
+        if level.extraction_temperature is not None and level.extraction_temperature >= boiler:
+            yield (
+                f"steam.levels.{level.name}.extraction_temperature: {level.extraction_temperature:g} {unit} "
+                f"must be below steam.boiler.temperature, {boiler:g} {unit}"
+            )

@@ -1,0 +1,101 @@
+"""Turns pydantic's findings into lines that name the key or stream, as `override` would address it."""
+
+import typing
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+from idaes_hen_steam.case.consistency import suggestion
+from idaes_hen_steam.case.fields import shown
+from idaes_hen_steam.case.model import Case, Stream, StreamRow
+from idaes_hen_steam.errors import InputError
+
+_MOST_LINES = 10
+_REQUIREMENTS = {
+    "greater_than": "must be above {gt:g}",
+    "greater_than_equal": "must be at least {ge:g}",
+    "less_than_equal": "must be at most {le:g}",
+    "literal_error": "must be {expected}",
+    "model_type": "must be a table of keys",
+    "tuple_type": "must be a list",
+}
+
+Location = Sequence[int | str]
+
+
+def refusal(source: str | None, faults: Sequence[str]) -> InputError:
+    """One error for all the faults found in `source`, so that they can be mended in one go."""
+    if len(faults) == 1:
+        return InputError(f"{source}: {faults[0]}" if source else faults[0])
+    lines = [f"{source or 'The case'} has {len(faults)} faults:", *faults[:_MOST_LINES]]
+    if len(faults) > _MOST_LINES:
+        lines.append(f"and {len(faults) - _MOST_LINES} more")
+    return InputError("\n  ".join(lines))
+
+
+def describe(error: ValidationError, document: Any, model: type[BaseModel] = Case) -> list[str]:
+    """One line for each fault that validating `document` as `model` found."""
+    # An unknown key is usually the misspelling of a missing one, so it goes first.
+    findings = sorted(error.errors(), key=lambda finding: finding["type"] != "extra_forbidden")
+    lines = []
+    for index, finding in enumerate(findings):
+        key = _dotted(finding["loc"], document)
+        cause = _cause(finding, model, with_hint=index < _MOST_LINES)
+        lines += [f"{key}: {cause}"] if key else cause.splitlines()
+    return lines
+
+
+def _cause(finding: Mapping[str, Any], model: type[BaseModel], with_hint: bool) -> str:
+    match finding["type"]:
+        case "missing":
+            return "missing"
+        case "extra_forbidden":
+            return f"unknown key; {_hint(finding['loc'], model)}" if with_hint else "unknown key"
+        case "value_error":
+            return str(finding["ctx"]["error"])
+        case kind if kind in _REQUIREMENTS:
+            return f"{_REQUIREMENTS[kind].format_map(finding.get('ctx', {}))}, not {shown(finding['input'])}"
+    return finding["msg"]
+
+
+def _dotted(location: Location, document: Any) -> str:
+    key = ""
+    for step in location:
+        if isinstance(step, int):
+            document = document[step] if isinstance(document, list | tuple) else None
+            name = document.get("name") if isinstance(document, Mapping) else None
+            key += f".{name}" if _is_plain(name) else f"[row {step + 1}]"
+        else:
+            document = document.get(step) if isinstance(document, Mapping) else None
+            key += f".{step if _is_plain(step) else shown(step)}"
+    return key.removeprefix(".")
+
+
+def _is_plain(name: Any) -> bool:
+    return isinstance(name, str) and name.isprintable() and 0 < len(name.strip()) <= 80
+
+
+def _tables(
+    model: type[BaseModel], path: tuple[str, ...] = ()
+) -> Iterator[tuple[tuple[str, ...], list[str]]]:
+    """The path of every table under `model`, with the keys it takes."""
+    model_fields = (StreamRow if model is Stream else model).model_fields
+    yield path, list(model_fields)
+    for key, field in model_fields.items():
+        for inner in (field.annotation, *typing.get_args(field.annotation)):
+            if isinstance(inner, type) and issubclass(inner, BaseModel):
+                yield from _tables(inner, (*path, key))
+
+
+def _hint(location: Location, model: type[BaseModel]) -> str:
+    *path, key = (step for step in location if isinstance(step, str))
+    tables = dict(_tables(model))
+    hint = suggestion(key, tables.get(tuple(path), []))
+    homes = [home for home, keys in tables.items() if key in keys]
+    # In TOML a key belongs to the heading above it, so a top-level key added at the end goes astray.
+    if homes == [()]:
+        return "it belongs at the top of the file, above the first [heading]"
+    if len(homes) == 1 and not hint.endswith("?"):
+        return f"it belongs in {'.'.join(homes[0])}"
+    return hint

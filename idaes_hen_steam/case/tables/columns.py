@@ -1,0 +1,175 @@
+"""What each column of a stream table holds, and in which unit."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+
+from idaes_hen_steam.case import units
+from idaes_hen_steam.case.tables.vocabulary import LABELS, Role, squash
+from idaes_hen_steam.errors import InputError
+
+TEMPERATURES: tuple[Role, ...] = ("t_supply", "t_target")
+PLAIN_UNITS: dict[Role, str] = {
+    "cp": "kW/K",
+    "duty": "kW",
+    "flow": "kg/s",
+    "specific_heat": "kJ/(kg K)",
+    "h": "kW/(m2 K)",
+    "price": "$/(kW y)",
+}
+_OTHER_BASES: dict[Role, tuple[str, ...]] = {
+    "flow": ("kmol/s", "m3/s"),
+    "specific_heat": ("kJ/(kmol K)", "kJ/(m3 K)"),
+    "price": ("$/kW",),
+}
+_WORDS: tuple[Role, ...] = ("name", "kind", "is_utility")
+_LONGEST_LABEL = 120
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A header cell taken apart. A lower `rank` is a surer name for the role."""
+
+    roles: tuple[Role, ...]
+    rank: int
+    unit: str
+
+
+@dataclass(frozen=True)
+class Column:
+    index: int
+    label: str
+    rank: int = 0
+    unit: str = ""
+
+
+@dataclass
+class Layout:
+    """The columns in use, by role. Several columns may tell a row's kind."""
+
+    columns: dict[Role, Column] = field(default_factory=dict)
+    kinds: list[Column] = field(default_factory=list)
+    unreadable: list[str] = field(default_factory=list)
+
+
+@lru_cache(maxsize=1024)
+def read_heading(label: str) -> Heading | None:
+    """Split a label into the longest known name and a unit: "T in [°C]", "Duty, MW", "cp_kW_per_K"."""
+    if len(label) > _LONGEST_LABEL:
+        return None
+    if (found := re.fullmatch(r"(.+?)([(\[][^()\[\]]+[)\]])([\w ]+)", label)) and units.is_unit(
+        found[2][1:-1]
+    ):
+        label = f"{found[1]}{found[3]} {found[2]}"  # "T (°F) supply"
+    breaks = [found.start() for found in re.finditer(r"(?<=[\w)\].])(?<![_º])[\s(\[{,/_:°º℃℉]", label)]
+    for end in (len(label), *reversed(breaks)):
+        name, rest = squash(label[:end]), label[end:]
+        # "T in (K)" and "T (F)" squash to "tink" and "tf": a trailing unit is never part of the name.
+        if re.search(r"[(\[°º][CFKcfk][)\]]?$", label[:end]) and name != "hc":
+            continue
+        for rank, (pattern, roles) in enumerate(LABELS):
+            if not pattern.fullmatch(name):
+                continue
+            unit, bracketed = _unit_text(rest)
+            if not unit or bracketed or (roles[0] not in _WORDS and units.is_unit(unit)):
+                return Heading(roles, rank, unit)
+    return None
+
+
+def _unit_text(rest: str) -> tuple[str, bool]:
+    text = re.sub(r"(?i)^[\s,/_:-]*(in\s+)?|[\s*:?]*$", "", rest)
+    bracketed = text[:1] in ("(", "[", "{") and text[-1:] in (")", "]", "}")
+    if bracketed and not re.match(r"[^(\[]*[)\]]", text[1:-1]):
+        text = re.sub(r"(?i)^in\s+", "", text[1:-1].strip())
+    if (
+        text.count("_")
+        and "/" not in text
+        and "_per_" not in text.lower()
+        and not text.lower().startswith("deg")
+    ):
+        text = text.replace("_", "/", 1)  # kW_K, kg_s
+    return ("" if text == "-" else text), bracketed
+
+
+def is_header(labels: list[str]) -> bool:
+    roles = {heading.roles[0] for heading in map(read_heading, labels) if heading}
+    return roles.issuperset(TEMPERATURES)
+
+
+def read_layout(labels: list[str]) -> Layout:
+    """Give each role its column. Raises InputError where two have an equal claim."""
+    layout = Layout()
+    claims: dict[Role, list[Column]] = defaultdict(list)
+    for index, label in enumerate(labels):
+        if heading := read_heading(label):
+            try:
+                role, unit = _role_and_unit(heading)
+            except units.UnitError as error:
+                layout.unreadable.append(f"column {label!r}: {error}")
+            else:
+                claims[role].append(Column(index, label, heading.rank, unit))
+    layout.kinds = claims.pop("kind", [])
+    _settle_bare_cp(claims)
+    if not (claims["flow"] and claims["specific_heat"]):
+        claims["flow"] = claims["specific_heat"] = []
+    layout.columns = {role: _surest(role, columns) for role, columns in claims.items() if columns}
+    _share_temperature_unit(layout.columns)
+    return layout
+
+
+def _role_and_unit(heading: Heading) -> tuple[Role, str]:
+    """The role that the unit fits. A choice of units, as in "C or K", states none unless they are equal."""
+    first = heading.roles[0]
+    if first in _WORDS or not heading.unit:
+        return first, ""
+    choices = re.split(r"(?i) or ", heading.unit)
+    if first in TEMPERATURES:
+        readings = {units.convert_temperature(1, choice, "K") for choice in choices}
+        return first, choices[0] if len(readings) == 1 else ""
+    if not all(choice == choices[0] or units.is_spelling_of(choice, choices[0]) for choice in choices):
+        raise units.UnitError(f"{heading.unit!r} leaves the unit open")
+    options = [
+        (role, base) for role in heading.roles for base in (PLAIN_UNITS[role], *_OTHER_BASES.get(role, ()))
+    ]
+    failures = []
+    for role, base in sorted(options, key=lambda option: not units.is_spelling_of(choices[0], option[1])):
+        try:
+            units.convert(1, choices[0], base)
+        except units.UnitError as error:
+            failures.append(error)
+        else:
+            return role, choices[0]
+    raise failures[0]
+
+
+def _settle_bare_cp(claims: dict[Role, list[Column]]) -> None:
+    """Beside a flow, "Cp" with no unit may be the specific heat or already the product."""
+    bare = [c for c in claims["cp"] if not c.unit and squash(c.label) in ("cp", "heatcapacity")]
+    if len(bare) != 1 or not claims["flow"] or claims["specific_heat"]:
+        return
+    if len(claims["cp"]) == 1:
+        raise InputError(
+            f"column {bare[0].label!r} is ambiguous beside {claims['flow'][0].label!r}: add its unit, "
+            "(kW/K) for a heat capacity flow rate or (kJ/kg/K) for a specific heat"
+        )
+    claims["cp"].remove(bare[0])
+    claims["specific_heat"] = bare
+
+
+def _surest(role: Role, columns: list[Column]) -> Column:
+    best, *others = sorted(columns, key=lambda column: column.rank)
+    if others and others[0].rank == best.rank:
+        raise InputError(
+            f"columns {best.index + 1} ({best.label!r}) and {others[0].index + 1} ({others[0].label!r}) "
+            f"both give {role}; remove or rename one"
+        )
+    return best
+
+
+def _share_temperature_unit(columns: dict[Role, Column]) -> None:
+    """A unit written over one of the two temperatures holds for both."""
+    present = [role for role in TEMPERATURES if role in columns]
+    stated = next((columns[role].unit for role in present if columns[role].unit), "")
+    for role in present:
+        columns[role] = replace(columns[role], unit=columns[role].unit or stated)

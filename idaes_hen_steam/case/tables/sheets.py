@@ -1,0 +1,159 @@
+"""From text, a workbook or a DataFrame to numbered rows of cells."""
+
+import csv
+import io
+import math
+import numbers
+import re
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from idaes_hen_steam.case import limits
+from idaes_hen_steam.errors import InputError
+
+Cell = str | float
+
+SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "vertical bars"}
+_INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff\u00ad]")
+_RULE = re.compile(r"[-=+:|_ ]*")
+# A word with any bracketed unit after it, or anything in quotes.
+_WORD = re.compile(r'"([^"]*)"|(\S+(?: [(\[]\S+(?: [^\s()\[\]]+[)\]]+)?)?)')
+
+
+class Row(NamedTuple):
+    number: int
+    cells: tuple[Cell, ...]
+
+    def cell(self, index: int) -> Cell:
+        return self.cells[index] if index < len(self.cells) else ""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The rows that are not empty. `separator` is None unless they were split from text."""
+
+    rows: list[Row]
+    name: str = ""
+    separator: str | None = None
+
+
+def separated_sheets(text: str) -> Iterator[Sheet]:
+    """The text as split at each usual separator. Only the header can tell which is right."""
+    for separator in SEPARATORS:
+        if separator in text:
+            reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+            try:
+                yield Sheet(_rows((reader.line_num, cells) for cells in reader if cells), separator=separator)
+            except csv.Error:
+                continue
+
+
+def spaced_sheets(text: str) -> Iterator[Sheet]:
+    """The text as split at wide gaps, which lets names hold spaces, and then at every space."""
+    lines = [(number, line.strip()) for number, line in enumerate(text.split("\n"), 1) if line]
+    most = limits.MAX_TABLE_COLUMNS
+    yield Sheet(_rows((n, re.split(r"\s{2,}|\t", line, maxsplit=most)) for n, line in lines), separator=" ")
+    yield Sheet(_rows((n, map("".join, _WORD.findall(line))) for n, line in lines), separator=" ")
+
+
+def frame_sheet(frame: Any) -> Sheet:
+    """A DataFrame's header is row 0, so that its first stream is row 1."""
+    if frame.index.name is not None or frame.index.inferred_type == "string":
+        frame = frame.reset_index(names=frame.index.name or "index", allow_duplicates=True)
+    header = [
+        " ".join(map(str, label)) if isinstance(label, tuple) else str(label) for label in frame.columns
+    ]
+    header = [re.sub(r"Unnamed: \w+", "", label) for label in header]
+    values = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
+    return Sheet(_rows(enumerate([header, *values])))
+
+
+def workbook_sheets(content: bytes, wanted: str | None) -> list[Sheet]:
+    """The sheet named `wanted`, or else every visible one."""
+    try:
+        _check_archive(content)
+        with warnings.catch_warnings():
+            # openpyxl warns of styles and extensions it would lose on saving.
+            warnings.simplefilter("ignore")
+            return _read_workbook(content, wanted)
+    except InputError:
+        raise
+    except (
+        Exception
+    ) as error:  # A damaged workbook fails in zipfile, zlib, XML or openpyxl, each its own way.
+        raise InputError(
+            f"it cannot be read as an xlsx workbook ({error}); save it again as xlsx or CSV"
+        ) from None
+
+
+def _check_archive(content: bytes) -> None:
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > limits.MAX_BYTES:
+            raise InputError(
+                f"unpacked, the workbook is larger than the limit of {limits.MAX_MEGABYTES} MB; "
+                "copy the streams to a workbook of their own"
+            )
+
+
+def _read_workbook(content: bytes, wanted: str | None) -> list[Sheet]:
+    import openpyxl
+
+    values, formulas = (
+        openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=computed, keep_links=False)
+        for computed in (True, False)
+    )
+    names = [sheet.title for sheet in values.worksheets if sheet.sheet_state == "visible"]
+    if wanted is not None:
+        if wanted not in values.sheetnames:
+            raise InputError(f"no sheet is named {wanted!r}; there are {', '.join(values.sheetnames)}")
+        names = [wanted]
+    sheets = []
+    for name in names:
+        lines = enumerate(_worksheet_lines(values[name], formulas[name]), 1)
+        # A long sheet of other data is cut short; `check_length` refuses it only if it holds the streams.
+        sheets.append(Sheet(_rows(lines), name))
+    return sheets
+
+
+def _worksheet_lines(values: Any, formulas: Any) -> Iterator[list[Any]]:
+    """Each cell's value; or its formula, where none was ever calculated, so that it does not pass for empty."""
+    for sheet in (values, formulas):
+        sheet.reset_dimensions()  # Some programs record the wrong extent.
+    for computed, written in zip(values.iter_rows(), formulas.iter_rows(values_only=True), strict=True):
+        yield [
+            formula if cell.value is None and cell.data_type == "n" else cell.value
+            for cell, formula in zip(computed[: limits.MAX_TABLE_COLUMNS], written, strict=False)
+        ]
+
+
+def check_length(sheet: Sheet) -> None:
+    if len(sheet.rows) > limits.MAX_TABLE_ROWS:
+        raise InputError(
+            f"it has more than {limits.MAX_TABLE_ROWS} rows; the limit is {limits.MAX_STREAMS} streams"
+        )
+
+
+def _rows(lines: Iterable[tuple[int, Iterable[Any]]]) -> list[Row]:
+    """Stops one row past the limit, so that a huge table costs no time."""
+    rows: list[Row] = []
+    for number, line in lines:
+        values = list(line)[: limits.MAX_TABLE_COLUMNS]
+        if any(values):
+            cells = tuple(map(_cell, values))
+            if not all(isinstance(cell, str) and _RULE.fullmatch(cell) for cell in cells):
+                rows.append(Row(number, cells))
+        if len(rows) > limits.MAX_TABLE_ROWS:
+            break
+    return rows
+
+
+def _cell(value: Any) -> Cell:
+    if value is None:
+        return ""
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        magnitude: Any = abs(value)
+        return float(value) if magnitude < 1e300 else str(math.inf)
+    return " ".join(_INVISIBLE.sub("", str(value)).split())
