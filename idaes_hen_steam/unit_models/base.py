@@ -20,7 +20,6 @@ from idaes_hen_steam.unit_models.states import flow_variable, require_properties
 # Equations are stated in these units, so that they are well scaled as they stand.
 FLOW = units.mol / units.s
 ENTHALPY = units.kJ / units.mol
-ENTROPY = units.J / units.mol / units.K
 POWER = units.kW
 PRESSURE = units.bar
 
@@ -95,6 +94,12 @@ class WaterUnitData(UnitModelBlockData):
         block = self.add_state(self._state_names[port], defined=defined)
         self.add_port(port, block)
         return block
+
+    def in_package_temperature(self, temperature: Any) -> Any:
+        """Convert to the package's unit. Converting a correlated temperature instead would be slow."""
+        return units.convert(
+            temperature, self.config.property_package.get_metadata().derived_units.TEMPERATURE
+        )
 
     def state_at(self, port: str) -> StateBlock:
         """The state block behind the port of that name."""

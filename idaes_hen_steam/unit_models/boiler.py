@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from idaes.core.util.config import list_of_strings
-from pyomo.common.config import ConfigValue
+from pyomo.common.config import ConfigValue, ListOf
 from pyomo.environ import Var, units, value
 
 from idaes_hen_steam.unit_models.base import FLOW, POWER, WaterUnitData, declare_documented_block, equal
@@ -51,7 +50,7 @@ class BoilerData(WaterUnitData):
     required_properties = ("temperature",)
 
     CONFIG = WaterUnitData.CONFIG()
-    CONFIG.declare("inlet_list", ConfigValue(["inlet"], list_of_strings, "Names of the feedwater ports"))
+    CONFIG.declare("inlet_list", ConfigValue(["inlet"], ListOf(str), "Names of the feedwater ports"))
 
     def build(self) -> None:
         super().build()
@@ -72,7 +71,7 @@ class BoilerData(WaterUnitData):
 
         @self.Constraint(time)
         def outlet_temperature(unit: Any, t: float) -> Any:
-            return equal(steam[t].temperature, unit.steam_temperature[t], units.K)
+            return steam[t].temperature == unit.in_package_temperature(unit.steam_temperature[t])
 
         @self.Constraint(time)
         def energy_balance(unit: Any, t: float) -> Any:

@@ -24,6 +24,10 @@ class CondensingUnitData(WaterUnitData):
         def temperature(_: Any, t: float) -> Any:
             return condensate[t].temperature_sat
 
+        @self.Expression(time, doc="Heat into the water, with IDAES's sign")
+        def energy_input(unit: Any, t: float) -> Any:
+            return -unit.heat_duty[t]
+
         @self.Constraint(time)
         def material_balance(_: Any, t: float) -> Any:
             return equal(condensate[t].flow_mol, steam[t].flow_mol, FLOW)

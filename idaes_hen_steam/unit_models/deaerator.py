@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from idaes.core.util.config import list_of_strings
-from pyomo.common.config import ConfigValue
+from pyomo.common.config import ConfigValue, ListOf
 from pyomo.environ import units
 
 from idaes_hen_steam.unit_models.base import (
@@ -58,7 +57,7 @@ class DeaeratorData(WaterUnitData):
     CONFIG = WaterUnitData.CONFIG()
     CONFIG.declare(
         "inlet_list",
-        ConfigValue(["condensate_inlet", "steam_inlet"], list_of_strings, "Names of the inlet ports"),
+        ConfigValue(["condensate_inlet", "steam_inlet"], ListOf(str), "Names of the inlet ports"),
     )
 
     def build(self) -> None:

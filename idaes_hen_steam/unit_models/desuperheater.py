@@ -54,7 +54,7 @@ class DesuperheaterData(WaterUnitData):
         8.3
     """
 
-    required_properties = ("enth_mol_sat_phase",)
+    required_properties = ("enth_mol_sat_phase", "temperature_sat")
 
     def build(self) -> None:
         super().build()

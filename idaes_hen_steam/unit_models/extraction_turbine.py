@@ -10,7 +10,6 @@ from pyomo.environ import RangeSet, Set, Var, units, value
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.unit_models.base import (
     ENTHALPY,
-    ENTROPY,
     FLOW,
     POWER,
     PRESSURE,
@@ -161,7 +160,7 @@ class ExtractionTurbineData(WaterUnitData):
 
         @self.Constraint(*index)
         def isentropic_entropy(unit: Any, t: float, k: int) -> Any:
-            return equal(unit._isentropic(k)[t].entr_mol, unit._after(k - 1)[t].entr_mol, ENTROPY)
+            return unit._isentropic(k)[t].entr_mol == unit._after(k - 1)[t].entr_mol
 
         @self.Constraint(*index)
         def expansion(unit: Any, t: float, k: int) -> Any:
@@ -178,7 +177,7 @@ class ExtractionTurbineData(WaterUnitData):
 
         @self.Constraint(time, self.temperature_sections)
         def stated_temperature(unit: Any, t: float, k: int) -> Any:
-            return equal(unit._after(k)[t].temperature, unit.outlet_temperature[t, k], units.K)
+            return unit._after(k)[t].temperature == unit.in_package_temperature(unit.outlet_temperature[t, k])
 
         @self.Constraint(time, self.quality_sections)
         def stated_quality(unit: Any, t: float, k: int) -> Any:

@@ -66,6 +66,17 @@ class HeaderData(WaterUnitData):
             self.gained_flow[t] = self.gained_flow[t].expr + raised.flow_mol - feed[t].flow_mol
         return self.component(feed_port), self.component(steam_port)
 
+    def source_feeds(self) -> list[StateBlock]:
+        """The state of the feedwater of each source."""
+        return [self.state_at(f"feed_outlet_{number}") for number in range(1, self._sources + 1)]
+
+    def idle_sources(self) -> None:
+        """Start every source at zero flow."""
+        raised = [self.state_at(f"source_inlet_{number}") for number in range(1, self._sources + 1)]
+        for block in (*self.source_feeds(), *raised):
+            for state in block.values():
+                guess_flow(state, 0)
+
     def _add_outlet_like(self, port: str, main: StateBlock) -> StateBlock:
         time, outlet = self.flowsheet().time, self.add_outlet(port)
         same = Block(concrete=True)
@@ -87,5 +98,5 @@ class HeaderData(WaterUnitData):
             guess_flow(self.steam_outlet_state[t], supply.flow_mol + self.raised_flow[t])
             guess_like(self.condensate_outlet_state[t], self.condensate_inlet_state[t])
             guess_flow(self.condensate_outlet_state[t], self._condensate_left(t))
-            for number in range(1, self._sources + 1):
-                guess_like(self.state_at(f"feed_outlet_{number}")[t], self.condensate_inlet_state[t])
+            for feed in self.source_feeds():
+                guess_like(feed[t], self.condensate_inlet_state[t])

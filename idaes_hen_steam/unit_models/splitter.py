@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from idaes.core.util.config import list_of_strings
-from pyomo.common.config import ConfigValue
+from pyomo.common.config import ConfigValue, ListOf
 from pyomo.environ import Set, value
 
 from idaes_hen_steam.unit_models.base import (
@@ -34,7 +33,7 @@ class SplitterData(WaterUnitData):
     """
 
     CONFIG = WaterUnitData.CONFIG()
-    CONFIG.declare("branch_list", ConfigValue(["branch"], list_of_strings, "Names of the branch ports"))
+    CONFIG.declare("branch_list", ConfigValue(["branch"], ListOf(str), "Names of the branch ports"))
 
     def build(self) -> None:
         super().build()

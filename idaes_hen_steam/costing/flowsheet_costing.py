@@ -1,0 +1,187 @@
+"""The flowsheet's costing block."""
+
+import sys
+from collections.abc import Callable, Iterator
+from typing import Any, TextIO
+
+from idaes.core import FlowsheetCostingBlockData, register_idaes_currency_units
+from pyomo.core.expr import identify_variables
+from pyomo.environ import Block, Expression, Param, Set, prod, units, value
+from pyomo.gdp import Disjunct
+
+from idaes_hen_steam.costing import methods
+from idaes_hen_steam.design.record import AddedUnit, Costs
+from idaes_hen_steam.unit_models.base import declare_documented_block
+from idaes_hen_steam.unit_models.boiler import Boiler
+from idaes_hen_steam.unit_models.condenser import Condenser
+from idaes_hen_steam.unit_models.extraction_turbine import ExtractionTurbine
+from idaes_hen_steam.unit_models.scaling import MagnitudeScaler
+
+HenSteamCosting: type
+
+_ADDED, _REVENUE = "added_units", "power_revenue"
+
+
+@declare_documented_block("HenSteamCosting")
+class HenSteamCostingData(FlowsheetCostingBlockData):
+    """Adds up the annual cost of networks, steam plants and users' own units, in USD_2020 a year.
+
+    Give each unit a UnitModelCostingBlock and call ``cost_process()``, again whenever one is added.
+    ``total_annual_cost`` is then ``annual_cost[category]`` summed, less the power revenue.
+
+    A user's costing method sets any of IDAES's ``capital_cost``, ``fixed_operating_cost`` and
+    ``variable_operating_cost``, and may call ``cost_flow``. Capital is charged at
+    ``capital_recovery_factor`` (0.1 a year). A unit inside a Disjunct, or given to a steam plant as
+    an option, costs nothing unless it is chosen.
+    """
+
+    default_scaler = MagnitudeScaler
+    unit_mapping = {
+        Boiler: methods.cost_boiler,
+        ExtractionTurbine: methods.cost_turbine,
+        Condenser: methods.cost_condenser,
+    }
+
+    def build_global_params(self) -> None:
+        register_idaes_currency_units()
+        self.base_currency, self.base_period = units.USD_2020, units.year
+        self.capital_recovery_factor = Param(
+            initialize=0.1, mutable=True, units=units.year**-1, doc="Share of capital charged each year"
+        )
+        self.categories = Set(initialize=list(Costs.model_fields))
+        self.annual_cost = Expression(self.categories, initialize=0 * self._per_year, doc="By category")
+        self.total_annual_cost = Expression(expr=_net(self.annual_cost), doc="All costs less revenue")
+
+    @property
+    def _per_year(self) -> Any:
+        return self.base_currency / self.base_period
+
+    def _get_costing_method_for(self, unit_model: Block) -> Callable[..., None]:
+        if hasattr(unit_model, "exchanger_cost"):
+            return methods.cost_network
+        return super()._get_costing_method_for(unit_model)
+
+    def aggregate_costs(self) -> None:
+        """Restate each category from the units and flows registered so far.
+
+        The sums are Expressions, so they can be restated under an objective that already uses them.
+        """
+        totals = dict.fromkeys(self.categories, 0 * self._per_year)
+        for block in self._active_costing():
+            chosen = _indicator(block)
+            costs = {_ADDED: self._own_cost(block)} if _is_added(block) else block.annual_cost
+            for category, cost in costs.items():
+                totals[category] = totals[category] + chosen * cost
+        for owner, cost in self._flow_costs():
+            if owner is None:
+                totals[_ADDED] = totals[_ADDED] + cost
+        for category, total in totals.items():
+            self.annual_cost[category] = total
+
+    def build_process_costs(self) -> None:
+        """`total_annual_cost` follows from the categories, so there is nothing more to build."""
+
+    def initialize(self) -> None:
+        """Calculate the cost variables of users' units from their present state."""
+        for block in self._active_costing():
+            block.initialize()
+
+    def _active_costing(self) -> list[Block]:
+        return [b for b in self._registered_unit_costing if all(outer.active for outer in _lineage(b))]
+
+    def _flow_costs(self) -> Iterator[tuple[Block | None, Any]]:
+        """The cost of each registered flow, with the costing block of the added unit it belongs to."""
+        added = {id(b.unit_model): b for b in self._registered_unit_costing if _is_added(b)}
+        for flow_type, flows in self._registered_flows.items():
+            for flow in flows:
+                homes = (outer for v in identify_variables(flow) for outer in _lineage(v.parent_block()))
+                owner = next((added[id(home)] for home in homes if id(home) in added), None)
+                yield owner, units.convert(flow * self.component(f"{flow_type}_cost"), self._per_year)
+
+    def _own_cost(self, block: Block) -> Any:
+        """What an added unit costs a year when it is built."""
+        terms = [cost for owner, cost in self._flow_costs() if owner is block]
+        if hasattr(block, "capital_cost"):
+            terms.append(self.capital_recovery_factor * block.capital_cost)
+        terms += [
+            getattr(block, n)
+            for n in ("fixed_operating_cost", "variable_operating_cost")
+            if hasattr(block, n)
+        ]
+        if _has_categories(block):
+            terms.append(_net(block.annual_cost))
+        for variable in (v for term in terms for v in identify_variables(term) if v.value is None):
+            # The solver never sees the variables of a unit that is not chosen.
+            variable.set_value(0, skip_validation=True)
+        return sum((units.convert(term, self._per_year) for term in terms), 0 * self._per_year)
+
+    def costs(self) -> Costs:
+        """The present costs by category, in $ a year."""
+        amounts = {category: value(cost) for category, cost in self.annual_cost.items()}
+        # Flows that are zero to a solver's tolerance leave fractions of a dollar, of either sign.
+        return Costs(
+            **{category: amount if abs(amount) > 0.1 else 0.0 for category, amount in amounts.items()}
+        )
+
+    def added_units(self) -> tuple[AddedUnit, ...]:
+        """The units that users costed, each with the figures of its `report()` in SI if it is built."""
+        rows = []
+        for block in filter(_is_added, self._registered_unit_costing):
+            built = block in self._active_costing() and value(_indicator(block)) > 0.5
+            rows.append(
+                AddedUnit(
+                    name=block.unit_model.getname(),
+                    built=built,
+                    annual_cost=value(self._own_cost(block)) if built else 0.0,
+                    results=_results(block.unit_model) if built else {},
+                )
+            )
+        return tuple(rows)
+
+    def report(self, ostream: TextIO | None = None) -> None:
+        """Write the costs as a table."""
+        rows = {**self.costs().model_dump(), "total_annual_cost": value(self.total_annual_cost)}
+        lines = [f"    {name:<20}{amount:>16,.0f}" for name, amount in rows.items()]
+        print(f"Costing : {self.name} (USD_2020 a year)", *lines, sep="\n", file=ostream or sys.stdout)
+
+
+def _net(costs: Expression) -> Any:
+    return sum(-cost if category == _REVENUE else cost for category, cost in costs.items())
+
+
+def _lineage(block: Block | None) -> Iterator[Block]:
+    while block is not None:
+        yield block
+        block = block.parent_block()
+
+
+def _indicator(block: Block) -> Any:
+    """1 if every Disjunct on which a costed unit depends is chosen, and otherwise 0."""
+    disjuncts = [outer for outer in _lineage(block) if outer.ctype is Disjunct]
+    if (option := getattr(block.unit_model, "built_when", None)) is not None:
+        disjuncts.append(option)
+    return prod(disjunct.binary_indicator_var for disjunct in disjuncts)
+
+
+def _has_categories(block: Block) -> bool:
+    """Whether one of this package's costing methods built the block."""
+    method = block.config.costing_method
+    return method is None or getattr(method, "__module__", None) == methods.__name__
+
+
+def _is_added(block: Block) -> bool:
+    return not _has_categories(block) or hasattr(block.unit_model, "built_when")
+
+
+def _results(unit: Block) -> dict[str, float]:
+    contents = unit._get_performance_contents(time_point=unit.flowsheet().time.first()) or {}
+    quantities = {
+        name: q for kind in ("vars", "exprs", "params") for name, q in contents.get(kind, {}).items()
+    }
+    figures = {_labelled(name, q): value(q, exception=False) for name, q in quantities.items()}
+    return {label: figure for label, figure in figures.items() if figure is not None}
+
+
+def _labelled(name: str, quantity: Any) -> str:
+    unit = units.get_units(quantity)
+    return name if unit is None or str(unit) == "dimensionless" else f"{name} ({unit})"

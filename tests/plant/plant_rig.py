@@ -1,0 +1,76 @@
+"""A steam plant joined to fixed loads, as the tests use it."""
+
+import tomllib
+from pathlib import Path
+
+from idaes.core import FlowsheetBlock
+from idaes.core.util.initialization import propagate_state
+from pyomo.environ import (
+    ConcreteModel,
+    Objective,
+    SolverFactory,
+    Suffix,
+    TransformationFactory,
+    assert_optimal_termination,
+)
+from pyomo.gdp import Disjunct
+from pyomo.network import Arc
+
+from idaes_hen_steam import CoolPropSteamParameterBlock, HenSteamCosting
+from idaes_hen_steam.case.model import Steam
+from idaes_hen_steam.flowsheet.steam_plant import SteamPlant
+from idaes_hen_steam.unit_models.steam_load import SteamLoad
+
+CASES = Path(__file__).parents[2] / "benchmarks" / "cases"
+
+
+def steam_table(case, **changes):
+    """The `[steam]` table of a benchmark case, with some of its keys replaced."""
+    table = tomllib.loads((CASES / f"{case}.toml").read_text(encoding="utf-8"))["steam"]
+    return Steam.model_validate(table | changes)
+
+
+def flowsheet(package=None):
+    m = ConcreteModel()
+    m.fs = FlowsheetBlock(dynamic=False)
+    m.fs.water = CoolPropSteamParameterBlock() if package is None else package
+    return m
+
+
+def loaded_plant(steam, loads, package=None, **options):
+    m = flowsheet(package)
+    m.fs.plant = plant = SteamPlant(steam=steam, property_package=m.fs.water, max_duty=50_000, **options)
+    m.fs.heaters = heaters = SteamLoad(plant.levels, property_package=m.fs.water)
+    m.fs.steam = Arc(plant.levels, rule=lambda _, n: (plant.steam_outlet[n], heaters[n].inlet), directed=True)
+    m.fs.back = Arc(
+        plant.levels, rule=lambda _, n: (heaters[n].outlet, plant.condensate_inlet[n]), directed=True
+    )
+    TransformationFactory("network.expand_arcs").apply_to(m)
+    m.fs.costing = HenSteamCosting()
+    plant.add_costing(m.fs.costing)
+    m.fs.costing.cost_process()
+    m.objective = Objective(expr=m.fs.costing.total_annual_cost)
+    set_loads(m, loads)
+    return m
+
+
+def set_loads(m, loads):
+    m.fs.plant.estimate(loads)
+    for level, heaters in m.fs.heaters.items():
+        heaters.heat_duty.fix(1e3 * loads.get(level, 0))
+        propagate_state(m.fs.steam[level])
+        heaters.estimate()
+
+
+def keep_present_choices(m):
+    """Turn the GDP into the NLP of the disjuncts that are selected."""
+    for disjunct in list(m.component_data_objects(Disjunct)):
+        disjunct.indicator_var.fix()
+    TransformationFactory("gdp.fix_disjuncts").apply_to(m)
+
+
+def solve(m, **options):
+    keep_present_choices(m)
+    m.dual = Suffix(direction=Suffix.IMPORT)
+    assert_optimal_termination(SolverFactory("pounce").solve(m, **options))
+    return m
