@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from idaes_hen_steam.report.shapes import FAINT, INK, MUTED, Label, Line, Point, Shape
 from idaes_hen_steam.report.text import text_width
 
-WIDTH = 620.0
-HEIGHT = 360.0
+WIDTH = 700.0
+HEIGHT = 390.0
 _NOTE_PITCH = 15.0
 
 

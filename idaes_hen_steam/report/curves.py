@@ -88,8 +88,13 @@ def _stack(supplies: Sequence[Supply]) -> Iterator[Curve]:
     """Each load as a segment that starts where those nearer the pinch end. `supplies` are hottest first."""
     for index, supply in enumerate(supplies):
         nearer = supplies[index + 1 :] if supply.kind == "hot" else supplies[:index]
-        start = sum(max(other.load, 0.0) for other in nearer if other.kind == supply.kind)
-        yield Curve((start, start + max(supply.load, 0.0)), (supply.t_target, supply.t_supply))
+        start = sum(_length(other) for other in nearer if other.kind == supply.kind)
+        yield Curve((start, start + _length(supply)), (supply.t_target, supply.t_supply))
+
+
+def _length(supply: Supply) -> float:
+    """The load, within what an axis can show: a design that fails its audit may state any number."""
+    return min(max(supply.load, 0.0), 1e15)
 
 
 def _heat_at_pinch(facts: Facts) -> float:

@@ -7,8 +7,8 @@ from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 
-from idaes_hen_steam.case.model import Kind, UnitClass
-from idaes_hen_steam.design.record import Unit
+from idaes_hen_steam.case.model import Case, Kind, Level, UnitClass
+from idaes_hen_steam.design.record import LevelState, Unit
 from idaes_hen_steam.design.result import Design
 from idaes_hen_steam.design.saturation import saturation_temperature
 from idaes_hen_steam.design.targets import (
@@ -21,7 +21,6 @@ from idaes_hen_steam.design.targets import (
 from idaes_hen_steam.report.text import text_width
 
 _WIDEST_TAG = 2.5  # in ems: what a circle of the grid diagram holds
-_CRITICAL_PRESSURE = 220.64  # bar
 
 
 @dataclass(frozen=True)
@@ -39,6 +38,11 @@ class Supply:
 
 def approach(unit: Unit) -> float:
     return min(unit.hot_in - unit.cold_out, unit.hot_out - unit.cold_in)
+
+
+def _condenses(level: LevelState) -> bool:
+    """Whether its pressure lies between water's triple point and critical point."""
+    return 0.00612 < level.pressure < 220.6
 
 
 class Facts:
@@ -74,22 +78,31 @@ class Facts:
         for unit in self.record.units:
             loads[unit.hot] += unit.duty
             loads[unit.cold] += unit.duty
-        supplies = []
-        for row in utility_loads(self.case).loads:
-            chosen = self.level_temperatures.get(row.name) if row.is_steam else None
-            ends = (row.t_supply, row.t_target) if chosen is None else (chosen, chosen)
-            supplies.append(Supply(row.name, row.kind, *ends, row.is_steam, loads[row.name], row.load))
+        supplies = [
+            Supply(row.name, row.kind, row.t_supply, row.t_target, row.is_steam, loads[row.name], row.load)
+            for row in utility_loads(self._case_at_chosen_pressures()).loads
+        ]
         return sorted(supplies, key=lambda supply: (supply.kind != "hot", -supply.t_supply))
 
-    @cached_property
-    def level_temperatures(self) -> dict[str, float]:
-        return {
-            level.name: saturation_temperature(level.pressure) - self.case.kelvin_offset
-            if level.temperature is None
-            else level.temperature
-            for level in (self.record.steam.levels if self.record.steam else ())
-            if 0.001 < level.pressure < _CRITICAL_PRESSURE
-        }
+    def _case_at_chosen_pressures(self) -> Case:
+        steam = self.case.steam
+        if steam is None:
+            return self.case
+        levels = {level.name: level for level in steam.levels}
+        for state in self.levels:
+            if _condenses(state):
+                levels[state.name] = Level.model_construct(name=state.name, pressure=state.pressure)
+        steam = steam.model_copy(update={"levels": tuple(levels.values())})
+        return self.case.model_copy(update={"steam": steam})
+
+    @property
+    def levels(self) -> tuple[LevelState, ...]:
+        return self.record.steam.levels if self.record.steam else ()
+
+    def level_temperature(self, level: LevelState) -> float | None:
+        if level.temperature is None and _condenses(level):
+            return saturation_temperature(level.pressure) - self.case.kelvin_offset
+        return level.temperature
 
     @cached_property
     def numbered(self) -> bool:

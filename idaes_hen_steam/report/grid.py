@@ -29,15 +29,15 @@ from idaes_hen_steam.report.text import degrees, number, shorten, text_width
 
 _LANE_PITCH = 39.0
 _STREAM_GAP = 5.0
-_LEAST_WIDTH = 680.0
 _WIDE = 1100.0  # past this, a stream's name is repeated at its right end
 _END = 16.0  # the length of a stream beyond its outermost exchangers
+_ARROW = 6.0
 _NAME_SIZE = 12.0
 _NAME_WIDTH = 190.0
 _COLOUR = {"hot": HOT, "cold": COLD}
 _TINT = {"process": PAPER, "heater": shapes.HOT_TINT, "cooler": shapes.COLD_TINT}
 _MOST_WITHOUT_SHEETS = 20
-_STREAMS_A_SHEET = 12
+_STREAMS_A_SHEET = 14
 
 
 def draw_grid(facts: Facts, names: Iterable[str] | None = None, title: str = "Grid diagram") -> Figure:
@@ -88,14 +88,13 @@ class _Grid:
         self.facts = facts
         self.pinch = facts.pinch
         self.layout = GridLayout(streams, facts.record.units, self.pinch)
-        self.width = max(self.layout.width, _LEAST_WIDTH)
-        self.stretch = self.width / self.layout.width
+        self.width = self.layout.width
         self.y = [
             lane * _LANE_PITCH + index * _STREAM_GAP
             for index, row in enumerate(self.layout.rows)
             for lane in row.lanes
         ]
-        self.crossings = [x * self.stretch for x in self.layout.pinch_crossings()] if self.pinch else []
+        self.crossings = self.layout.pinch_crossings() if self.pinch else []
         ends = [degrees(t) for stream in streams for t in (stream.t_supply, stream.t_target)]
         self.margin = _END + max(text_width(end, 11) for end in ends) + 18
 
@@ -130,31 +129,38 @@ class _Grid:
             yield Label(middle, y + 13 * (y > 0), text, 11, "middle", PINCH, bold=True)
 
     def _stream(self, row: Row, crossing: float | None) -> Iterator[Shape]:
-        stream, y = row.stream, self.y[row.first_lane]
-        left, right = -_END, self.width + _END
-        if self.pinch is not None and crossing is not None:
-            # A stream that lies wholly on one side of the pinch stops there.
-            side = self.layout.side(stream.kind, *sorted((stream.t_supply, stream.t_target), reverse=True))
-            if side == "above" and all(s.right * self.stretch < crossing for s in row.stations):
-                right = crossing
-            elif side == "below" and all(s.left * self.stretch > crossing for s in row.stations):
-                left = crossing
-        if right - left < self.width + 2 * _END:
-            yield Line([(-_END, y), (self.width + _END, y)], MUTED, 0.8, shapes.DOTS)
+        kind, y = row.stream.kind, self.y[row.first_lane]
+        left, right = self._stream_ends(row, crossing)
+        for start, stop in ((-_END, left), (right, self.width + _END)):
+            if start < stop:
+                yield Line([(start, y), (stop, y)], MUTED, 0.8, shapes.DOTS)
         points = [(left, y), (right, y)]
-        yield from shapes.arrow(points if stream.kind == "hot" else points[::-1], _COLOUR[stream.kind])
+        yield from shapes.arrow(points if kind == "hot" else points[::-1], _COLOUR[kind])
         for station in row.stations:
-            start, stop = station.left * self.stretch, station.right * self.stretch
-            for lane in row.lanes[1 : station.branches]:
-                branch = [(start - SLANT, y), (start, self.y[lane]), (stop, self.y[lane]), (stop + SLANT, y)]
-                yield Line(branch, _COLOUR[stream.kind], 1.6)
+            for upper, lower in pairwise(row.lanes[: station.branches]):
+                slant, top, bottom = SLANT * (upper == row.first_lane), self.y[upper], self.y[lower]
+                left, right = station.left, station.right
+                branch = [(left - slant, top), (left, bottom), (right, bottom), (right + slant, top)]
+                yield Line(branch, _COLOUR[kind], 1.6)
+
+    def _stream_ends(self, row: Row, crossing: float | None) -> tuple[float, float]:
+        """A stream that lies wholly on one side of the pinch stops there."""
+        stream, left, right = row.stream, -_END, self.width + _END
+        if crossing is None:
+            return left, right
+        side = self.layout.side(stream.kind, *sorted((stream.t_supply, stream.t_target), reverse=True))
+        if side == "above":
+            right = max([crossing, *(station.span[1] + _ARROW for station in row.stations)])
+        elif side == "below":
+            left = min([crossing, *(station.span[0] - _ARROW for station in row.stations)])
+        return left, right
 
     def _station_labels(self, station: Station) -> Iterator[Label]:
         row = station.row
         colour, hot = _COLOUR[row.stream.kind], row.stream.kind == "hot"
         labels = []
         for node in station.nodes:
-            x, y = node.x * self.stretch, self.y[node.lane]
+            x, y = node.x, self.y[node.lane]
             labels += [
                 Label(x - RADIUS - 2, y - 4, node.before, LABEL_SIZE, "end", MUTED if hot else colour),
                 Label(x + RADIUS + 2, y - 4, node.after, LABEL_SIZE, "start", colour if hot else MUTED),
@@ -162,9 +168,9 @@ class _Grid:
                     x, y + RADIUS + 11, node.under, LABEL_SIZE, "middle", tooltip=self._describe(node.unit)
                 ),
             ]
-        right, y = station.right * self.stretch, self.y[row.first_lane] - 4
+        right, y = station.right, self.y[row.first_lane] - 4
         if station.branches > 1:
-            x = right + SLANT + 3 if hot else station.left * self.stretch - SLANT - 3
+            x = right + SLANT + 3 if hot else station.left - SLANT - 3
             labels.append(Label(x, y, station.mixed, LABEL_SIZE, "start" if hot else "end", colour))
         if station.bypass:
             y = self.y[row.lanes[len(station.units)]] - 4
@@ -172,7 +178,7 @@ class _Grid:
         return (label for label in labels if label.text)
 
     def _match(self, nodes: list[Node]) -> Iterator[Shape]:
-        unit, x = nodes[0].unit, nodes[0].x * self.stretch
+        unit, x = nodes[0].unit, nodes[0].x
         tag, description = self.facts.tag(unit), self._describe(unit)
         size = min(9.5, (2 * RADIUS - 3) / max(text_width(tag, 1), 1))
         if len(nodes) == 2:
@@ -226,6 +232,8 @@ class _Grid:
             "Under a circle: duty in kW. Beside it: outlet temperature, and the branch's share of the stream."
         )
         yield Label(x, y, note, 10, colour=MUTED)
+        if self.pinch is None:
+            yield Label(self.width / 2, -30, "Threshold problem: no pinch", 10, "middle", PINCH)
 
 
 def _heat_capacity(stream: Stream) -> str:

@@ -19,6 +19,7 @@ RADIUS = 11.0
 LABEL_SIZE = 10.0
 SLANT = 9.0  # how far a branch runs along the stream while it leaves or rejoins it
 _CLEARANCE = 7.0
+_LEAST_WIDTH = 700.0
 _AT_PINCH = 0.05  # K
 _LEAST_BYPASS = 0.005
 _ZONES = ("above", "across", "below")
@@ -38,6 +39,11 @@ class Station:
     right: float = 0.0
 
     @property
+    def span(self) -> tuple[float, float]:
+        """Where the station begins and ends, with its split, its mixer and their label."""
+        return self.left - self.room("cold") - 2, self.right + self.room("hot") + 2
+
+    @property
     def bypass(self) -> float:
         """The share of the stream that passes no exchanger here."""
         stream = self.row.stream
@@ -53,7 +59,7 @@ class Station:
         return len(self.units) + bool(self.bypass)
 
     def room(self, end: Kind) -> float:
-        """The length taken beyond the exchangers at the left (cold) or right (hot) stream's outlet end."""
+        """The length that a split takes at the end where hot streams leave (right), or cold ones (left)."""
         if self.branches == 1:
             return 0.0
         return SLANT + 4 + (text_width(self.mixed, LABEL_SIZE) + 4) * (end == self.row.stream.kind)
@@ -100,18 +106,17 @@ class GridLayout:
 
         self._filled = [0.0] * self.rows[-1].lanes.stop
         self.matches: list[list[Node]] = []
-        self.zone_ends: list[float] = []
-        for zone in self._zones([unit for unit in units if id(unit) in self._stations]):
-            for unit in zone:
-                self._place(unit)
-            self.zone_ends.append(max(self._filled) + _CLEARANCE)
-            self._filled = [self.zone_ends[-1] + _CLEARANCE] * len(self._filled)
-        self.width = self._filled[0]
+        above, across, below = self._zones([unit for unit in units if id(unit) in self._stations])
+        self._above_end = self._place_zone(above)
+        self._place_zone(across)
+        self._place_zone([unit for unit in below if not self._is_last_cooler(unit)])
+        self.width = self._place_zone([unit for unit in below if self._is_last_cooler(unit)])
+        self._stretch(max(_LEAST_WIDTH / self.width, 1.0))
 
     def side(self, kind: Kind, high: float, low: float) -> str:
         """Whether a stretch of a stream lies above, across or below the pinch."""
         if self.pinch is None:
-            return "above"
+            return "below"
         cut = getattr(self.pinch, kind)
         if max(abs(high - cut), abs(low - cut)) < 1e-6:
             return "above" if self.pinch.phase_change_above else "below"
@@ -122,7 +127,8 @@ class GridLayout:
     def pinch_crossings(self) -> list[float]:
         """For each row, an x between its exchangers above the pinch and those below, with few steps."""
         spans = [self._pinch_span(row) for row in self.rows]
-        x, crossings = self.zone_ends[0], []
+        x = self._above_end
+        crossings: list[float] = []
         for index, (low, high) in enumerate(spans):
             if not crossings or not low <= x <= high:
                 for next_low, next_high in spans[index + 1 :]:
@@ -138,11 +144,11 @@ class GridLayout:
         for station in row.stations:
             side = self._side(station)
             if side == "below":
-                return low, max(low, station.left - station.room("cold") - 2)
+                return low, max(low, station.span[0])
             if side == "across":
                 # Off the centre of the circle, where its connector runs.
                 return (station.nodes[0].x + RADIUS / 2,) * 2
-            low = station.right + station.room("hot") + 2
+            low = station.span[1]
         return low, self.width
 
     def _add_row(self, stream: Stream, units: list[Unit]) -> None:
@@ -190,6 +196,33 @@ class GridLayout:
                     block.append(other)
         return block
 
+    def _is_last_cooler(self, unit: Unit) -> bool:
+        """Coolers at the streams' ends line up in a column of their own."""
+        station, *others = self._stations[id(unit)]
+        row = station.row
+        return (
+            not others and row.stream.kind == "hot" and station is row.stations[-1] and station.branches == 1
+        )
+
+    def _place_zone(self, units: list[Unit]) -> float:
+        """Place the exchangers to the right of all before them. Returns an x that is clear in every lane."""
+        for unit in units:
+            self._place(unit)
+        end = max(self._filled) + _CLEARANCE
+        if units:
+            self._filled = [end] * len(self._filled)
+        return end
+
+    def _stretch(self, factor: float) -> None:
+        """Spread a small network over the page. Only the gaps between labels grow."""
+        self.width *= factor
+        self._above_end *= factor
+        for station in (station for row in self.rows for station in row.stations):
+            station.left *= factor
+            station.right *= factor
+            for node in station.nodes:
+                node.x *= factor
+
     def _place(self, unit: Unit) -> None:
         stations = self._stations[id(unit)]
         nodes = [_node(unit, station, stations) for station in stations]
@@ -223,7 +256,7 @@ class GridLayout:
             bypass_lane = lanes[len(station.units)]
             label_end = self._filled[bypass_lane] + text_width(station.bypass_label, LABEL_SIZE) + 4
             station.right = max(station.right, label_end)
-        self._fill(lanes, station.right + station.room("hot") + 2)
+        self._fill(lanes, station.span[1])
 
     def _fill(self, lanes: Sequence[int], x: float) -> None:
         for lane in lanes:

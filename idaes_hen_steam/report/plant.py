@@ -95,8 +95,8 @@ class _Plant:
     def _header(self, level: LevelState, y: float, used: bool) -> Iterator[Shape]:
         colour, end = (STEAM if used else _UNUSED), _HEATERS - _BOX / 2
         conditions = f"{level.pressure:.4g} bar"
-        if level.name in self.facts.level_temperatures:
-            conditions += f", {degrees(self.facts.level_temperatures[level.name])} {self.facts.degree}"
+        if (temperature := self.facts.level_temperature(level)) is not None:
+            conditions += f", {degrees(temperature)} {self.facts.degree}"
         name = shorten(level.name, 13, end - _HEADER - 40)
         yield Line([(_HEADER, y), (end - 30, y)], colour, 5)
         yield Label(_HEADER, y - 10, name, 13, colour=STEAM if used else MUTED, bold=True, tooltip=level.name)

@@ -69,7 +69,9 @@ class _Canvas:
 
     def label(self, label: Label) -> None:
         text = printable(label.text)
-        font = FontProperties(_installed_fonts(), weight="bold" if label.bold else "normal", size=label.size)
+        font = FontProperties(
+            family=_installed_fonts(), weight="bold" if label.bold else "normal", size=label.size
+        )
         width = self.renderer.get_text_width_height_descent(text, font, ismath=False)[0] / self.scale
         if width > label.width:
             font.set_size(label.size * label.width / width)

@@ -144,9 +144,9 @@ def steam_levels(facts: Facts) -> Table:
         *(Column(f"{flow}, kg/s", 3) for flow in ("Extraction", "Spray", "To heaters")),
     ]
     rows = [
-        (level.name, level.pressure, facts.level_temperatures.get(level.name), level.duty)
+        (level.name, level.pressure, facts.level_temperature(level), level.duty)
         + (level.extraction_flow, level.spray_flow, level.flow)
-        for level in (facts.record.steam.levels if facts.record.steam else ())
+        for level in facts.levels
     ]
     return Table("Steam levels", columns, rows)
 

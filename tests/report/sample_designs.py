@@ -3,12 +3,14 @@
 import math
 import random
 from collections import defaultdict
+from pathlib import Path
 
 from idaes_hen_steam.case import load_case
 from idaes_hen_steam.design.record import Costs, DesignRecord, LevelState, SteamState, Unit
 from idaes_hen_steam.design.result import Design
 from idaes_hen_steam.design.saturation import steam_utilities
 
+CASES = Path(__file__).parents[2] / "benchmarks" / "cases"
 LAW = {"fixed_cost": 1000, "area_cost": 100, "area_exponent": 1, "u": 1}
 EXCHANGERS = dict.fromkeys(("process", "heater", "cooler"), LAW)
 AWKWARD_NAMES = [
@@ -24,7 +26,7 @@ AWKWARD_NAMES = [
 ]
 
 
-def small_design(hot="H", first="A", second="B", oil="Oil", unit="E1", title="Small"):
+def small_design():
     """Pinch at 90 / 80 °C, with targets of 90 kW of heating and 300 kW of cooling.
 
     The hot stream splits 60 : 40 and leaves both branches at 100 °C, so the cooler takes 100 kW from
@@ -32,31 +34,31 @@ def small_design(hot="H", first="A", second="B", oil="Oil", unit="E1", title="Sm
     """
     case = load_case(
         {
-            "name": title,
+            "name": "Small",
             "min_approach": 10,
             "streams": [
-                {"name": hot, "t_supply": 180, "t_target": 60, "cp": 10},
-                {"name": first, "t_supply": 80, "t_target": 170, "cp": 7},
-                {"name": second, "t_supply": 80, "t_target": 140, "cp": 6},
+                {"name": "H", "t_supply": 180, "t_target": 60, "cp": 10},
+                {"name": "A", "t_supply": 80, "t_target": 170, "cp": 7},
+                {"name": "B", "t_supply": 80, "t_target": 140, "cp": 6},
             ],
             "utilities": [
-                {"name": oil, "kind": "hot", "t_supply": 250, "t_target": 230, "price": 100},
+                {"name": "Oil", "kind": "hot", "t_supply": 250, "t_target": 230, "price": 100},
                 {"name": "Water", "kind": "cold", "t_supply": 20, "t_target": 30, "price": 10},
             ],
             "exchangers": EXCHANGERS,
         }
     )
     matches = [
-        (unit, hot, first, 1, 480, 0.6, 1),
-        ("E2", hot, second, 1, 320, 0.4, 0.8),
-        ("H1", oil, first, 0, 150, 1, 1),
-        ("H2", oil, second, 1, 40, 1, 0.2),
-        ("C1", hot, "Water", 2, 400, 1, 1),
+        ("E1", "H", "A", 1, 480, 0.6, 1),
+        ("E2", "H", "B", 1, 320, 0.4, 0.8),
+        ("H1", "Oil", "A", 0, 150, 1, 1),
+        ("H2", "Oil", "B", 1, 40, 1, 0.2),
+        ("C1", "H", "Water", 2, 400, 1, 1),
     ]
     return complete(case, matches, stages=1)
 
 
-def generated_design(size, seed, stages=4, names=()):
+def generated_design(size, seed, stages=4):
     """Streams of all sizes, some of which boil or condense, with three bought utilities."""
     rng = random.Random(seed)
     streams = []
@@ -65,7 +67,7 @@ def generated_design(size, seed, stages=4, names=()):
         low = round(rng.uniform(45, 220), 1)
         high = low if rng.random() < 0.15 else round(low + rng.uniform(5, 150), 1)
         ends = (high, low) if kind == "hot" else (low, high)
-        name = names[index] if index < len(names) else f"{kind[0].upper()}{index // 2 + 1}"
+        name = f"{kind[0].upper()}{index // 2 + 1}"
         duty = round(10 ** rng.uniform(2, 4.7))
         streams.append({"name": name, "kind": kind, "t_supply": ends[0], "t_target": ends[1], "duty": duty})
     utilities = [
@@ -77,6 +79,16 @@ def generated_design(size, seed, stages=4, names=()):
         {"min_approach": 10, "streams": streams, "utilities": utilities, "exchangers": EXCHANGERS}
     )
     return any_design(case, seed, stages)
+
+
+def steam_design(name):
+    """A design for one of the benchmark cases, with its steam plant balanced."""
+    case = load_case(CASES / f"{name}.toml")
+    return next(
+        design
+        for seed in range(100)
+        if not (design := any_design(case, seed, case.network.stages or 3)).audit()
+    )
 
 
 def any_design(case, seed=0, stages=4):
@@ -168,6 +180,29 @@ def complete(case, matches, stages):
 
 def changed(design, alternatives=(), **changes):
     return Design(design.case, design.record.model_copy(update=changes), alternatives)
+
+
+def renamed(design, **names):
+    """Give streams, utilities and units new names, even those that a case file would refuse."""
+
+    def rename(rows, keys=("name",)):
+        return tuple(
+            row.model_copy(update={key: names.get(getattr(row, key), getattr(row, key)) for key in keys})
+            for row in rows
+        )
+
+    case, units = design.case, rename(design.record.units, ("name", "hot", "cold"))
+    (case,) = rename(
+        [case.model_copy(update={key: rename(getattr(case, key)) for key in ("streams", "utilities")})]
+    )
+    return Design(case, design.record.model_copy(update={"units": units}))
+
+
+def awkward_design(size):
+    design = generated_design(size, seed=3)
+    return renamed(
+        design, **{s.name: name for s, name in zip(design.case.streams, AWKWARD_NAMES, strict=False)}
+    )
 
 
 def _mean(a, b, form):
