@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, TextIO
 
 from idaes.core import FlowsheetCostingBlockData, register_idaes_currency_units
+from idaes.core.initialization import InitializerBase
 from pyomo.core.expr import identify_variables
 from pyomo.environ import Block, Expression, Param, Set, prod, units, value
 from pyomo.gdp import Disjunct
@@ -22,6 +23,13 @@ HenSteamCosting: type
 _ADDED, _REVENUE = "added_units", "power_revenue"
 
 
+class CostingInitializer(InitializerBase):
+    """Calculates the cost variables of users' units. It needs no solver."""
+
+    def initialization_routine(self, model: Block) -> None:
+        model.initialize()
+
+
 @declare_documented_block("HenSteamCosting")
 class HenSteamCostingData(FlowsheetCostingBlockData):
     """Adds up the annual cost of networks, steam plants and users' own units, in USD_2020 a year.
@@ -35,6 +43,7 @@ class HenSteamCostingData(FlowsheetCostingBlockData):
     an option, costs nothing unless it is chosen.
     """
 
+    default_initializer = CostingInitializer
     default_scaler = MagnitudeScaler
     unit_mapping = {
         Boiler: methods.cost_boiler,

@@ -71,7 +71,11 @@ class WaterUnitData(UnitModelBlockData):
     def add_state(self, name: str, *, defined: bool = False) -> StateBlock:
         """Add a state block over time. A `defined` state gets all its state variables from outside."""
         time = self.flowsheet().time
-        arguments = {**self.config.property_package_args, "defined_state": defined}
+        arguments = {
+            "has_phase_equilibrium": False,
+            **self.config.property_package_args,
+            "defined_state": defined,
+        }
         state = self.config.property_package.build_state_block(time, **arguments)
         self.add_component(name, state)
         require_properties(state[time.first()], WaterUnitData.required_properties, self.name)

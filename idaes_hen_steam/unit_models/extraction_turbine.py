@@ -24,6 +24,7 @@ from idaes_hen_steam.unit_models.states import (
     guess_like,
     guess_property,
     guess_steam_temperature,
+    has_property,
     require_properties,
 )
 
@@ -221,11 +222,12 @@ class ExtractionTurbineData(WaterUnitData):
         elif k in self.quality_sections:
             guess_property(after, "enth_mol", self._enthalpy_by_quality(t, k))
         else:
-            ideal = self._isentropic(k)[t]
-            guess_like(ideal, before)
+            ideal, entropy = self._isentropic(k)[t], value(before.entr_mol)
             guess(ideal.pressure, after.pressure)
             guess_flow(ideal, 1)
-            guess_property(ideal, "entr_mol", before.entr_mol)
+            if not has_property(ideal, "entr_mol", entropy):
+                guess_property(ideal, "enth_mol", before.enth_mol)
+                guess_property(ideal, "entr_mol", entropy)
             guess_like(after, ideal)
             guess_property(after, "enth_mol", self._enthalpy_by_efficiency(t, k))
 

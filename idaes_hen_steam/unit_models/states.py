@@ -1,6 +1,7 @@
 """Reading and setting the state of water, whichever state variables its property package has."""
 
 import contextlib
+import math
 import warnings
 
 from idaes.core import StateBlockData
@@ -70,6 +71,11 @@ def guess_like(state: StateBlockData, source: StateBlockData) -> None:
                 guess(member, given[name][index])
 
 
+def has_property(state: StateBlockData, name: str, target: float) -> bool:
+    """Whether the property `name` is at `target` already, so that a costly search can be skipped."""
+    return math.isclose(value(getattr(state, name), exception=False) or math.nan, value(target), rel_tol=1e-9)
+
+
 def guess_property(state: StateBlockData, name: str, target: float) -> None:
     """Heat or cool `state` at its pressure until the property `name` has the value `target`."""
     variable, quantity, target = _state_variable(state, _THERMAL), getattr(state, name), value(target)
@@ -91,7 +97,9 @@ def guess_property(state: StateBlockData, name: str, target: float) -> None:
 
 def guess_steam_temperature(state: StateBlockData, temperature: float) -> None:
     """Start `state` as superheated steam at `temperature`."""
-    if state.is_property_constructed("enth_mol_sat_phase"):
+    if has_property(state, "temperature", temperature):
+        return
+    if _state_variable(state, _THERMAL).local_name != "temperature" and hasattr(state, "enth_mol_sat_phase"):
         # Temperature is flat across the wet region, so the search must begin above it.
         guess_property(state, "enth_mol", 1.05 * value(state.enth_mol_sat_phase["Vap"]))
     guess_property(state, "temperature", temperature)

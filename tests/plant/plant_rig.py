@@ -3,6 +3,7 @@
 import tomllib
 from pathlib import Path
 
+import pytest
 from idaes.core import FlowsheetBlock
 from idaes.core.util.initialization import propagate_state
 from pyomo.environ import (
@@ -28,6 +29,14 @@ def steam_table(case, **changes):
     """The `[steam]` table of a benchmark case, with some of its keys replaced."""
     table = tomllib.loads((CASES / f"{case}.toml").read_text(encoding="utf-8"))["steam"]
     return Steam.model_validate(table | changes)
+
+
+def iapws95(basis):
+    from idaes.models.properties import iapws95
+
+    if not iapws95.iapws95_available():
+        pytest.skip("IDAES's Helmholtz library is absent; `idaes get-extensions` installs it")
+    return iapws95.Iapws95ParameterBlock(amount_basis=iapws95.AmountBasis[basis])
 
 
 def flowsheet(package=None):
