@@ -52,7 +52,8 @@ class CoolPropSteamStateData(StateBlockData):
     def build(self) -> None:
         super().build()
         self.flow_mol = Var(initialize=1.0, bounds=(0, 1e6), units=pyunits.mol / pyunits.s, doc="Molar flow")
-        self.enth_mol = Var(initialize=2e4, bounds=(0, 7e4), units=_ENTHALPY, doc="Molar enthalpy")
+        # Starts as a liquid, because in the wet region temperature gives a solver no slope to follow.
+        self.enth_mol = Var(initialize=5e3, bounds=(0, 7e4), units=_ENTHALPY, doc="Molar enthalpy")
         self.pressure = Var(initialize=1e5, bounds=PRESSURE_RANGE, units=pyunits.Pa, doc="Pressure")
 
     def define_state_vars(self) -> dict[str, Var]:

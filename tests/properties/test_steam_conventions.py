@@ -106,6 +106,7 @@ def test_a_clone_is_independent_and_still_builds_properties(m):
     original = value(m.fs.state[0].temperature)
     copy = m.clone().fs.state[0]
     copy.pressure.fix(8e5)
+    copy.enth_mol.fix(2e4)
     assert value(copy.temperature) == pytest.approx(water("T", "P", 8e5, "Q", 0), abs=0.001)
     assert value(copy.entr_mass) == pytest.approx(
         water("S", "P", 8e5, "Hmolar", copy.enth_mol.value), abs=0.2

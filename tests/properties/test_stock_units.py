@@ -38,13 +38,13 @@ def test_heater_finds_the_duty_for_a_temperature(kelvin):
     m = flowsheet()
     m.fs.heater = heater = Heater(property_package=m.fs.water)
     feed(heater.inlet, 100, 10, 300)
-    duty = 100 * (water("Hmolar", "P", 10e5, "T", kelvin) - water("Hmolar", "P", 10e5, "T", 300))
-    heater.heat_duty.fix(0.95 * duty)
+    heater.heat_duty.fix(0)
     initialize_and_solve(m, heater)
 
     heater.heat_duty.unfix()
     m.fs.target = Constraint(expr=heater.control_volume.properties_out[0].temperature == kelvin)
     solve(m)
+    duty = 100 * (water("Hmolar", "P", 10e5, "T", kelvin) - water("Hmolar", "P", 10e5, "T", 300))
     assert value(heater.heat_duty[0]) == pytest.approx(duty, rel=5e-4)
 
 
