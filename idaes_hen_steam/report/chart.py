@@ -26,7 +26,7 @@ def _tick_text(value: float, ticks: Sequence[float]) -> str:
 
 class Chart:
     def __init__(self, heats: Iterable[float], temperatures: Sequence[float]) -> None:
-        pad = max(0.02 * (max(temperatures) - min(temperatures)), 1.0)
+        pad = 1.0  # K: it keeps a level curve off the frame
         self._heats = _ticks(0.0, max(heats) or 1.0, 7)
         self._temperatures = _ticks(min(temperatures) - pad, max(temperatures) + pad, 9)
 

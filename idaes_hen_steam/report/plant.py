@@ -149,7 +149,7 @@ class _Plant:
         if flow is not None and flow > _NO_FLOW and able:
             y = _FIRST_ROW + _ROW * (able - 1)
             yield Circle(_TAP, y, 2.5, STEAM, STEAM)
-            yield from arrow([(_TAP, y), (_TAP, self.feed_y - 28)], STEAM)
+            yield from arrow([(_TURBINE, y), (_TAP, y), (_TAP, self.feed_y - 28)], STEAM)
             yield Label(_TAP + 8, self.feed_y - 60, f"heating steam {_flow(flow)}", colour=STEAM)
 
 
