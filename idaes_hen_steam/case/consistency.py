@@ -72,7 +72,8 @@ def check_format(stated: Any, newest: int) -> None:
         return
     if newer:
         raise ValueError(
-            f"format: {shown(stated)} is newer than this release reads (format {newest}); upgrade idaes-hen-steam"
+            f"format: {shown(stated)} is newer than this release reads (format {newest}); "
+            "upgrade idaes-hen-steam"
         )
 
 
@@ -146,7 +147,7 @@ def _forbidden_match_faults(case: Case) -> Iterator[str]:
                 yield f"network.forbidden_matches: nothing is named {name!r}; {suggestion(name, kinds)}"
                 return
             if kinds.get(name, side) != side:
-                yield f"network.forbidden_matches: {list(pair)} must be [hot, cold], but {name} is {kinds[name]}"
+                yield f"network.forbidden_matches: {list(pair)} is not [hot, cold]: {name} is {kinds[name]}"
                 return
 
 
@@ -159,7 +160,7 @@ def _header_faults(steam: Steam) -> Iterator[str]:
         if high >= steam.boiler.pressure:
             yield f"{key}: {high:g} bar must be below steam.boiler.pressure, {steam.boiler.pressure:g} bar"
         if steam.condenser and low <= steam.condenser.pressure:
-            yield f"{key}: {low:g} bar must be above steam.condenser.pressure, {steam.condenser.pressure:g} bar"
+            yield f"{key}: {low:g} bar must be above the condenser's {steam.condenser.pressure:g} bar"
         if low == high and fixed.setdefault(low, level.name) != level.name:
             yield f"{key}: {fixed[low]} is at {low:g} bar too; each level needs its own pressure"
 

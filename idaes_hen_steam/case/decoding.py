@@ -15,7 +15,19 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "UTF-16",
     codecs.BOM_UTF8: "UTF-8",
 }
-_CODE_PAGES = ("Windows-1252", "GB18030", "cp932", "cp850", "Mac-Roman")
+# Code pages, the commonest first, each with what a run of letters outside ASCII looks like in it.
+_ACCENTS = re.compile("[\xa0-\u017f\u2010-\u2122\u2206]{1,3}")
+_CODE_PAGES = {
+    "Windows-1252": _ACCENTS,
+    "Windows-1251": re.compile("[А-яЁёії°№«»–\xa0]+"),
+    "cp932": re.compile("[\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e°℃]+"),
+    "GB18030": re.compile("[\u3000-\u303f\u4e00-\u9fff\uff01-\uff5eà-ü°℃·]+"),
+    "EUC-KR": re.compile("[가-힣°℃·²㎡]+"),
+    "cp850": _ACCENTS,
+    "Mac-Roman": _ACCENTS,
+}
+_BINARY = re.compile("[\x01-\x08]|^\0")
+_SAMPLE = 100_000
 _DEGREES = re.compile("[°º] ?[CFK]|℃")
 
 
@@ -41,19 +53,16 @@ def decode(content: bytes, source: str) -> tuple[str, str | None]:
     marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
     encoding, note = marked or _unmarked_unicode(content), None
     text = _decoded(content, encoding)
-    if text is None and encoding == "UTF-8" and not marked:
-        encoding, text = _legacy(content)
+    if text is None and encoding == "UTF-8":
+        encoding, text = _legacy(content.removeprefix(codecs.BOM_UTF8))
         note = f"{source} is not Unicode and was read as {encoding}; if names look wrong, save it as UTF-8."
     if text is None:
         raise InputError(f"{source} is not valid {encoding} text")
-    if "\0" in text:
+    if _BINARY.search(text):
         raise InputError(f"{source} is not a text file")
-    # DOS ends a file with Ctrl-Z.
-    return re.sub("\r+\n?", _line_ends, text.lstrip("\ufeff").rstrip("\x1a")), note
-
-
-def _line_ends(found: re.Match[str]) -> str:
-    return "\n" if found[0].endswith("\n") else "\n" * len(found[0])
+    # DOS ends a file with Ctrl-Z, and fixed-width exports pad with zero bytes.
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\0", " ")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), note
 
 
 def _decoded(content: bytes, encoding: str) -> str | None:
@@ -73,7 +82,24 @@ def _unmarked_unicode(content: bytes) -> str:
 
 
 def _legacy(content: bytes) -> tuple[str, str]:
-    """The code page in which the degree signs make sense, or else the commonest."""
-    readings = [(page, text) for page in _CODE_PAGES if (text := _decoded(content, page)) is not None]
-    western = readings[0] if readings[0][0] == _CODE_PAGES[0] else ("Latin-1", content.decode("Latin-1"))
-    return next((reading for reading in (western, *readings) if _DEGREES.search(reading[1])), western)
+    """The first code page in which the text looks like writing; better, one that gives it degree signs."""
+    if (mended := _mended_utf8(content)) is not None:
+        return "UTF-8 with some Windows-1252", mended
+    readings = [
+        (page, text)
+        for page, letters in _CODE_PAGES.items()
+        if (text := _decoded(content, page))
+        and all(map(letters.fullmatch, re.findall("[^\0-\x7f]+", text[:_SAMPLE])))
+    ]
+    readings.append(("Windows-1252", content.decode("Windows-1252", errors="replace")))
+    return next((reading for reading in readings if _DEGREES.search(reading[1])), readings[0])
+
+
+def _mended_utf8(content: bytes) -> str | None:
+    """UTF-8 into which an editor has put a few Windows-1252 letters; None if it is not that."""
+    text = content.decode("UTF-8", errors="surrogateescape")
+    stray = len(re.findall("[\udc80-\udcff]", text[:_SAMPLE]))
+    if len(re.findall("[^\0-\x7f]", text[:_SAMPLE])) < 3 * stray:
+        return None
+    letters = bytes(range(128, 256)).decode("Windows-1252", errors="replace")
+    return text.translate(dict(enumerate(letters, 0xDC80)))

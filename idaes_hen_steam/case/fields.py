@@ -60,7 +60,7 @@ def _measured_in(wanted: str) -> BeforeValidator:
 
 
 def _temperature(value: Any, info: ValidationInfo) -> float:
-    """The case's scale comes as the validation context; without it the value cannot be converted or judged."""
+    """The case's scale comes as the validation context; without it only a plain number will do."""
     number, unit = _split(value)
     if info.context is None:
         if unit is not None:

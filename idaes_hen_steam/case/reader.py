@@ -65,7 +65,7 @@ def _open(source: CaseSource) -> tuple[dict[str, Any], Path | None, list[str]]:
         return dict(source), None, []
     if not isinstance(source, str | os.PathLike):
         raise InputError(
-            f"a case is a TOML file's path, a mapping or a Case, not a {type(source).__name__}; "
+            f"a case is a TOML file's path, a mapping or a Case, not {type(source).__name__}; "
             "pass a table of streams as `streams=`"
         )
     path = Path(source)
@@ -109,19 +109,22 @@ def _take_table(document: dict[str, Any], table: StreamTable) -> list[str]:
     """Put the table's rows in the document. The case's own utilities, if it lists any, prevail."""
     document["streams"] = table.rows
     notes = list(table.notes)
-    if table.utilities:
-        names = ", ".join(row["name"] for row in table.utilities)
-        if "utilities" in document:
-            notes.append(f"The case lists its own utilities, so the table's are not used: {names}.")
-        elif unpriced := [row["name"] for row in table.utilities if "price" not in row]:
-            raise InputError(
-                f"{table.source}: no price for the utilities {', '.join(unpriced)}; add a price column in "
-                "$/(kW y), or list `utilities` in the case (an empty list for none)"
+    if "utilities" in document:
+        unused, reason = table.utilities, "the case lists its own"
+    else:
+        unused, reason = [row for row in table.utilities if "price" not in row], "they have no price"
+        document["utilities"] = [row for row in table.utilities if "price" in row]
+        if document["utilities"]:
+            notes.append(
+                f"The case lists no utilities, so it takes the table's: {_names(document['utilities'])}."
             )
-        else:
-            document["utilities"] = table.utilities
-            notes.append(f"The case lists no utilities, so the table's are used: {names}.")
+    if unused:
+        notes.append(f"These utilities of the table are not used, as {reason}: {_names(unused)}.")
     return notes
+
+
+def _names(rows: list[dict[str, Any]]) -> str:
+    return ", ".join(row["name"] for row in rows)
 
 
 def _stated_by_cp(document: Mapping[str, Any], case: Case) -> frozenset[str]:

@@ -25,7 +25,7 @@ class _State:
 def check_steam_states(case: Case) -> None:
     """Raise InputError if the boiler's steam is not superheated, or a stated turbine outlet is impossible.
 
-    Where header pressures are ranges, the turbine is checked with all at their highest and all at their lowest.
+    Where header pressures are ranges, they are tried all at their highest and all at their lowest.
     """
     if case.steam is None:
         return
@@ -58,7 +58,10 @@ def _not_superheated(case: Case, key: str, bar: float, temperature: float) -> It
     saturation = _water("T", bar, "Q", 1) - case.kelvin_offset
     if temperature < saturation + _LEAST_SUPERHEAT:
         unit = case.temperature_unit
-        yield f"{key}: {temperature:g} {unit} is not superheated; at {bar:g} bar water boils at {saturation:.2f} {unit}"
+        yield (
+            f"{key}: {temperature:g} {unit} is not superheated; "
+            f"at {bar:g} bar water boils at {saturation:.2f} {unit}"
+        )
 
 
 def _unreachable(case: Case, subject: str, inlet: _State, outlet: _State) -> Iterator[str]:

@@ -159,6 +159,7 @@ def _factors(unit: str) -> list[tuple[str, int]]:
     text = re.sub(r"(?<![a-z])delta[ _]?|\^|\*\*|[{}]", "", text.replace("_per_", "/"))
     text = re.sub(r"(°|deg)(rees?)?[ ._]*", r"\1", re.sub(r"\bper\b", "/", text))
     text = re.sub(r"\bsq\.? ?(ft|m)", r"\g<1>2", text)
+    text = re.sub(r"^([km]) (?=[wj]\b)", r"\1", text.strip())
     numerator, _, denominator = text.partition("/")
     factors = []
     for sign, part in ((1, numerator), (-1, denominator)):

@@ -117,7 +117,8 @@ def _load_lines(case: Case, found: UtilityTargets) -> Iterator[str]:
     yield "\nLoads at these targets"
     for load in found.loads:
         what = "steam" if load.is_steam else f"{load.kind} utility"
-        yield f"  {load.name:<{width}}  {_power(load.load):>14}  {what} at {load.t_supply:.1f} {case.temperature_unit}"
+        temperature = f"{load.t_supply:.1f} {case.temperature_unit}"
+        yield f"  {load.name:<{width}}  {_power(load.load):>14}  {what} at {temperature}"
     if found.unmet_heating:
         yield f"No steam level or utility is hot enough for {_power(found.unmet_heating)} of the heating."
     if found.unmet_cooling:

@@ -14,11 +14,12 @@ _MOST_CONTINUATIONS = 2
 
 @dataclass
 class Block:
-    """A header, the rows under it, and the title just above it."""
+    """A header, the rows under it, the title just above it, and all above the sheet's first header."""
 
     number: int
     labels: list[str]
     title: str
+    preamble: list[Row]
     rows: list[Row] = field(default_factory=list)
 
 
@@ -35,10 +36,11 @@ def find_blocks(sheet: Sheet) -> list[Block]:
                 _joined(*pair) for pair in zip_longest(blocks[-1].labels, words, fillvalue="")
             ]
             continuations -= 1
-        elif words and is_header(labels := _under(above, words)):
-            if blocks and above and _words(above) and above in blocks[-1].rows[-1:]:
-                blocks[-1].rows.pop()
-            blocks.append(Block(row.number, labels, _title(above)))
+        elif words and (labels := _header(above, words)):
+            if blocks and blocks[-1].rows and not any(map(parse, blocks[-1].rows[-1].cells)):
+                blocks[-1].rows.pop()  # It is this block's title, or the top of its header.
+            preamble = blocks[0].preamble if blocks else sheet.rows[:count]
+            blocks.append(Block(row.number, labels, _title(above), preamble))
             continuations = _MOST_CONTINUATIONS
         elif blocks:
             blocks[-1].rows.append(row)
@@ -60,8 +62,8 @@ def _title(row: Row | None) -> str:
     return filled[0] if len(filled) == 1 else ""
 
 
-def _under(above: Row | None, words: list[str]) -> list[str]:
-    """Complete labels from the row above, where a merged "Temperature (°F)" may span "In" and "Out"."""
+def _header(above: Row | None, words: list[str]) -> list[str] | None:
+    """The labels, if this is a header. A merged "Temperature (°F)" above may complete "In" and "Out"."""
     upper = _words(above) if above else None
     labels, spanning = [], ""
     for top, own in zip_longest(upper or [], words, fillvalue=""):
@@ -69,7 +71,7 @@ def _under(above: Row | None, words: list[str]) -> list[str]:
         name, bracket, unit = re.split(r"([(\[°,]|$)", spanning, maxsplit=1)
         readings = (f"{name} {own} {bracket}{unit}".strip(), own) if own else (top,)
         labels.append(next((label for label in readings if read_heading(label)), own))
-    return labels
+    return labels if is_header([label for label, own in zip(labels, words, strict=False) if own]) else None
 
 
 def _continues(labels: list[str], words: list[str]) -> bool:

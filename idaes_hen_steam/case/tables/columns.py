@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
@@ -24,7 +25,13 @@ _OTHER_BASES: dict[Role, tuple[str, ...]] = {
     "price": ("$/kW",),
 }
 _WORDS: tuple[Role, ...] = ("name", "kind", "is_utility")
+# Units in a title or a footnote. One after a figure, as in "dTmin 10 °F" or "20 MW plant", is that figure's.
+_SCALE_REMARK = re.compile(
+    r"(?<![\d ]) *(?P<unit>[°º][CF]\b|(?i:\bdeg ?[CF]\b|\bfahrenheit|\bkelvin)|(?<= in )[KF]\b|^[KF]$)"
+)
+_HEAT_REMARK = re.compile(r"(?<![\d ]) *\b(?P<unit>MW|(?i:(?:MM|M|k)?Btu|[kMG]cal)|[kMG]J/h)")
 _LONGEST_LABEL = 120
+_MOST_WORDS = 9
 
 
 @dataclass(frozen=True)
@@ -62,8 +69,11 @@ def read_heading(label: str) -> Heading | None:
         found[2][1:-1]
     ):
         label = f"{found[1]}{found[3]} {found[2]}"  # "T (°F) supply"
-    breaks = [found.start() for found in re.finditer(r"(?<=[\w)\].])(?<![_º])[\s(\[{,/_:°º℃℉]", label)]
-    for end in (len(label), *reversed(breaks)):
+    breaks = [
+        found.start()
+        for found in re.finditer(r"(?<=[\w)\].])(?<![_º])[\s(\[{,/_:°º℃℉]|(?<=[a-z])[A-Z]", label)
+    ]
+    for end in (len(label), *reversed(breaks[:_MOST_WORDS])):
         name, rest = squash(label[:end]), label[end:]
         # "T in (K)" and "T (F)" squash to "tink" and "tf": a trailing unit is never part of the name.
         if re.search(r"[(\[°º][CFKcfk][)\]]?$", label[:end]) and name != "hc":
@@ -116,6 +126,22 @@ def read_layout(labels: list[str]) -> Layout:
     layout.columns = {role: _surest(role, columns) for role, columns in claims.items() if columns}
     _share_temperature_unit(layout.columns)
     return layout
+
+
+def check_unstated_units(columns: dict[Role, Column], remarks: Iterable[tuple[int, str]], scale: str) -> None:
+    """Refuse to assume a column's unit where a remark elsewhere in the table speaks of another."""
+    unstated = {role: column for role, column in columns.items() if not column.unit}
+    for number, remark in remarks:
+        for role, column in unstated.items():
+            pattern = _SCALE_REMARK if role in TEMPERATURES else _HEAT_REMARK
+            found = pattern.search(remark[:1000].strip()) if role in (*TEMPERATURES, "cp", "duty") else None
+            if found and (
+                role not in TEMPERATURES or units.convert_temperature(1, found["unit"], scale) != 1
+            ):
+                raise InputError(
+                    f"row {number} speaks of {found['unit']}, but column {column.label!r} states no unit; "
+                    "write each unit in its header, as in 'Ts (°F)' or 'Duty (MW)'"
+                )
 
 
 def _role_and_unit(heading: Heading) -> tuple[Role, str]:

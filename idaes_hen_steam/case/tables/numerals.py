@@ -45,6 +45,7 @@ def parse(cell: Cell) -> Numeral | None:
         return Numeral(dict.fromkeys(_GRAMMARS, cell))
     # Spreadsheets guard text with a leading apostrophe or with ="...", and accountants bracket a loss.
     text = re.sub(r"^\((.*)\)$", r"-\1", re.sub(r'^\'|^="(.*)"$', r"\1", cell.translate(_MINUS)))
+    text = re.sub("^[$€£¥] ?| ?[$€£¥]$", "", text)
     if len(text) > _LONGEST or not (found := _PARTS.fullmatch(text)):
         return None
     sign, digits, exponent, trailing_minus, unit = found.groups("")

@@ -1,5 +1,7 @@
 """Reads the rows under one header into the case file's units, and says how it did."""
 
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,7 +11,13 @@ from idaes_hen_steam.case.fields import shown
 from idaes_hen_steam.case.model import Kind
 from idaes_hen_steam.case.tables import vocabulary
 from idaes_hen_steam.case.tables.blocks import Block
-from idaes_hen_steam.case.tables.columns import PLAIN_UNITS, TEMPERATURES, Column, read_layout
+from idaes_hen_steam.case.tables.columns import (
+    PLAIN_UNITS,
+    TEMPERATURES,
+    Column,
+    check_unstated_units,
+    read_layout,
+)
 from idaes_hen_steam.case.tables.numerals import NumberReader, is_blank, parse
 from idaes_hen_steam.case.tables.sheets import Cell, Row, Sheet
 from idaes_hen_steam.case.tables.vocabulary import Role, read_kind, squash
@@ -55,6 +63,7 @@ class BlockReader:
 
     def read(self) -> None:
         self._check_columns()
+        check_unstated_units(self._quantities, self._remarks(), self._scale)
         self.notes += self._describe_columns()
         last = max((row.number for row in self._block.rows if self._has_figures(row)), default=0)
         for row in self._block.rows:
@@ -75,6 +84,15 @@ class BlockReader:
 
     def _has_figures(self, row: Row) -> bool:
         return any(not is_blank(self._cell(row, role)) for role in (*TEMPERATURES, *_HEAT))
+
+    def _remarks(self) -> Iterator[tuple[int, str]]:
+        """The text that might state units in the header's stead: titles, footnotes, a column of units."""
+        of_units = [i for i, label in enumerate(self._block.labels) if re.search("(?i)units?$", label)]
+        for row in self._block.preamble:
+            yield row.number, " ".join(map(_text, row.cells))
+        for row in self._block.rows:
+            cells = map(row.cell, of_units) if self._has_figures(row) else row.cells
+            yield row.number, " ".join(map(_text, cells))
 
     def _first_section(self, sheet: Sheet) -> tuple[Kind | None, bool]:
         first_label = next(filter(None, self._block.labels))
@@ -128,7 +146,7 @@ class BlockReader:
         return notes + [f"Not understood, so not used: {reason}." for reason in self._layout.unreadable]
 
     def _describe(self, role: Any, column: Column) -> str:
-        note = f"Column {shown(column.label) if column.label else column.index + 1} is {role.replace('specific_', 'specific ')}"
+        note = f"Column {shown(column.label) if column.label else column.index + 1} is {role}"
         if role not in self._quantities:
             return f"{note}."
         unit = column.unit or f"{PLAIN_UNITS.get(role, self._scale)} (assumed: the header does not say)"
@@ -146,23 +164,19 @@ class BlockReader:
         if len(filled) == 1 and len(filled[0]) > 2 and (section := read_kind(filled[0])):
             self._section = section
             return True
-        is_total = vocabulary.TOTALS.fullmatch(squash(filled[0][:80]))
-        if (
-            is_total
-            and squash(entry.name) in ("total", "totals", "sum", "summe", "gesamt")
-            and has_temperature
-        ):
-            raise ValueError("this looks like a row of totals; delete it, or rename it if it is a stream")
         if has_temperature and filled[0].startswith(("# ", "//")):
             raise ValueError(
                 "this may be a comment or a stream; delete it, or remove the mark before its name"
             )
-        has_number = any(parse(row.cell(column.index)) for column in self._quantities.values())
-        is_prose = not has_number and (len(filled) == 1 and " " in filled[0] or filled[0].startswith("#"))
-        is_note = is_footer and not has_number and not any(_text(row.cell(c.index)) for c in self._kinds)
-        if has_temperature or not (is_total or is_prose or is_note):
+        if vocabulary.TOTALS.fullmatch(squash(filled[0][:80])):
+            self.notes.append(f"Row {row.number} is taken for totals and skipped: {shown(filled[0])}.")
+            return True
+        if any(parse(row.cell(column.index)) for column in self._quantities.values()):
             return False
-        self.notes.append(f"Row {row.number} has no temperatures and is skipped: {shown(filled[0])}.")
+        is_prose = filled[0].startswith("#") or (len(filled) == 1 and filled[0].count(" ") > 2)
+        if not (is_prose or is_footer) or any(read_kind(_text(row.cell(c.index))) for c in self._kinds):
+            return False
+        self.notes.append(f"Row {row.number} has no figures and is skipped: {shown(filled[0])}.")
         return True
 
     def _fill(self, entry: Entry, row: Row) -> None:
@@ -171,7 +185,7 @@ class BlockReader:
         values = entry.values
         for role in TEMPERATURES:
             if is_blank(self._cell(row, role)):
-                raise ValueError(f"{self._columns[role].label!r} is empty")
+                raise ValueError(f"there is no value under {self._columns[role].label!r}")
             values[role] = self._value(row, role)
         no_heat = all(is_blank(self._cell(row, role)) for role in _HEAT)
         entry.is_utility |= no_heat and not is_blank(self._cell(row, "price"))

@@ -5,10 +5,12 @@ import io
 import math
 import numbers
 import re
+import unicodedata
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from idaes_hen_steam.case import limits
@@ -18,6 +20,7 @@ Cell = str | float
 
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "vertical bars"}
 _INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff\u00ad]")
+_EXCEL_ROWS = 2**20
 _RULE = re.compile(r"[-=+:|_ ]*")
 # A word with any bracketed unit after it, or anything in quotes.
 _WORD = re.compile(r'"([^"]*)"|(\S+(?: [(\[]\S+(?: [^\s()\[\]]+[)\]]+)?)?)')
@@ -38,17 +41,37 @@ class Sheet:
     rows: list[Row]
     name: str = ""
     separator: str | None = None
+    unclosed_quote: int | None = None
 
 
 def separated_sheets(text: str) -> Iterator[Sheet]:
     """The text as split at each usual separator. Only the header can tell which is right."""
     for separator in SEPARATORS:
         if separator in text:
-            reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
             try:
-                yield Sheet(_rows((reader.line_num, cells) for cells in reader if cells), separator=separator)
+                yield _split(text, separator)
             except csv.Error:
                 continue
+
+
+def _split(text: str, separator: str) -> Sheet:
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    swallowed_row = re.compile(
+        rf"\n[^\n{separator}]*(?:[{separator}][^\n{separator}]*){{2}}[{separator}] *[-\d]"
+    )
+    unclosed = []
+
+    def lines() -> Iterator[tuple[int, list[str]]]:
+        number = 1
+        for cells in reader:
+            # A quote that is never closed takes the rows after it into its cell.
+            if reader.line_num > number and any(map(swallowed_row.search, cells)):
+                unclosed.append(number)
+            yield number, cells
+            number = reader.line_num + 1
+
+    rows = _rows(lines())
+    return Sheet(rows, separator=separator, unclosed_quote=min(unclosed, default=None))
 
 
 def spaced_sheets(text: str) -> Iterator[Sheet]:
@@ -68,7 +91,7 @@ def frame_sheet(frame: Any) -> Sheet:
     ]
     header = [re.sub(r"Unnamed: \w+", "", label) for label in header]
     values = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
-    return Sheet(_rows(enumerate([header, *values])))
+    return Sheet(_rows(enumerate(chain([header], values))))
 
 
 def workbook_sheets(content: bytes, wanted: str | None) -> list[Sheet]:
@@ -81,9 +104,8 @@ def workbook_sheets(content: bytes, wanted: str | None) -> list[Sheet]:
             return _read_workbook(content, wanted)
     except InputError:
         raise
-    except (
-        Exception
-    ) as error:  # A damaged workbook fails in zipfile, zlib, XML or openpyxl, each its own way.
+    except Exception as error:
+        # A damaged workbook fails in zipfile, zlib, XML or openpyxl, each in its own way.
         raise InputError(
             f"it cannot be read as an xlsx workbook ({error}); save it again as xlsx or CSV"
         ) from None
@@ -110,12 +132,10 @@ def _read_workbook(content: bytes, wanted: str | None) -> list[Sheet]:
         if wanted not in values.sheetnames:
             raise InputError(f"no sheet is named {wanted!r}; there are {', '.join(values.sheetnames)}")
         names = [wanted]
-    sheets = []
-    for name in names:
-        lines = enumerate(_worksheet_lines(values[name], formulas[name]), 1)
-        # A long sheet of other data is cut short; `check_length` refuses it only if it holds the streams.
-        sheets.append(Sheet(_rows(lines), name))
-    return sheets
+    return [
+        Sheet(_rows(enumerate(islice(_worksheet_lines(values[name], formulas[name]), _EXCEL_ROWS), 1)), name)
+        for name in names
+    ]
 
 
 def _worksheet_lines(values: Any, formulas: Any) -> Iterator[list[Any]]:
@@ -129,7 +149,12 @@ def _worksheet_lines(values: Any, formulas: Any) -> Iterator[list[Any]]:
         ]
 
 
-def check_length(sheet: Sheet) -> None:
+def check_whole(sheet: Sheet) -> None:
+    """Refuse a sheet that lacks some of its rows. A workbook's other sheets may be of any length."""
+    if sheet.unclosed_quote is not None:
+        raise InputError(
+            f"row {sheet.unclosed_quote}: a quotation mark is not closed, and hides the rows below"
+        )
     if len(sheet.rows) > limits.MAX_TABLE_ROWS:
         raise InputError(
             f"it has more than {limits.MAX_TABLE_ROWS} rows; the limit is {limits.MAX_STREAMS} streams"
@@ -156,4 +181,4 @@ def _cell(value: Any) -> Cell:
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
         magnitude: Any = abs(value)
         return float(value) if magnitude < 1e300 else str(math.inf)
-    return " ".join(_INVISIBLE.sub("", str(value)).split())
+    return " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", str(value))).split())

@@ -143,10 +143,10 @@ def _read_sheet(sheet: Sheet, source: str, scale: str) -> StreamTable:
 
 
 def _read_entries(sheet: Sheet, table: StreamTable, scale: str) -> list[Entry]:
-    sheets.check_length(sheet)
+    sheets.check_whole(sheet)
     if not (blocks := find_blocks(sheet)):
         raise InputError(_no_header(sheet))
-    if titles := [row for row in sheet.rows if row.number < blocks[0].number]:
+    if titles := blocks[0].preamble:
         first = next(cell for cell in titles[0].cells if cell != "")
         table.notes.append(
             f"The header is row {blocks[0].number}; no stream is read above it ({shown(first)})."

@@ -23,12 +23,16 @@ _DUTY = (
     "(?:q|qdot|dh|deltah|(?:heat|thermal|total)?(?:duty|load)|heat|heatflow|heatflowrate|heatrate"
     "|enthalpy(?:change|flow)|warmestrom|(?:warme)?leistung|puissance|cargatermica)"
 )
-_FILM = "(?:htc|alpha|hfilm|(?:film|heattransfer|filmheattransfer)(?:coefficient|coeff|coef)|warmeubergangskoeffizient)"
+_FILM = (
+    "(?:htc|alpha|hfilm|(?:film|heattransfer|filmheattransfer)(?:coefficient|coeff|coef)"
+    "|warmeubergangskoeffizient)"
+)
 
 
 def _temperature(end: str, initials: str) -> str:
     phrase = f"(?:{_T}(?:de|d)?{end}|{end}{_T}|t[{initials}])"
-    return f"(?:stream)?{phrase}{{1,2}}"
+    # A bare "To" is more often a destination than T out, so it has a humbler line of its own.
+    return f"(?!to$)(?:stream)?{phrase}{{1,2}}"
 
 
 # Each label's possible roles, of which its unit chooses. An earlier line wins a role from a later one.
@@ -70,7 +74,7 @@ _KIND = re.compile(
     f"(?P<before>utility)?(?:process)?(?:(?P<hot>{_HOT})|(?P<cold>{_COLD}))?(?:process)?"
     "(?P<after>u|ut|util|utility|utilities)?(?:streams?)?(?:data)?"
 )
-TOTALS = re.compile("(?:sub|grand)?totals?.*|.*totals?|sum|summe|gesamt|somme|suma|net|balance")
+TOTALS = re.compile("(?:sub|grand|hot|cold)?(?:totals?|sum|summe|gesamt|somme|suma)(?:hot|cold)?(?:streams)?")
 YES = {"yes", "y", "true", "x", "1", "ja"}
 NO = {"no", "n", "false", "0", "nein", ""}
 
