@@ -1,0 +1,45 @@
+"""The `hen-steam` command. Each command imports what it needs itself, so that the rest start at once."""
+
+import sys
+from importlib.metadata import version as installed_version
+from typing import Annotated
+
+import typer
+
+from idaes_hen_steam.cli import check, init, report, solve, sweep, targets
+from idaes_hen_steam.errors import AuditError, InfeasibleError, InputError
+
+EXIT_STATUS = {AuditError: 1, InputError: 2, InfeasibleError: 3}
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for _command in (init.init, solve.solve, check.check, targets.targets, report.report, sweep.sweep):
+    app.command()(_command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"idaes-hen-steam {installed_version('idaes-hen-steam')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Design a heat exchanger network and its steam plant together, at least total annual cost.
+
+    Exit status: 0 done, 1 an audit failed, 2 bad input, 3 no feasible design.
+    """
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")  # A name the terminal cannot show loses no result.
+    try:
+        app()
+    except tuple(EXIT_STATUS) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(next(status for kind, status in EXIT_STATUS.items() if isinstance(error, kind)))

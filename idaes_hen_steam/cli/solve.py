@@ -1,0 +1,91 @@
+"""`hen-steam solve`: from a case file to a stored design and its report."""
+
+import contextlib
+import math
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from idaes_hen_steam.errors import InputError
+
+# Seconds kept back from the time limit for starting Python, writing the results and exiting.
+_CLOSING, _CLOSING_PER_STREAM = 1.5, 0.015
+
+
+def solve(
+    case: Annotated[Path, typer.Argument(metavar="CASE", help="The case file.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the design and its report.")],
+    time_limit: Annotated[
+        float | None,
+        typer.Option(metavar="S", help="Seconds for the whole command. Without it: until nothing improves."),
+    ] = None,
+    seed: Annotated[int, typer.Option(metavar="N", help="Seed of the search.")] = 0,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Threads for the search. Without it: one a core.")
+    ] = None,
+    no_search: Annotated[
+        bool, typer.Option("--no-search", help="Run GDPopt alone, on the whole superstructure.")
+    ] = False,
+    nlp_solver: Annotated[str, typer.Option(metavar="NAME", help="GDPopt's NLP solver.")] = "pounce",
+    mip_solver: Annotated[str, typer.Option(metavar="NAME", help="GDPopt's MILP solver.")] = "appsi_highs",
+) -> None:
+    """Design the network and steam plant. Ctrl-C keeps the best design so far."""
+    started = time.monotonic()
+    if time_limit is not None and not 0 < time_limit < math.inf:
+        raise InputError(f"--time-limit must be a positive number of seconds, not {time_limit:g}")
+
+    from idaes_hen_steam.case import load_case
+    from idaes_hen_steam.case.steam_states import check_steam_states
+    from idaes_hen_steam.cli.progress import progress_display
+    from idaes_hen_steam.cli.summary import print_summary
+    from idaes_hen_steam.design.feasibility import check_feasible
+    from idaes_hen_steam.solve.compiling import start_compiling
+
+    problem = load_case(case)
+    for note in problem.notes:
+        print(note, file=sys.stderr)
+    if not problem.streams:
+        raise InputError(f"{case}: streams: the case has none")
+    _check_writable(out)
+    if not no_search:
+        start_compiling()
+    check_steam_states(problem)
+    check_feasible(problem)
+    # IDAES logs to standard output, which is for results.
+    with progress_display(started, time_limit) as progress, contextlib.redirect_stdout(sys.stderr):
+        progress("Loading IDAES", None)
+        from idaes_hen_steam.solve.synthesis import synthesize
+
+        if time_limit is not None:
+            closing = _CLOSING + _CLOSING_PER_STREAM * len(problem.streams)
+            time_limit = max(time_limit - (time.monotonic() - started) - closing, 1e-3)
+        design = synthesize(
+            problem,
+            time_limit=time_limit,
+            seed=seed,
+            workers=workers,
+            search=not no_search,
+            nlp_solver=nlp_solver,
+            mip_solver=mip_solver,
+            progress=progress,
+        )
+    stored = design.save(out)
+
+    from idaes_hen_steam.report import write_report
+
+    page = write_report(design, out)
+    print_summary(design)
+    print(f"\nWrote {stored}, {page} and {page.with_name('design.xlsx')}")
+
+
+def _check_writable(directory: Path) -> None:
+    """Find out before the work, and without leaving a folder behind if there is no result."""
+    existing = next(path for path in (directory, *directory.absolute().parents) if path.exists())
+    try:
+        tempfile.TemporaryFile(dir=existing).close()
+    except OSError as error:
+        raise InputError(f"--out {directory} cannot be written to: {error.strerror}") from error

@@ -1,0 +1,60 @@
+"""What a network is connected to."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from pyomo.environ import value
+from scipy.optimize import brentq
+
+from idaes_hen_steam.design.saturation import saturation_temperature
+from idaes_hen_steam.flowsheet.steam_plant import SteamPlantData
+from idaes_hen_steam.unit_models.network.exchanger import set_free
+
+
+def costing_of(network: Any) -> Any | None:
+    """The flowsheet costing block that counts the network."""
+    own = network.component("costing")
+    return None if own is None else own.costing_package
+
+
+def plant_of(network: Any) -> Any | None:
+    """The steam plant that supplies the network; None if it has no steam, or the user wired their own."""
+    sources = [arc.source.parent_block() for port in _steam_inlets(network) for arc in port.sources()]
+    return next((block for block in sources if isinstance(block, SteamPlantData)), None)
+
+
+def _steam_inlets(network: Any) -> list[Any]:
+    return [network.steam_inlet[level] for level in network.levels]
+
+
+def free_pressures(network: Any) -> dict[str, Any]:
+    """The pressure variable of each level whose pressure is a decision."""
+    plant = plant_of(network)
+    return {} if plant is None else {level: p for level, p in plant.level_pressure.items() if not p.fixed}
+
+
+def aim_pressures(network: Any, temperatures: Sequence[float]) -> None:
+    """Set the free pressures to condense at `temperatures` (K, one for each level), within their bounds."""
+    wanted = dict(zip(network.levels, temperatures, strict=True))
+    for level, pressure in free_pressures(network).items():
+
+        def excess(pascal: float, kelvin: float = wanted[level]) -> float:
+            return saturation_temperature(pascal / 1e5) - kelvin
+
+        low, high = pressure.bounds
+        pressure.set_value(
+            low if excess(low) >= 0 else high if excess(high) <= 0 else brentq(excess, low, high)
+        )
+
+
+def estimate_steam(network: Any) -> None:
+    """Give the steam plant and the network's steam side the values that suit the network's loads."""
+    plant, time = plant_of(network), network.flowsheet().time.first()
+    if plant is not None:
+        plant.estimate({level: network.level_duty[level].value for level in network.levels})
+    for level, inlet in zip(network.levels, _steam_inlets(network), strict=True):
+        for arc in inlet.sources():
+            for name, variable in inlet.vars.items():
+                set_free(variable[time], value(arc.source.vars[name][time]))
+        network.steam_load[level].estimate()
+        set_free(network.level_temperature[level], value(network.steam_load[level].temperature[time]))

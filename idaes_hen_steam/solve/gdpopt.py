@@ -1,0 +1,170 @@
+"""Runs GDPopt's logic-based outer approximation on a copy of the flowsheet, from given starts."""
+
+import contextlib
+import logging
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from pyomo.common.collections import ComponentMap
+from pyomo.contrib.gdpopt.loa import GDP_LOA_Solver, JacInfo
+from pyomo.core.expr import differentiate, identify_variables
+from pyomo.environ import Block, value
+from pyomo.gdp import Disjunct, GDP_Error
+
+from idaes_hen_steam.errors import InputError
+from idaes_hen_steam.flowsheet.connections import estimate_steam
+from idaes_hen_steam.solve.subsolvers import RELAY, SubSolvers
+from idaes_hen_steam.solve.workspace import EVERYWHERE, Values, networks_of, restore, snapshot
+from idaes_hen_steam.unit_models.network.layout import Structure
+from idaes_hen_steam.unit_models.network.superstructure import most_duty
+
+# GDPopt reports as errors the starts that it skips, which here is routine.
+_QUIET = logging.Logger("idaes_hen_steam.gdpopt", logging.CRITICAL)
+
+
+class Start(NamedTuple):
+    """The names of the disjuncts that hold, and a value for every variable."""
+
+    disjuncts: frozenset[str]
+    values: Values
+
+    @classmethod
+    def of(cls, model: Any) -> "Start":
+        disjuncts = model.component_data_objects(Disjunct, active=True, descend_into=EVERYWHERE)
+        return cls(frozenset(d.name for d in disjuncts if d.indicator_var.value), snapshot(model))
+
+
+class _Finished(Exception):
+    """Ends a run from inside a callback."""
+
+
+class _LocalOuterApproximation(GDP_LOA_Solver):
+    """The model is not convex, so the master problem bounds nothing and is no reason to stop."""
+
+    _requires_model_convexity = False
+
+    def bounds_converged(self, config: Any) -> bool:
+        return False
+
+
+class _NumericJacobians(ComponentMap):
+    """Has GDPopt differentiate numerically; through sympy, a steam property takes minutes."""
+
+    def get(self, constraint: Any, default: Any = None) -> JacInfo:
+        if constraint not in self:
+            variables = list(identify_variables(constraint.body, include_fixed=False))
+            self[constraint] = JacInfo(differentiate.Modes.reverse_numeric, variables, ComponentMap())
+        return self[constraint]
+
+
+class _Run:
+    """GDPopt's callbacks. The first iterations are the starts: their master problems have no freedom.
+
+    GDPopt's own `custom_disjuncts` would leave the master's indicators fixed for the rest of the run.
+    """
+
+    def __init__(
+        self, starts: Sequence[Start], solvers: SubSolvers, patience: float, found: Callable[[Any], None]
+    ) -> None:
+        self.starts, self.solvers, self.patience, self.found = starts, solvers, patience, found
+        self.best, self.improved_at, self.values = float("inf"), len(starts), starts[0].values
+        self.start: Start | None = None
+        self.master_solved = False
+        self.undecided: list[Any] = []
+
+    def before_master(self, solver: Any, master: Any, tools: Any) -> None:
+        if self.solvers.clock.allowance() <= 0 or solver.iteration > self.improved_at + self.patience:
+            raise _Finished
+        if solver.iteration == 1:
+            tools.jacobians = _NumericJacobians()
+            self.undecided = [d for d in tools.disjunct_list if not d.indicator_var.fixed]
+        self.start = self.starts[solver.iteration - 1] if solver.iteration <= len(self.starts) else None
+        for disjunct in self.undecided:
+            if self.start:
+                disjunct.indicator_var.fix(disjunct.name in self.start.disjuncts)
+            else:
+                disjunct.indicator_var.unfix()
+
+    def solve_master(self, master: Any) -> bool:
+        self.master_solved = self.solvers.solve_mip(master)
+        if not (self.master_solved or self.start):
+            raise _Finished
+        return self.master_solved
+
+    def start_subproblem(self, solver: Any, tools: Any, master_tools: Any) -> None:
+        model = tools.parent_block()
+        if solver.iteration == 1:
+            _drop_logic(model)
+        restore(model, self.start.values if self.start else self.values)
+        if self.start:
+            return
+        for network, suggested in zip(
+            networks_of(model), networks_of(master_tools.parent_block()), strict=True
+        ):
+            duties = {slot: load.duty for slot, load in suggested.get_structure().loads.items()}
+            network.set_structure(Structure(network.stages.value, network.layout.split_by_duty(duties)))
+            estimate_steam(network)
+
+    def solve_subproblem(self, model: Any) -> bool:
+        solved = self.master_solved and self.solvers.solve_nlp(model)
+        if not self.patience:
+            model.dual.clear()  # Without duals GDPopt makes no cuts, and no master problem will need any.
+        return solved
+
+    def after_feasible(self, solver: Any, model: Any, tools: Any) -> None:
+        cost = value(model.hen_steam_goal)
+        if cost < self.best - 1e-6 * abs(cost):
+            self.best, self.values = cost, snapshot(model)
+            self.improved_at = max(self.improved_at, solver.iteration)
+        self.found(model)
+
+
+def _drop_logic(subproblem: Any) -> None:
+    """The master problem satisfies the model's logic, whose restatement here would make this a MINLP."""
+    for block in subproblem.component_objects(Block):
+        if block.local_name.startswith(("_logical_to_disjunctive", "_pyomo_gdp_bigm")):
+            block.deactivate()
+
+
+def run_gdpopt(
+    model: Any, starts: Sequence[Start], solvers: SubSolvers, patience: float, found: Callable[[Any], None]
+) -> None:
+    """Solve each start, then what the master problem suggests until `patience` in a row bring nothing.
+
+    `found` is given the subproblem each time one is solved. `model` is used up.
+    """
+    for network in networks_of(model):
+        _bound_live_streams(network)
+    run = _Run(starts, solvers, patience, found)
+    try:
+        with contextlib.suppress(_Finished):
+            _LocalOuterApproximation().solve(
+                model,
+                init_algorithm="no_init",
+                nlp_solver=RELAY,
+                nlp_solver_args={"to": run.solve_subproblem},
+                mip_solver=RELAY,
+                mip_solver_args={"to": run.solve_master},
+                force_subproblem_nlp=True,
+                subproblem_presolve=False,
+                mip_presolve=False,
+                max_slack=1e9,
+                call_before_discrete_problem_solve=run.before_master,
+                subproblem_initialization_method=run.start_subproblem,
+                call_after_subproblem_feasible=run.after_feasible,
+                logger=_QUIET,
+            )
+    except GDP_Error as error:
+        raise InputError(f"GDPopt cannot take this model's disjunctions: {error}") from error
+
+
+def _bound_live_streams(network: Any) -> None:
+    """The cuts inside a disjunct need a big-M, and so bounds on every variable."""
+    for name in network.streams:
+        supply, target, duty = network.stream_variables(name)
+        for temperature in (supply, target):
+            if not temperature.fixed:
+                low, high = temperature.bounds
+                temperature.bounds = low or network.coldest[name].value, high or network.hottest[name].value
+        if not duty.fixed:
+            duty.setub(most_duty(network, name))

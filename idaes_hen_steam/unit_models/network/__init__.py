@@ -1,0 +1,5 @@
+"""The stage-wise superstructure, as a unit model made of disjunctions."""
+
+from idaes_hen_steam.unit_models.network.block import HeatExchangerNetwork, HeatExchangerNetworkData
+
+__all__ = ["HeatExchangerNetwork", "HeatExchangerNetworkData"]

@@ -1,0 +1,86 @@
+"""The network's Initializer."""
+
+from typing import Any
+
+from idaes.core.initialization import InitializationStatus
+from idaes.core.util.exceptions import InitializationError
+from pyomo.environ import Block, Constraint, value
+
+from idaes_hen_steam.unit_models.initialization import PipInitializer
+from idaes_hen_steam.unit_models.network.exchanger import set_free
+from idaes_hen_steam.unit_models.network.first_guess import first_guess
+from idaes_hen_steam.unit_models.network.superstructure import update_bounds
+
+
+class NetworkInitializer(PipInitializer):
+    """Puts a network at a feasible point. It is a start for `synthesize` or GDPopt, not a cheap design.
+
+    If the exchangers marked as built already have feasible loads, they keep them. Otherwise a small
+    linear model chooses among the candidates, obeying the disjuncts that are fixed.
+    """
+
+    def precheck(self, model: Block) -> None:
+        """A network is a design problem, so it need not be square."""
+        if not model.candidates:
+            self._update_summary(model, "status", InitializationStatus.Error)
+            raise InitializationError(f"{model.name} has no candidates: give it some, or call synthesize")
+
+    def initialization_routine(self, model: Block) -> None:
+        self._initialize_steam(model)
+        update_bounds(model)
+        model.set_structure(model.get_structure())
+        if self._violations(model):
+            structure = first_guess(model)
+            if structure is None:
+                self._update_summary(model, "status", InitializationStatus.Failed)
+                raise InitializationError(f"{model.name}: no feasible choice among its candidates was found")
+            model.set_structure(structure)
+        self._initialize_steam(model)
+        for plugin in model.initialization_order:
+            if plugin is not model:
+                plugin.initialize()
+        self.get_logger(model).info(f"Initialization: {len(model.get_structure().loads)} exchangers built.")
+
+    def _initialize_steam(self, model: Block) -> None:
+        time = model.flowsheet().time.first()
+        for level in model.levels:
+            load = model.steam_load[level]
+            was_fixed = load.heat_duty[time].fixed
+            set_free(load.heat_duty[time], 1e3 * model.level_duty[level].value)
+            load.heat_duty[time].fix()
+            try:
+                initializer = load.default_initializer(solver=self.config.solver)
+                initializer.initialize(load, output_level=self.get_output_level())
+            finally:
+                load.heat_duty[time].fixed = was_fixed
+            set_free(model.level_temperature[level], value(load.temperature[time]))
+
+    def _violations(self, model: Block) -> list[str]:
+        """The constraints of the exchangers and streams that the present values break."""
+        blocks = [model.balances]
+        for unit in model.exchanger.values():
+            blocks += [unit.built if unit.built.indicator_var.value else unit.absent]
+        return [
+            constraint.name
+            for block in blocks
+            for constraint in block.component_data_objects(Constraint, active=True)
+            if min(constraint.lslack(), constraint.uslack())
+            < -self.config.constraint_tolerance * max(1, abs(value(constraint.expr.args[0])))
+        ] + [
+            approach.name
+            for block in blocks
+            for approach in (block.component("hot_end_approach"), block.component("cold_end_approach"))
+            if approach is not None and approach.value < approach.lb - self.config.constraint_tolerance
+        ]
+
+    def postcheck(self, model: Block, results_obj: Any = None, exclude_unused_vars: bool = False) -> Any:
+        """IDAES's own check does not look inside disjuncts."""
+        broken = self._violations(model)
+        self._update_summary(model, "unconverged_constraints", broken)
+        status = InitializationStatus.Failed if broken else InitializationStatus.Ok
+        self._update_summary(model, "status", status)
+        if broken:
+            raise InitializationError(
+                f"{model.name}: the fixed values do not satisfy {', '.join(broken[:3])}"
+            )
+        return status
