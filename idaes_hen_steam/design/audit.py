@@ -30,13 +30,18 @@ def audit(case: Case, record: DesignRecord) -> list[str]:
         plant_faults, plant_costs = _plant(case, record)
         faults += plant_faults
         costs |= plant_costs
-    return [*faults, *_check_costs(record, costs), *_check_sums(record), *_check_claims(case, record, costs)]
+    return [
+        *faults,
+        *_check_costs(record, costs),
+        *_check_sums(case, record),
+        *_check_claims(case, record, costs),
+    ]
 
 
 def audit_network(case: Case, record: DesignRecord) -> list[str]:
     """The faults of the exchangers, the levels' temperatures and duties, their costs, and the sums."""
     faults, costs = _network(case, record)
-    return [*faults, *_check_costs(record, costs), *_check_sums(record)]
+    return [*faults, *_check_costs(record, costs), *_check_sums(case, record)]
 
 
 def audit_plant(case: Case, record: DesignRecord) -> list[str]:
@@ -173,16 +178,17 @@ def _check_costs(record: DesignRecord, calculated: Mapping[str, float]) -> Itera
     costs = stated | dict(calculated)
     tolerance = _cost_tolerance(costs)
     for item, cost in calculated.items():
-        if differs(stated[item], cost, tolerances.COST_ITEM * cost + tolerance):
+        if differs(stated[item], cost, tolerances.COST_ITEM * abs(cost) + tolerance):
             yield f"costs.{item} is {stated[item]:,.0f} $/y, but works out at {cost:,.0f} $/y"
     if differs(total := record.total_annual_cost, _net(costs), tolerance):
         yield f"total_annual_cost is {total:,.0f} $/y, but works out at {_net(costs):,.0f} $/y"
 
 
-def _check_sums(record: DesignRecord) -> Iterator[str]:
+def _check_sums(case: Case, record: DesignRecord) -> Iterator[str]:
     stated = _items(record)
+    credits = {"added_units", *("utilities" for utility in case.utilities if utility.price < 0)}
     for item, cost in stated.items():
-        if cost < 0 and item != "added_units":
+        if cost < 0 and item not in credits:
             yield f"costs.{item} is negative: {cost:g} $/y"
     tolerance = _cost_tolerance(stated)
     if differs(record.total_annual_cost, _net(stated), tolerance):

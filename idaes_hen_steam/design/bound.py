@@ -10,6 +10,7 @@ import numpy as np
 from idaes_hen_steam.case.model import Case, UnitClass, Utility
 from idaes_hen_steam.design import tolerances
 from idaes_hen_steam.design.linear import Array
+from idaes_hen_steam.design.tolerances import least_cost
 from idaes_hen_steam.design.transport import Point, Transport
 
 _CLASSES: tuple[UnitClass, ...] = get_args(UnitClass)
@@ -22,6 +23,8 @@ def lower_bound(case: Case) -> float | None:
 
     It holds for the case file's own steam plant, not for one that a user has changed.
     """
+    if not case.streams:
+        return None
     try:
         least = min(
             fixed + _utilities_and_area(case, utilities, regime)
@@ -30,7 +33,7 @@ def lower_bound(case: Case) -> float | None:
     except (ValueError, ArithmeticError):
         return None
     charge = min(case.exchangers.law(unit_class).fixed_cost for unit_class in _CLASSES)
-    return least + tolerances.COST_FLOOR * charge * fewest_possible_units(case) if least < math.inf else None
+    return least + least_cost(charge) * fewest_possible_units(case) if least < math.inf else None
 
 
 def fewest_possible_units(case: Case) -> int:
@@ -56,12 +59,12 @@ def fewest_possible_units(case: Case) -> int:
 
 def _supplies(case: Case) -> Iterator[tuple[list[Utility], list[float], float]]:
     """The ways to supply heat: utilities, the regime their prices hold in, and the plant's fixed charges."""
-    bought = [u.model_copy(update={"price": tolerances.COST_FLOOR * u.price}) for u in case.utilities]
+    bought = [u.model_copy(update={"price": least_cost(u.price)}) for u in case.utilities]
     yield bought, [], 0.0
     if case.steam:
         from idaes_hen_steam.design.steam_prices import steam_tariffs
 
-        fixed = tolerances.COST_FLOOR * (case.steam.boiler.fixed_cost + case.steam.turbine.fixed_cost)
+        fixed = least_cost(case.steam.boiler.fixed_cost + case.steam.turbine.fixed_cost)
         for tariff in steam_tariffs(case.steam, case.kelvin_offset):
             yield [*tariff.bands, *bought], tariff.regime, fixed
 
@@ -73,7 +76,7 @@ class _AreaCost:
     """
 
     def __init__(self, coefficient: float, exponent: float, stream_areas: Array) -> None:
-        self._coefficient, self._exponent = tolerances.COST_FLOOR * coefficient, exponent
+        self._coefficient, self._exponent = least_cost(coefficient), exponent
         self._smaller = np.sort(stream_areas)[:-1]
         self.least_area = float(stream_areas.sum())
 

@@ -56,6 +56,8 @@ def place_utilities(
     streams: Sequence[Stream], utilities: Sequence[Utility], approach: float, weights: Sequence[float]
 ) -> tuple[Array, float, float]:
     """The utility loads of least weighted sum, and the heating and cooling that no utility can do (kW)."""
+    if not streams:
+        return np.zeros(len(utilities)), 0.0, 0.0
     cascade = Cascade([*streams, *utilities], approach)
     scale = sum(stream.duty for stream in streams)
     surplus = cascade.surplus(streams) / scale

@@ -14,6 +14,8 @@ _MOST_NAMED = 8
 
 def check_feasible(case: Case) -> None:
     """Raise InfeasibleError, with the cause, if no network can bring every stream to its target."""
+    if not case.streams:
+        return
     utilities = [*steam_utilities(case, SATURATION_ERROR), *case.utilities]
     causes = [cause for stream in case.streams if (cause := _out_of_reach(case, stream, utilities))]
     causes = causes or list(_shortfalls(case, utilities))
@@ -55,7 +57,8 @@ def _out_of_reach(case: Case, stream: Stream, utilities: Sequence[Utility]) -> s
         f"Nothing can {verb} {stream.name} to its target of {_degrees(case, stream.t_target)}: with "
         f"min_approach = {case.min_approach:g} K it needs {partner} at {_degrees(case, needed)} or {beyond}."
     )
-    fluids: list[Fluid] = [fluid for fluid in (*case.streams, *utilities) if fluid.kind != stream.kind]
+    everything: list[Fluid] = [*case.streams, *utilities]
+    fluids = [fluid for fluid in everything if fluid.kind != stream.kind]
     if too_mild := [fluid for fluid in fluids if not reaches(fluid)]:
         closest = max(too_mild, key=lambda fluid: direction * fluid.t_supply)
         steam = closest not in (*case.streams, *case.utilities)

@@ -4,7 +4,7 @@ import highspy
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating]
 Indices = NDArray[np.intp]
 
 
@@ -38,6 +38,8 @@ class LinearProgramme:
             return None
         if status != highspy.HighsModelStatus.kOptimal:
             raise ArithmeticError(f"HiGHS ended with {self._solver.modelStatusToString(status)!r}")
+        # A change of cost leaves this solution feasible, which is where the primal simplex starts well.
+        self._solver.setOptionValue("simplex_strategy", int(highspy.simplex_constants.kSimplexStrategyPrimal))
         return np.array(self._solver.getSolution().col_value)
 
     def _load(self, width: int) -> highspy.Highs:

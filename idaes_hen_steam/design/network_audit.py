@@ -30,9 +30,8 @@ class NetworkAudit:
         self._case, self._record = case, record
         self._levels = {level.name for level in levels}
         self._streams = {stream.name: stream for stream in case.streams}
-        self._fluids: dict[str, Stream | Utility] = {
-            fluid.name: fluid for fluid in (*levels, *case.utilities, *case.streams)
-        }
+        fluids: list[Stream | Utility] = [*levels, *case.utilities, *case.streams]
+        self._fluids = {fluid.name: fluid for fluid in fluids}
         self._spans: dict[tuple[int, Kind], Span] = {}
         self.costs = {"exchangers": 0.0, "utilities": 0.0}
         self.faults = list(self._check())

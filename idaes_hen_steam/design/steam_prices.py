@@ -13,6 +13,7 @@ import numpy as np
 
 from idaes_hen_steam.case.model import Level, Steam, Utility
 from idaes_hen_steam.design import tolerances
+from idaes_hen_steam.design.tolerances import least_cost
 from idaes_hen_steam.design.water import Water
 
 Range = tuple[float, float]
@@ -108,9 +109,7 @@ class _Plant:
         fuel = (self._live - feedwater) / (boiler.efficiency * boiler.fuel_heating_value)
         power = turbine.generator_efficiency * (self._live - enthalpy)
         spent = 3600 * (fuel * hours * boiler.fuel_price + boiler.flow_cost) + turbine.power_cost * power
-        return (
-            tolerances.COST_FLOOR * spent - (2 - tolerances.COST_FLOOR) * power * hours * turbine.power_price
-        )
+        return least_cost(spent) + least_cost(-power * hours * turbine.power_price)
 
     def _cooling_prices(self, feedwater: float) -> Iterator[float]:
         """$ a year for each kW of the condensate's excess heat that condensed exhaust takes up."""
@@ -123,7 +122,7 @@ class _Plant:
             exhaust = _hull([self._water.saturated_enthalpy(condenser.pressure, condenser.exhaust_quality)])
         condensed = self._water.saturated_enthalpy(condenser.pressure, 0)
         for enthalpy in exhaust:
-            cooling = tolerances.COST_FLOOR * condenser.cooling_price * (enthalpy - condensed)
+            cooling = least_cost(condenser.cooling_price) * (enthalpy - condensed)
             yield (self._draw_price(enthalpy, feedwater) + cooling) / (feedwater - condensed)
 
     def _heating_outlets(self) -> Iterator[_Outlet]:

@@ -66,6 +66,8 @@ class Curve(NamedTuple):
 
 def pinch_targets(streams: Sequence[Stream], min_approach: float) -> PinchTargets:
     """The least utility, the pinches and the fewest units of `streams`."""
+    if not streams:
+        return PinchTargets(0.0, 0.0, 0.0, (), 0, 0)
     cascade, flow = _heat_flow(streams, min_approach)
     hot_utility, cold_utility = float(flow[0]), float(flow[-1])
     pinched = [cut for cut in range(1, len(flow) - 1) if flow[cut] == 0]
@@ -117,7 +119,7 @@ def utility_loads(case: Case) -> UtilityTargets:
 
 def composite_curves(streams: Sequence[Stream], min_approach: float) -> tuple[Curve, Curve]:
     """The hot and the cold composite curve, in real temperatures, `min_approach` apart at a pinch."""
-    cold_utility = float(_heat_flow(streams, min_approach)[1][-1])
+    cold_utility = pinch_targets(streams, min_approach).cold_utility
     return _composite(streams, "hot", 0.0), _composite(streams, "cold", cold_utility)
 
 
@@ -157,7 +159,7 @@ def _heat_flow(streams: Sequence[Stream], min_approach: float) -> tuple[Cascade,
     """The heat that passes each cut when the least hot utility enters at the top."""
     cascade = Cascade(streams, min_approach)
     surplus = cascade.surplus(streams)
-    flow = surplus - surplus.min()
+    flow = surplus - surplus.min(initial=0.0)
     flow[flow < 1e-10 * sum(stream.duty for stream in streams)] = 0.0
     return cascade, flow
 

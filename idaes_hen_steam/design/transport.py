@@ -157,12 +157,16 @@ class Transport:
         return np.concatenate(areas)
 
     def _reciprocal(self, steps: Indices) -> Array:
-        """Values at the nodes whose straight joins stay under 1 / difference: its mid-interval tangents."""
-        step = self._step
-        difference = self._least_difference + steps * step
-        upward = (difference + step) / (difference + step / 2) ** 2
-        downward = (difference - step) / np.maximum(difference - step / 2, step / 2) ** 2
-        return np.where(steps > 0, np.minimum(upward, downward), upward)
+        """Values at the nodes whose straight joins stay under 1 / difference, as its tangents do."""
+        difference = self._least_difference + steps * self._step
+
+        def tangent(interval_end: Array) -> Array:
+            # Any point of contact is valid; near zero the middle of an interval would give far too little.
+            contact = np.maximum(interval_end - self._step / 2, 0.8 * interval_end)
+            return (2 * contact - difference) / contact**2
+
+        upward = tangent(difference + self._step)
+        return np.where(steps > 0, np.minimum(upward, tangent(difference)), upward)
 
 
 def _resistances(

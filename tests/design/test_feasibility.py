@@ -1,0 +1,100 @@
+import pytest
+from design.worked_designs import CASES, OIL, WATER, make_case, phase_change, stored_case, stream
+
+from idaes_hen_steam.case import load_case, override
+from idaes_hen_steam.design.feasibility import check_feasible
+from idaes_hen_steam.errors import InfeasibleError
+
+
+def verdict(case):
+    try:
+        check_feasible(case)
+    except InfeasibleError as error:
+        return str(error)
+    return "passes"
+
+
+@pytest.mark.parametrize("path", sorted(CASES.glob("*/*.toml")), ids=lambda path: path.stem)
+def test_only_the_unreachable_benchmark_is_refused(path):
+    assert (verdict(load_case(path)) == "passes") == (path.stem != "unreachable")
+
+
+def test_names_the_stream_and_the_temperature_it_needs():
+    found = verdict(stored_case("edge/unreachable"))
+    assert "heat C1" in found and "300 °C or hotter" in found and "HPS, at 263.94 °C" in found
+
+
+def test_hot_stream_in_kelvin():
+    found = verdict(
+        make_case(
+            [stream("H", 400, 300, 1)], [WATER | {"t_supply": 295, "t_target": 305}], temperature_unit="K"
+        )
+    )
+    assert "cool H" in found and "290 K or colder" in found
+
+
+def test_exactly_the_approach_is_enough():
+    assert verdict(make_case([stream("C", 20, 290, 1)])) == "passes"
+    assert "300.01 °C" in verdict(make_case([stream("C", 20, 290.01, 1)]))
+
+
+def test_free_pressure_counts_at_its_highest():
+    case = stored_case("edge/unreachable")
+    assert verdict(override(case, "steam.levels.HPS.pressure", {"min": 50, "max": 86})) == "passes"
+    assert "C1" in verdict(override(case, "steam.levels.HPS.pressure", {"min": 50, "max": 85}))
+
+
+def test_forbidden_match():
+    case = make_case(
+        [stream("H", 400, 100, 9), stream("C", 20, 350, 1)], network={"forbidden_matches": [["H", "C"]]}
+    )
+    assert "H would do, but that match is forbidden" in verdict(case)
+
+
+def test_utility_that_leaves_too_cold():
+    assert "Oil leaves at 280 °C" in verdict(make_case([phase_change("C", "cold", 285, 100)]))
+
+
+def test_too_little_heat_above_the_hottest_utility():
+    # From 290 to 350 °C, C takes 600 kW; H gives 100 kW above 300 °C.
+    found = verdict(make_case([stream("H", 400, 100, 1), stream("C", 20, 350, 10)]))
+    assert all(
+        part in found for part in ("heating for C:", "above 290 °C", "500 kW short", "360 °C or hotter")
+    )
+
+
+def test_no_cold_utility():
+    found = verdict(make_case([stream("H", 200, 100, 3), stream("C", 20, 120, 1)], [OIL]))
+    assert all(part in found for part in ("cooling for H:", "200 kW short", "90 °C or colder"))
+
+
+def test_heater_at_the_end_cannot_preheat():
+    streams = [stream("H", 400, 360, 20), stream("C", 20, 350, 10)]
+    assert verdict(make_case(streams)) == "passes"
+    assert "2,500 kW short" in verdict(make_case(streams, network={"heater_placement": "ends"}))
+
+
+def test_forbidden_match_withholds_the_heat_that_is_needed():
+    streams = [
+        stream("H1", 400, 360, 1),
+        stream("H2", 400, 360, 50),
+        stream("C1", 300, 350, 10),
+        stream("C2", 50, 60, 1),
+    ]
+    assert verdict(make_case(streams)) == "passes"
+    assert "460 kW short" in verdict(make_case(streams, network={"forbidden_matches": [["H2", "C1"]]}))
+
+
+def test_utility_whose_cold_end_nothing_can_take():
+    # The oil must give 990 kW above 260 °C, and so four times as much below, where C takes 10.
+    streams = [
+        phase_change("H", "hot", 270, 10),
+        phase_change("B", "cold", 250, 1000),
+        stream("C", 50, 60, 1),
+    ]
+    assert "No mix of the utilities" in verdict(make_case(streams, [OIL | {"t_target": 100}]))
+
+
+def test_long_list_is_cut_short():
+    found = verdict(make_case([stream(f"C{i}", 20, 400 + i, 1) for i in range(500)]))
+    assert found.endswith("The same holds for 492 more streams.")
