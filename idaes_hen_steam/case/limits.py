@@ -9,6 +9,7 @@ MAX_MEGABYTES = 10
 MAX_BYTES = MAX_MEGABYTES * 2**20
 MAX_TABLE_ROWS = 5000
 MAX_TABLE_COLUMNS = 200
+MAX_TABLE_CELLS = 100_000
 
 # Far beyond any plant, and small enough that products of inputs cannot overflow.
 MAX_MAGNITUDE = 1e12

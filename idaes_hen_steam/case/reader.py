@@ -40,7 +40,7 @@ def load_case(source: CaseSource, streams: Any = None) -> Case:
     try:
         case = Case.model_validate(document, context={"temperature_unit": scale})
     except ValidationError as error:
-        raise refusal(path and str(path), describe(error, document)) from None
+        raise refusal(str(path) if path else None, describe(error, document)) from None
     if isinstance(source, Case) and streams is None:
         case._notes, case._stated_by_cp = source._notes, source._stated_by_cp
     else:

@@ -76,8 +76,19 @@ _WORDS = "|".join(map(re.escape, sorted(_NAMES, key=len, reverse=True)))
 _FACTOR = re.compile(rf"({_WORDS})(-?[123])?")
 _DIFFERENCES = {"degC": "kelvin", "degF": "degR"}
 _PRESSURE_DATUM = re.compile(r"(bar|psi|pa)[ _-]?\(?(g|gauge|a|abs|absolute)\)?$")
+# Rewritten in this order, in lower case, before a unit is split into words.
+_SHORTHANDS = {
+    r"(_|\b)per(_|\b)": "/",
+    r"(?<![a-z])delta[ _]?|\^|\*\*|[{}]": "",
+    r"(°|deg)(rees?)?[ ._]*": r"\1",
+    r"\bsq\.? ?(ft|m)": r"\g<1>2",
+    r"^([km]) (?=[wj]\b)": r"\1",
+    r"^(mm|106|1e6|million) ?(?=btu|kcal)": "mm",
+    r"btuh\b": "btu/h",
+    r"^tph$": "t/h",
+}
 _AMBIGUOUS = {
-    r"(?i)(?<![a-z])mbtu": "it means a thousand Btu to some and a million to others; write kBtu or MMBtu",
+    r"(?i)(?<![a-z])m ?btu": "it means a thousand Btu to some and a million to others; write kBtu or MMBtu",
     r"(?i)(?<![a-z])tons?\b": "a ton may be metric, short or long; write t or lb",
     r"(?<![A-Za-z])mW": "write MW if it means megawatts",
 }
@@ -156,10 +167,8 @@ def _factors(unit: str) -> list[tuple[str, int]]:
     if len(unit) > _LONGEST_UNIT:
         raise UnitError(f"the unit {unit[:_LONGEST_UNIT]!r}... is not known")
     text = unicodedata.normalize("NFKC", re.sub("[º˚]", "°", unit)).lower().replace("−", "-")
-    text = re.sub(r"(?<![a-z])delta[ _]?|\^|\*\*|[{}]", "", text.replace("_per_", "/"))
-    text = re.sub(r"(°|deg)(rees?)?[ ._]*", r"\1", re.sub(r"\bper\b", "/", text))
-    text = re.sub(r"\bsq\.? ?(ft|m)", r"\g<1>2", text)
-    text = re.sub(r"^([km]) (?=[wj]\b)", r"\1", text.strip())
+    for pattern, plain in _SHORTHANDS.items():
+        text = re.sub(pattern, plain, text.strip())
     numerator, _, denominator = text.partition("/")
     factors = []
     for sign, part in ((1, numerator), (-1, denominator)):

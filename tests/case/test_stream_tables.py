@@ -58,8 +58,12 @@ def workbook(**sheets):
         "name,Ts,Tt,cp,Utility?\nA,250,40,15,no\nSteam,300,299,99,yes\nB,20,180,20,",
         "# plant data\nname,Ts,Tt,cp\nA,250,40,15\n# checked\nB,20,180,20\nSource: the 2024 audit",
         "| name | Ts | Tt | cp |\n|---|--:|--:|--:|\n| A | 250 | 40 | 15 |\n| B | 20 | 180 | 20 |",
-        "Stream name   T in (C)   T out (C)   CP (kW/K)\nReactor gas   250   40   15\nCold feed   20   180   20",
+        "Stream name   T in (C)   T out (C)   CP (kW/K)\n"
+        "Reactor gas   250   40   15\nCold feed   20   180   20",
         'name Ts (C) Tt (C) cp\n"Reactor gas" 250 40 15\nB 20 180 20',
+        "name,Ts,Tt,Q̇ (MM Btu/hr)\nA,250,40,10.748246\nB,20,180,10.918853",
+        "name,Ts,Tt,Flow (tph),c (kJ per kg K)\nA,250,40,21.6,2.5\nB,20,180,28.8,2.5",
+        "Tmin,20\nF (kW/K),TSUPPLY,TTARGET\n15,250,40\n20,20,180",
         "Ts,Tt,cp\n250,40,15\n20,180,20",
         "Plant of 20 MW at dTmin 18 °F\nname,Ts,Tt,cp\nMW,250,40,15\nB,20,180,20",
     ],

@@ -26,11 +26,13 @@ class Block:
 def find_blocks(sheet: Sheet) -> list[Block]:
     blocks: list[Block] = []
     above: Row | None = None
-    continuations = 0
+    continuations = tried = 0
     for count, row in enumerate(sheet.rows):
         if not blocks and count > _DEEPEST_HEADER:
             break
-        words = _words(row)
+        # Endless prose would take long to search for headers; past this, a header is a faulty row.
+        words = _words(row) if tried <= _DEEPEST_HEADER else None
+        tried += words is not None
         if words and continuations and _continues(blocks[-1].labels, words):
             blocks[-1].labels = [
                 _joined(*pair) for pair in zip_longest(blocks[-1].labels, words, fillvalue="")

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from idaes_hen_steam.case import units
-from idaes_hen_steam.case.tables.vocabulary import LABELS, Role, squash
+from idaes_hen_steam.case.tables.vocabulary import Role, read_label, squash
 from idaes_hen_steam.errors import InputError
 
 TEMPERATURES: tuple[Role, ...] = ("t_supply", "t_target")
@@ -65,6 +65,7 @@ def read_heading(label: str) -> Heading | None:
     """Split a label into the longest known name and a unit: "T in [°C]", "Duty, MW", "cp_kW_per_K"."""
     if len(label) > _LONGEST_LABEL:
         return None
+    label = re.sub("[\u0300-\u036f]", "", label)  # The dot over a rate's symbol.
     if (found := re.fullmatch(r"(.+?)([(\[][^()\[\]]+[)\]])([\w ]+)", label)) and units.is_unit(
         found[2][1:-1]
     ):
@@ -78,9 +79,8 @@ def read_heading(label: str) -> Heading | None:
         # "T in (K)" and "T (F)" squash to "tink" and "tf": a trailing unit is never part of the name.
         if re.search(r"[(\[°º][CFKcfk][)\]]?$", label[:end]) and name != "hc":
             continue
-        for rank, (pattern, roles) in enumerate(LABELS):
-            if not pattern.fullmatch(name):
-                continue
+        if known := read_label(name):
+            rank, roles = known
             unit, bracketed = _unit_text(rest)
             if not unit or bracketed or (roles[0] not in _WORDS and units.is_unit(unit)):
                 return Heading(roles, rank, unit)
@@ -149,7 +149,8 @@ def _role_and_unit(heading: Heading) -> tuple[Role, str]:
     first = heading.roles[0]
     if first in _WORDS or not heading.unit:
         return first, ""
-    choices = re.split(r"(?i) or ", heading.unit)
+    # Prices are never converted between currencies: a case is in one throughout.
+    choices = re.split(r"(?i) or ", re.sub("[€£¥]|(?i:eur|gbp)", "$", heading.unit))
     if first in TEMPERATURES:
         readings = {units.convert_temperature(1, choice, "K") for choice in choices}
         return first, choices[0] if len(readings) == 1 else ""

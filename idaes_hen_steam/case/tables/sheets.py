@@ -19,8 +19,13 @@ from idaes_hen_steam.errors import InputError
 Cell = str | float
 
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "vertical bars"}
+TOO_LARGE = (
+    f"it has more than {limits.MAX_TABLE_ROWS} rows or {limits.MAX_TABLE_CELLS} cells; "
+    f"the limit is {limits.MAX_STREAMS} streams"
+)
 _INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff\u00ad]")
-_EXCEL_ROWS = 2**20
+EXCEL_ROWS = 2**20
+_LONGEST_LINE = 20_000
 _RULE = re.compile(r"[-=+:|_ ]*")
 # A word with any bracketed unit after it, or anything in quotes.
 _WORD = re.compile(r'"([^"]*)"|(\S+(?: [(\[]\S+(?: [^\s()\[\]]+[)\]]+)?)?)')
@@ -29,6 +34,10 @@ _WORD = re.compile(r'"([^"]*)"|(\S+(?: [(\[]\S+(?: [^\s()\[\]]+[)\]]+)?)?)')
 class Row(NamedTuple):
     number: int
     cells: tuple[Cell, ...]
+
+    @property
+    def filled(self) -> int:
+        return len(self.cells) - self.cells.count("")
 
     def cell(self, index: int) -> Cell:
         return self.cells[index] if index < len(self.cells) else ""
@@ -76,7 +85,9 @@ def _split(text: str, separator: str) -> Sheet:
 
 def spaced_sheets(text: str) -> Iterator[Sheet]:
     """The text as split at wide gaps, which lets names hold spaces, and then at every space."""
-    lines = [(number, line.strip()) for number, line in enumerate(text.split("\n"), 1) if line]
+    lines = [
+        (number, line[:_LONGEST_LINE].strip()) for number, line in enumerate(text.split("\n"), 1) if line
+    ]
     most = limits.MAX_TABLE_COLUMNS
     yield Sheet(_rows((n, re.split(r"\s{2,}|\t", line, maxsplit=most)) for n, line in lines), separator=" ")
     yield Sheet(_rows((n, map("".join, _WORD.findall(line))) for n, line in lines), separator=" ")
@@ -133,13 +144,13 @@ def _read_workbook(content: bytes, wanted: str | None) -> list[Sheet]:
             raise InputError(f"no sheet is named {wanted!r}; there are {', '.join(values.sheetnames)}")
         names = [wanted]
     return [
-        Sheet(_rows(enumerate(islice(_worksheet_lines(values[name], formulas[name]), _EXCEL_ROWS), 1)), name)
+        Sheet(_rows(enumerate(islice(_worksheet_lines(values[name], formulas[name]), EXCEL_ROWS), 1)), name)
         for name in names
     ]
 
 
 def _worksheet_lines(values: Any, formulas: Any) -> Iterator[list[Any]]:
-    """Each cell's value; or its formula, where none was ever calculated, so that it does not pass for empty."""
+    """Each cell's value. A formula that was never calculated is kept, or it would pass for empty."""
     for sheet in (values, formulas):
         sheet.reset_dimensions()  # Some programs record the wrong extent.
     for computed, written in zip(values.iter_rows(), formulas.iter_rows(values_only=True), strict=True):
@@ -155,22 +166,23 @@ def check_whole(sheet: Sheet) -> None:
         raise InputError(
             f"row {sheet.unclosed_quote}: a quotation mark is not closed, and hides the rows below"
         )
-    if len(sheet.rows) > limits.MAX_TABLE_ROWS:
-        raise InputError(
-            f"it has more than {limits.MAX_TABLE_ROWS} rows; the limit is {limits.MAX_STREAMS} streams"
-        )
+    cells = sum(row.filled for row in sheet.rows)
+    if len(sheet.rows) > limits.MAX_TABLE_ROWS or cells > limits.MAX_TABLE_CELLS:
+        raise InputError(TOO_LARGE)
 
 
 def _rows(lines: Iterable[tuple[int, Iterable[Any]]]) -> list[Row]:
-    """Stops one row past the limit, so that a huge table costs no time."""
+    """Stops one row past a limit, so that a huge table costs no time."""
     rows: list[Row] = []
+    filled = 0
     for number, line in lines:
         values = list(line)[: limits.MAX_TABLE_COLUMNS]
         if any(values):
             cells = tuple(map(_cell, values))
             if not all(isinstance(cell, str) and _RULE.fullmatch(cell) for cell in cells):
                 rows.append(Row(number, cells))
-        if len(rows) > limits.MAX_TABLE_ROWS:
+                filled += rows[-1].filled
+        if len(rows) > limits.MAX_TABLE_ROWS or filled > limits.MAX_TABLE_CELLS:
             break
     return rows
 

@@ -69,6 +69,8 @@ def _split_sheet_name(path: Path) -> tuple[Path, str | None]:
 
 
 def _read_text(text: str, source: str, scale: str) -> StreamTable:
+    if text.count("\n") > sheets.EXCEL_ROWS:
+        raise refusal(source, [sheets.TOO_LARGE])
     separated = list(sheets.separated_sheets(text))
     headed = [(len(blocks[0].labels), sheet) for sheet in separated if (blocks := find_blocks(sheet))]
     if headed:

@@ -15,10 +15,12 @@ Role = Literal[
 
 _T = "(?:t|temp|temperature|temperatur|stemperatur|temperatura)"
 _SUPPLY = "(?:supply|sup|in|inlet|source|start|starting|initial|from|ein|eintritt|entree|entrada|inicial)"
-_TARGET = "(?:target|tar|targ|tgt|out|outlet|exit|end|final|to|aus|austritt|ziel|sortie|salida|saida)"
+_TARGET = "(?:target|tar|targ|tgt|out|outlet|exit|end|final|desired|to|aus|austritt|ziel|sortie|salida|saida)"
 _RATE = "(?:flow|flowrate|rate)"
 _MCP = f"(?:(?:m|f|w|mdot|mx)cp|cp{_RATE}|fc|mc)"
-_CAPACITY_RATE = f"(?:(?:heat|thermal)?capacity{_RATE}|(?:flow|flowing)heatcapacity|warmekapazitatsstrom)"
+_CAPACITY_RATE = (
+    f"(?:(?:heat|thermal)?cap(?:acity)?{_RATE}|(?:flow|flowing)heatcapacity|warmekapazitatsstrom)"
+)
 _DUTY = (
     "(?:q|qdot|dh|deltah|(?:heat|thermal|total)?(?:duty|load)|heat|heatflow|heatflowrate|heatrate"
     "|enthalpy(?:change|flow)|warmestrom|(?:warme)?leistung|puissance|cargatermica)"
@@ -36,37 +38,39 @@ def _temperature(end: str, initials: str) -> str:
 
 
 # Each label's possible roles, of which its unit chooses. An earlier line wins a role from a later one.
-LABELS: list[tuple[re.Pattern[str], tuple[Role, ...]]] = [
-    (re.compile(pattern), roles)
-    for pattern, roles in (
-        ("(?:process|hot|cold)?(?:stream)?names?|nom|nombre|nome|bezeichnung", ("name",)),
-        ("(?:process|hot|cold)?streams?|strom|stoffstrom|flux|courant|corriente|corrente", ("name",)),
-        ("(?:stream)?(?:id|tag|label)|utilityname", ("name",)),
-        ("(?:stream)?(?:description|service)", ("name",)),
-        ("(?:stream)?(?:no|nr|number)|index", ("name",)),
-        ("(?:stream)?(?:type|kind|class|category|condition)|hot(?:or)?cold|hc|typ|art|tipo", ("kind",)),
-        ("(?:is)?utility|utilities", ("is_utility",)),
-        (_temperature(_SUPPLY, "si1"), ("t_supply",)),
-        (_temperature(_TARGET, "tof2"), ("t_target",)),
-        ("supply|inlet|in|start|initial", ("t_supply",)),
-        ("target|outlet|out|end|final", ("t_target",)),
-        ("source|from", ("t_supply",)),
-        ("to", ("t_target",)),
-        (f"(?:heatcapacity)?{_MCP}|{_CAPACITY_RATE}(?:{_MCP}|cp)?|cp{_CAPACITY_RATE}", ("cp",)),
-        ("cp|heatcapacity(?:cp)?", ("cp", "specific_heat")),
-        (
-            "(?:specific|spec|sp|mass|molar)heat(?:capacity)?(?:cp|c)?|spezifischewarme(?:kapazitat)?",
-            ("specific_heat",),
-        ),
-        (f"{_DUTY}{{1,2}}", ("duty",)),
-        ("enthalpy|power", ("duty",)),
-        (f"(?:mass|molar|mole)?{_RATE}(?:m|mdot)?|massflow|mdot|massenstrom|debit|caudal", ("flow",)),
-        ("m|f|w|mass", ("flow",)),
-        (f"h?{_FILM}(?:h|htc)?", ("h",)),
-        ("h", ("h", "duty")),
-        ("(?:utility|unit)?(?:price|cost)|preis|kosten|prix|precio", ("price",)),
-    )
-]
+_LABELS: tuple[tuple[str, tuple[Role, ...]], ...] = (
+    ("(?:process|hot|cold)?(?:stream)?names?|nom|nombre|nome|bezeichnung", ("name",)),
+    ("(?:process|hot|cold)?streams?|strom|stoffstrom|flux|courant|corriente|corrente", ("name",)),
+    ("(?:stream)?(?:id|tag|label)|utilityname", ("name",)),
+    ("(?:stream)?(?:description|service)", ("name",)),
+    ("(?:stream)?(?:no|nr|number)|index", ("name",)),
+    (
+        "(?:stream)?(?:type|kind|class|category|condition|designation)|hot(?:or)?cold|hc|typ|art|tipo",
+        ("kind",),
+    ),
+    ("(?:is)?utility|utilities", ("is_utility",)),
+    (_temperature(_SUPPLY, "si1"), ("t_supply",)),
+    (_temperature(_TARGET, "tof2"), ("t_target",)),
+    ("supply|inlet|in|start|initial", ("t_supply",)),
+    ("target|outlet|out|end|final", ("t_target",)),
+    ("source|from", ("t_supply",)),
+    ("to", ("t_target",)),
+    (f"(?:heatcapacity)?{_MCP}|{_CAPACITY_RATE}(?:{_MCP}|cp)?|cp{_CAPACITY_RATE}", ("cp",)),
+    ("cp|heatcapacity(?:cp)?", ("cp", "specific_heat")),
+    (
+        "(?:specific|spec|sp|mass|molar)heat(?:capacity)?(?:cp|c)?|spezifischewarme(?:kapazitat)?",
+        ("specific_heat",),
+    ),
+    (f"{_DUTY}{{1,2}}", ("duty",)),
+    ("enthalpy|power", ("duty",)),
+    (f"(?:mass|molar|mole)?{_RATE}(?:m|mdot)?|massflow|mdot|massenstrom|debit|caudal", ("flow",)),
+    ("m|f|w|mass", ("flow", "cp")),
+    ("c", ("specific_heat", "cp")),
+    (f"h?{_FILM}(?:h|htc)?", ("h",)),
+    ("h", ("h", "duty")),
+    ("(?:utility|unit)?(?:price|cost)|preis|kosten|prix|precio", ("price",)),
+)
+_LABEL = re.compile("|".join(f"({pattern})" for pattern, _ in _LABELS))
 
 _HOT = "h|hot|warm|heiss|chaud|chaude|caliente|quente|source|heatsource|condensing|condenser"
 _COLD = "c|cold|kalt|froid|froide|frio|fria|sink|heatsink|boiling|evaporating|reboiler"
@@ -82,6 +86,12 @@ NO = {"no", "n", "false", "0", "nein", ""}
 def squash(text: str) -> str:
     spelled = re.sub("[δ∆]", "delta", text.casefold()).replace("α", "alpha")
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", spelled)))
+
+
+def read_label(name: str) -> tuple[int, tuple[Role, ...]] | None:
+    """The rank and the possible roles of a squashed label, if it is a known one."""
+    found = _LABEL.fullmatch(name)
+    return (found.lastindex, _LABELS[found.lastindex - 1][1]) if found and found.lastindex else None
 
 
 def read_kind(text: str) -> tuple[Kind | None, bool] | None:
