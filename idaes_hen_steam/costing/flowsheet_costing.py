@@ -1,14 +1,14 @@
 """The flowsheet's costing block."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any, TextIO
 
 from idaes.core import FlowsheetCostingBlockData, register_idaes_currency_units
 from idaes.core.initialization import InitializerBase
 from pyomo.core.expr import identify_variables
 from pyomo.environ import Block, Expression, Param, Set, prod, units, value
-from pyomo.gdp import Disjunct
+from pyomo.gdp.disjunct import DisjunctData
 
 from idaes_hen_steam.costing import methods
 from idaes_hen_steam.design.record import AddedUnit, Costs
@@ -16,6 +16,8 @@ from idaes_hen_steam.unit_models.base import declare_documented_block
 from idaes_hen_steam.unit_models.boiler import Boiler
 from idaes_hen_steam.unit_models.condenser import Condenser
 from idaes_hen_steam.unit_models.extraction_turbine import ExtractionTurbine
+from idaes_hen_steam.unit_models.initialization import initialize_unit_costing
+from idaes_hen_steam.unit_models.network import HeatExchangerNetwork
 from idaes_hen_steam.unit_models.scaling import MagnitudeScaler
 
 HenSteamCosting: type
@@ -49,6 +51,7 @@ class HenSteamCostingData(FlowsheetCostingBlockData):
         Boiler: methods.cost_boiler,
         ExtractionTurbine: methods.cost_turbine,
         Condenser: methods.cost_condenser,
+        HeatExchangerNetwork: methods.cost_network,
     }
 
     def build_global_params(self) -> None:
@@ -64,11 +67,6 @@ class HenSteamCostingData(FlowsheetCostingBlockData):
     @property
     def _per_year(self) -> Any:
         return self.base_currency / self.base_period
-
-    def _get_costing_method_for(self, unit_model: Block) -> Callable[..., None]:
-        if hasattr(unit_model, "exchanger_cost"):
-            return methods.cost_network
-        return super()._get_costing_method_for(unit_model)
 
     def aggregate_costs(self) -> None:
         """Restate each category from the units and flows registered so far.
@@ -93,7 +91,7 @@ class HenSteamCostingData(FlowsheetCostingBlockData):
     def initialize(self) -> None:
         """Calculate the cost variables of users' units from their present state."""
         for block in self._active_costing():
-            block.initialize()
+            initialize_unit_costing(block)
 
     def _active_costing(self) -> list[Block]:
         return [b for b in self._registered_unit_costing if all(outer.active for outer in _lineage(b))]
@@ -166,7 +164,7 @@ def _lineage(block: Block | None) -> Iterator[Block]:
 
 def _indicator(block: Block) -> Any:
     """1 if every Disjunct on which a costed unit depends is chosen, and otherwise 0."""
-    disjuncts = [outer for outer in _lineage(block) if outer.ctype is Disjunct]
+    disjuncts = [outer for outer in _lineage(block) if isinstance(outer, DisjunctData)]
     if (option := getattr(block.unit_model, "built_when", None)) is not None:
         disjuncts.append(option)
     return prod(disjunct.binary_indicator_var for disjunct in disjuncts)

@@ -16,9 +16,10 @@ from idaes_hen_steam.design.record import SteamState
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.flowsheet import steam_plant_choices as choices
 from idaes_hen_steam.flowsheet import steam_plant_wiring as wiring
-from idaes_hen_steam.flowsheet.steam_plant_start import SteamPlantInitializer, estimate_plant
+from idaes_hen_steam.flowsheet.steam_plant_start import SteamPlantInitializer, estimate_option, estimate_plant
 from idaes_hen_steam.flowsheet.steam_plant_state import plant_state
 from idaes_hen_steam.unit_models.base import PRESSURE, WaterUnitData, declare_documented_block, equal
+from idaes_hen_steam.unit_models.initialization import costing_of
 from idaes_hen_steam.unit_models.scaling import MagnitudeScaler
 
 SteamPlant: type
@@ -52,7 +53,7 @@ class SteamPlantData(UnitModelBlockData):
             raise InputError(f"{self.name} needs the argument steam, the steam table of a case")
         if len(self.flowsheet().time) != 1:
             raise InputError(f"{self.name} needs a flowsheet with one time point")
-        self._options: list[Block] = []
+        self._options: list[tuple[Block, str]] = []
         self._add_levels()
         wiring.add_units(self)
         wiring.connect_units(self)
@@ -68,8 +69,8 @@ class SteamPlantData(UnitModelBlockData):
         return self.flowsheet().time.first()
 
     @property
-    def options(self) -> tuple[Block, ...]:
-        """The units given to `add_option`."""
+    def options(self) -> tuple[tuple[Block, str], ...]:
+        """The units given to `add_option`, each with its level."""
         return tuple(self._options)
 
     @property
@@ -154,9 +155,10 @@ class SteamPlantData(UnitModelBlockData):
     def add_option(self, unit: Block, level: str) -> Block:
         """Offer `unit` as a source of steam for one level, to be built or not.
 
-        `unit` belongs to this plant and has the ports ``inlet`` and ``outlet``. It draws the level's
-        condensate, and the steam it returns joins the header. It must be fully specified but for its
-        flow, and solvable when that is zero. Its costs count only when it is built.
+        `unit` belongs to this plant, and has a UnitModelCostingBlock and the ports ``inlet`` and
+        ``outlet``. It draws the level's condensate, and the steam it returns joins the header. It must
+        be fully specified but for its flow, and solvable when that is zero. Its costs count only when
+        it is built.
 
         Returns a block with the Disjuncts ``built`` and ``absent``.
         """
@@ -169,9 +171,9 @@ class SteamPlantData(UnitModelBlockData):
         TransformationFactory("network.expand_arcs").apply_to(choice)
         choices.add_option_choice(self, choice, level, feed)
         add_object_reference(unit, "built_when", choice.built)
-        self._options.append(unit)
-        if (costing := self.boiler.component("costing")) is not None:
-            costing.costing_package.cost_process()
+        self._options.append((unit, level))
+        estimate_option(self, unit, level)
+        costing_of(unit).costing_package.cost_process()
         return choice
 
     def _check_option(self, unit: Block, level: str) -> None:
@@ -179,8 +181,10 @@ class SteamPlantData(UnitModelBlockData):
             raise InputError(f"{self.name} has no level {level!r}; it has {', '.join(self.levels)}")
         if unit.parent_block() is not self:
             raise InputError(f"{unit.name} must be attached to {self.name} before it is added as an option")
-        if any(unit is option for option in self._options):
+        if any(unit is option for option, _ in self._options):
             raise InputError(f"{unit.name} is already an option of {self.name}")
+        if costing_of(unit) is None:
+            raise InputError(f"{unit.name} needs a UnitModelCostingBlock before it is added as an option")
         for name in ("inlet", "outlet"):
             if not isinstance(port := getattr(unit, name, None), Port):
                 raise InputError(f"{unit.name} needs a port named {name}")

@@ -12,7 +12,7 @@ from pyomo.network import Port
 from idaes_hen_steam.flowsheet import steam_plant_choices as choices
 from idaes_hen_steam.flowsheet.steam_plant_state import heat_per_mole, level_load
 from idaes_hen_steam.flowsheet.steam_plant_wiring import numbered
-from idaes_hen_steam.unit_models.initialization import PipInitializer
+from idaes_hen_steam.unit_models.initialization import PipInitializer, costing_of, initialize_unit_costing
 from idaes_hen_steam.unit_models.states import flow_variable, guess, guess_flow, guess_like, guess_property
 
 
@@ -23,10 +23,23 @@ def estimate_plant(plant: Block, loads: Mapping[str, float]) -> None:
     _go_round(plant)
     mode = _set_flows(plant, loads)
     _go_round(plant)
+    for unit, level in plant.options:
+        estimate_option(plant, unit, level)
     if plant.component("built_or_absent") is not None:
         choices.select(plant.built_or_absent, plant.built if any(loads.values()) else plant.absent)
     if plant.component("deaerator_choice") is not None and mode in plant.deaerator_modes:
         choices.select(plant.deaerator_choice, plant.deaerator_mode[mode])
+
+
+def estimate_option(plant: Block, unit: Block, level: str) -> None:
+    """Start an added unit idle, between the conditions of its level's two mains."""
+    header = plant.header[level]
+    header.idle_sources()
+    _pass_on(header)
+    for name, members in unit.outlet.vars.items():
+        _copy((unit.inlet if name.startswith("flow") else header.steam_inlet).vars[name], members)
+    _pass_on(unit)
+    initialize_unit_costing(costing_of(unit))
 
 
 def _go_round(plant: Block) -> None:
@@ -40,11 +53,6 @@ def _go_round(plant: Block) -> None:
         guess_flow(condensate, steam.flow_mol)
         header.idle_sources()
         _run(header)
-    for option in plant.options:
-        for name, members in option.outlet.vars.items():
-            if not name.startswith("enth"):
-                _copy(option.inlet.vars[name], members)
-        _pass_on(option)
     if has_deaerator:
         _run(plant.condenser, plant.deaerator, plant.feedwater_splitter)
     else:

@@ -71,7 +71,10 @@ class HeaderData(WaterUnitData):
         return [self.state_at(f"feed_outlet_{number}") for number in range(1, self._sources + 1)]
 
     def idle_sources(self) -> None:
-        """Start every source at zero flow."""
+        """Start every source at zero flow, and its feed at the conditions of the condensate."""
+        for feed in self.source_feeds():
+            for t, condensate in self.condensate_inlet_state.items():
+                guess_like(feed[t], condensate)
         raised = [self.state_at(f"source_inlet_{number}") for number in range(1, self._sources + 1)]
         for block in (*self.source_feeds(), *raised):
             for state in block.values():
@@ -98,5 +101,3 @@ class HeaderData(WaterUnitData):
             guess_flow(self.steam_outlet_state[t], supply.flow_mol + self.raised_flow[t])
             guess_like(self.condensate_outlet_state[t], self.condensate_inlet_state[t])
             guess_flow(self.condensate_outlet_state[t], self._condensate_left(t))
-            for feed in self.source_feeds():
-                guess_like(feed[t], self.condensate_inlet_state[t])

@@ -4,8 +4,28 @@ from typing import Any
 
 import idaes.logger as idaeslog
 import pyomo_pounce  # noqa: F401  (registers the solver)
+from idaes.core import UnitModelCostingBlock
+from idaes.core.base.costing_base import DefaultCostingComponents
 from idaes.core.initialization import ModularInitializerBase
+from pyomo.core.expr.calculus.derivatives import differentiate
 from pyomo.environ import Block
+from pyomo.util.calc_var_value import calculate_variable_from_constraint
+
+
+def costing_of(unit: Block) -> Any:
+    """The unit's UnitModelCostingBlock, or None."""
+    blocks = unit.component_objects(Block, descend_into=False)
+    return next((block for block in blocks if isinstance(block, UnitModelCostingBlock)), None)
+
+
+def initialize_unit_costing(block: Block) -> None:
+    """Calculate the costs that have a constraint of IDAES's usual name. IDAES's own method demands one."""
+    for name in DefaultCostingComponents:
+        cost, constraint = block.component(name), block.component(f"{name}_constraint")
+        if cost is not None and constraint is not None and not cost.fixed:
+            calculate_variable_from_constraint(
+                cost, constraint, diff_mode=differentiate.Modes.reverse_numeric
+            )
 
 
 class PipInitializer(ModularInitializerBase):
@@ -28,8 +48,7 @@ class WaterUnitInitializer(PipInitializer):
 
     def initialization_routine(self, model: Block) -> Any:
         model.estimate()
-        for plugin in model.initialization_order:
-            if plugin is not model:
-                plugin.initialize()
+        if (costing := costing_of(model)) is not None:
+            initialize_unit_costing(costing)
         self.get_logger(model).info_high("Outlet states estimated.")
         return self.solve(model)

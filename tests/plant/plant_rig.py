@@ -1,5 +1,7 @@
 """A steam plant joined to fixed loads, as the tests use it."""
 
+import importlib.util
+import sys
 import tomllib
 from pathlib import Path
 
@@ -22,7 +24,8 @@ from idaes_hen_steam.case.model import Steam
 from idaes_hen_steam.flowsheet.steam_plant import SteamPlant
 from idaes_hen_steam.unit_models.steam_load import SteamLoad
 
-CASES = Path(__file__).parents[2] / "benchmarks" / "cases"
+ROOT = Path(__file__).parents[2]
+CASES = ROOT / "benchmarks" / "cases"
 
 
 def steam_table(case, **changes):
@@ -83,3 +86,14 @@ def solve(m, **options):
     m.dual = Suffix(direction=Suffix.IMPORT)
     assert_optimal_termination(SolverFactory("pounce").solve(m, **options))
     return m
+
+
+def extension_script():
+    """flowsheets/extend_steam_plant.py, as a module."""
+    name = "extend_steam_plant"
+    if name not in sys.modules:
+        spec = importlib.util.spec_from_file_location(name, ROOT / "flowsheets" / f"{name}.py")
+        # IDAES puts the class it generates into the module that it finds under this name.
+        sys.modules[name] = importlib.util.module_from_spec(spec)
+        spec.loader.exec_module(sys.modules[name])
+    return sys.modules[name]
