@@ -14,7 +14,9 @@ from idaes_hen_steam.design.tolerances import least_cost
 from idaes_hen_steam.design.transport import Point, Transport
 
 _CLASSES: tuple[UnitClass, ...] = get_args(UnitClass)
-_REFINEMENTS = 6
+_REFINEMENTS = 8
+# The tracing of area against utility cost stops when it could raise the bound by less than this share.
+_PRECISION = 2e-3
 _MOST_STREAMS_ENUMERATED = 20
 
 
@@ -25,11 +27,10 @@ def lower_bound(case: Case) -> float | None:
     """
     if not case.streams:
         return None
+    least = math.inf
     try:
-        least = min(
-            fixed + _utilities_and_area(case, utilities, regime)
-            for utilities, regime, fixed in _supplies(case)
-        )
+        for utilities, regime, fixed in _supplies(case):
+            least = min(least, fixed + _utilities_and_area(case, utilities, regime, enough=least - fixed))
     except (ValueError, ArithmeticError):
         return None
     charge = min(case.exchangers.law(unit_class).fixed_cost for unit_class in _CLASSES)
@@ -99,8 +100,10 @@ def _common_law(case: Case) -> tuple[float, float, dict[UnitClass, float]]:
     return dearest, exponent, {name: (cost / dearest) ** (1 / exponent) for name, cost in costs.items()}
 
 
-def _utilities_and_area(case: Case, utilities: Sequence[Utility], regime: Sequence[float]) -> float:
-    """Infinite if these utilities cannot serve the streams."""
+def _utilities_and_area(
+    case: Case, utilities: Sequence[Utility], regime: Sequence[float], enough: float
+) -> float:
+    """Infinite if these utilities cannot serve the streams. A bound that reaches `enough` is not refined."""
     coefficient, exponent, weights = _common_law(case)
     transport = Transport(case, utilities, regime, weights)
     thriftiest = transport.cheapest(0.0)
@@ -109,21 +112,23 @@ def _utilities_and_area(case: Case, utilities: Sequence[Utility], regime: Sequen
     if thriftiest.area <= 0:
         return thriftiest.utility_cost
     sides = [_AreaCost(coefficient, exponent, transport.stream_areas(kind)) for kind in ("hot", "cold")]
+    if any(side.least_area == math.inf for side in sides):
+        return math.inf
     area_cost = max(sides, key=lambda side: side(thriftiest.area))
 
     # Each price of area gives a line that no network lies under, in the plane of area and utility cost.
     points = {0.0: thriftiest}
-    price = 100 * area_cost(thriftiest.area) / thriftiest.area
-    for _ in range(_REFINEMENTS + 1):
-        point = transport.cheapest(price)
-        if point is None:
-            raise ArithmeticError("a change of prices made the transportation model infeasible")
-        points[price] = point
+    while True:
         least, area = _least_above_lines(points, area_cost)
+        attainable = min(point.utility_cost + area_cost(point.area) for point in points.values())
+        if least >= min(enough, attainable - _PRECISION * abs(attainable)) or len(points) > _REFINEMENTS:
+            return least
         price = _chord_slope(list(points.values()), area)
-        if any(math.isclose(price, known) for known in points):
-            break
-    return least
+        if price is None:
+            price = max(3 * max(points), area_cost(thriftiest.area) / thriftiest.area)
+        if price in points or (point := transport.cheapest(price)) is None:
+            return least
+        points[price] = point
 
 
 def _least_above_lines(points: dict[float, Point], area_cost: _AreaCost) -> tuple[float, float]:
@@ -137,10 +142,10 @@ def _least_above_lines(points: dict[float, Point], area_cost: _AreaCost) -> tupl
     )
 
 
-def _chord_slope(points: Sequence[Point], area: float) -> float:
-    """The price of area at which the known points on either side of `area` cost the same, or 0."""
+def _chord_slope(points: Sequence[Point], area: float) -> float | None:
+    """The price of area at which the known points on either side of `area` cost the same."""
     left = max((p for p in points if p.area < area * (1 - 1e-6)), key=lambda p: p.area, default=None)
     right = min((p for p in points if p.area >= area), key=lambda p: p.area, default=None)
     if left is None or right is None:
-        return 0.0
+        return None
     return max((left.utility_cost - right.utility_cost) / (right.area - left.area), 0.0)

@@ -1,6 +1,7 @@
 """Proofs that a case has no design. Passing them does not prove that it has one."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 from idaes_hen_steam.case.model import Case, Kind, Stream, Utility
 from idaes_hen_steam.design import tolerances
@@ -37,16 +38,17 @@ def _partners(case: Case, stream: Stream, utilities: Sequence[Utility]) -> list[
     return [fluid for fluid in fluids if fluid.kind != stream.kind and fluid.name not in barred]
 
 
+def _reaches(case: Case, partner: Fluid, stream: Stream) -> bool:
+    """Whether the partner's inlet is hot or cold enough to take the stream to its target."""
+    return sign(partner) * (partner.t_supply - stream.t_target) >= least_approach(case)
+
+
 def _out_of_reach(case: Case, stream: Stream, utilities: Sequence[Utility]) -> str | None:
     """Some branch of a stream must get as far as its target, against the inlet of a partner."""
     direction = -sign(stream)
     needed = stream.t_target + direction * case.min_approach
-    usable = _partners(case, stream, utilities)
-
-    def reaches(fluid: Fluid) -> bool:
-        return direction * (fluid.t_supply - needed) >= -tolerances.TEMPERATURE
-
-    if any(map(reaches, usable)):
+    reaches = partial(_reaches, case, stream=stream)
+    if any(map(reaches, _partners(case, stream, utilities))):
         return None
     verb, partner, beyond, best = (
         ("heat", "a heat source", "hotter", "hottest")
@@ -108,6 +110,8 @@ def _shortfall(case: Case, group: Sequence[Stream], utilities: Sequence[Utility]
     streams = [*group, *(fluid for fluid in partners.values() if isinstance(fluid, Stream))]
     bought = [fluid for fluid in partners.values() if isinstance(fluid, Utility)]
     heating = group[0].kind == "cold"
+    if any(all(_reaches(case, utility, stream) for stream in group) for utility in bought):
+        return None
 
     def deficit(approach: float) -> tuple[float, float, list[str]]:
         cascade = Cascade([*streams, *bought], approach)

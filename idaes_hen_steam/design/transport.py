@@ -83,9 +83,10 @@ class Transport:
                 starts = np.linspace(stream.t_supply, stream.t_target, slices, endpoint=False)
                 difference = sign(stream) * (starts[:, None] - inlets) + 2 * tolerances.TEMPERATURE
                 per_kw = (resistance / np.maximum(difference, 1e-9)).min(axis=1, initial=np.inf)
-                areas.append(
-                    max(per_kw.sum() * stream.duty / slices - per_kw.max() * tolerances.duty(stream), 0)
-                )
+                unserved = min((tolerances.duty(stream) + _FREE_STEAM) * slices / stream.duty, slices)
+                # What the audit lets go unserved is taken from the dearest slices, which come last.
+                served = np.clip(slices - unserved - np.arange(slices), 0.0, 1.0)
+                areas.append(per_kw[served > 0] @ served[served > 0] * stream.duty / slices)
         return np.array(areas)
 
     def _by_row(self, kind: Kind) -> Array:
