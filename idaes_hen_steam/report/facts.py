@@ -20,7 +20,7 @@ from idaes_hen_steam.design.targets import (
 )
 from idaes_hen_steam.report.text import text_width
 
-_WIDEST_TAG = 2.5  # in ems: what a circle of the grid diagram holds
+_WIDEST_TAG = 2.6  # in ems: what a circle of the grid diagram holds
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,7 @@ from idaes_hen_steam.report.shapes import (
 )
 from idaes_hen_steam.report.text import degrees, number, shorten, text_width
 
-_LANE_PITCH = 39.0
+_LANE_PITCH = 40.0
 _STREAM_GAP = 5.0
 _WIDE = 1100.0  # past this, a stream's name is repeated at its right end
 _END = 16.0  # the length of a stream beyond its outermost exchangers
@@ -119,7 +119,7 @@ class _Grid:
         points: list[Point] = []
         top = -30.0
         for row, x in zip(self.layout.rows, self.crossings, strict=True):
-            bottom = self.y[row.lanes[-1]] + 28
+            bottom = self.y[row.lanes[-1]] + 29
             points += [(x, top), (x, bottom)]
             top = bottom
         yield Line(points, PINCH, 1.4, shapes.DASH)
@@ -180,7 +180,7 @@ class _Grid:
     def _match(self, nodes: list[Node]) -> Iterator[Shape]:
         unit, x = nodes[0].unit, nodes[0].x
         tag, description = self.facts.tag(unit), self._describe(unit)
-        size = min(9.5, (2 * RADIUS - 3) / max(text_width(tag, 1), 1))
+        size = min(9.5, (2 * RADIUS - 4) / max(text_width(tag, 1), 1))
         if len(nodes) == 2:
             yield Line([(x, self.y[node.lane]) for node in nodes])
         for node in nodes:

@@ -15,7 +15,7 @@ from idaes_hen_steam.design.record import Unit
 from idaes_hen_steam.design.targets import Pinch
 from idaes_hen_steam.report.text import degrees, number, shorten, text_width
 
-RADIUS = 11.0
+RADIUS = 12.0
 LABEL_SIZE = 10.0
 SLANT = 9.0  # how far a branch runs along the stream while it leaves or rejoins it
 _CLEARANCE = 7.0

@@ -99,7 +99,7 @@ def test_every_stream_meets_its_exchangers_in_order_and_the_pinch_between_them(s
     at = circles(figure)
     assert len(at) == len(design.record.units)
     centres = [centre for pair in at.values() for centre in pair]
-    assert all(max(abs(a[0] - b[0]), abs(a[1] - b[1])) > 22 for a, b in combinations(centres, 2))
+    assert all(max(abs(a[0] - b[0]), abs(a[1] - b[1])) > 24 for a, b in combinations(centres, 2))
     for stream in design.case.streams:
         own = [unit for unit in design.record.units if stream.name in (unit.hot, unit.cold)]
         for one, other in combinations(sorted(own, key=lambda unit: unit.position), 2):
