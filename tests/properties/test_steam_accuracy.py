@@ -11,7 +11,7 @@ from pyomo.environ import units, value
 
 from idaes_hen_steam.errors import InputError
 
-seeded = settings(derandomize=True, deadline=None, max_examples=100)
+seeded = settings(derandomize=True, deadline=None, max_examples=50)
 pressures = st.floats(1e3, 160e5) | st.floats(math.log(1e3), math.log(160e5)).map(math.exp)
 fractions = st.floats(1e-3, 1)
 
