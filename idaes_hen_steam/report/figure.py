@@ -5,7 +5,7 @@ from pathlib import Path
 
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.files import write_atomically
-from idaes_hen_steam.report.shapes import Label, Shape
+from idaes_hen_steam.report.shapes import Label, Shape, extent
 from idaes_hen_steam.report.svg import render_svg
 
 
@@ -16,6 +16,11 @@ class Figure:
         self.title = title
         # Labels go on last, so that nothing covers them.
         self._shapes = sorted(shapes, key=lambda shape: isinstance(shape, Label))
+
+    @property
+    def width(self) -> int:
+        """In pixels, as SVG."""
+        return round(extent(self._shapes)[2])
 
     def to_svg(self) -> str:
         return render_svg(self.title, self._shapes)

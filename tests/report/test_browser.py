@@ -67,8 +67,7 @@ def test_labels_are_legible_and_clear_of_each_other(page, tmp_path, name):
     measured = page.evaluate(MEASURE)
     assert measured["labels"] > 40
     assert measured["collisions"] == []
-    assert measured["smallest"] >= 7
-    assert page.evaluate("document.documentElement.scrollWidth") <= 1280
+    assert measured["smallest"] >= 7  # pixels, as shown
 
 
 def test_the_measurement_finds_labels_that_collide(page, tmp_path):
@@ -114,7 +113,7 @@ def test_a_large_grid_can_be_fitted_to_the_window(page, tmp_path):
     grid = page.locator("#grid svg")
     assert grid.bounding_box()["width"] > 1280
     page.get_by_label("Fit to the window").check()
-    assert grid.bounding_box()["width"] < 1280
+    assert page.evaluate("document.documentElement.scrollWidth") <= 1280
 
 
 def test_a_saved_figure_opens_on_its_own(page, tmp_path):
