@@ -65,21 +65,21 @@ def extended_flowsheet(case: dict, level: str):
     return m
 
 
-def design_at(power_price: float, case_file: Path = CASE, level: str = "LPS") -> Design:
+def design_at(power_price: float, case_file: Path) -> Design:
     case = tomllib.loads(case_file.read_text(encoding="utf-8"))
     case["steam"]["turbine"]["power_price"] = power_price
-    return synthesize(extended_flowsheet(case, level))
+    return synthesize(extended_flowsheet(case, "LPS"))
 
 
-def main() -> None:
+def main(case_file: Path = CASE) -> None:
     for power_price in POWER_PRICES:
-        design = design_at(power_price)
+        design = design_at(power_price, case_file)
         (boiler,) = design.record.added_units
         verdict = "chosen" if boiler.built else "rejected"
         print(f"At {power_price} $/kWh the electric boiler is {verdict}: {design.total_annual_cost:,.0f} $/y")
         print(
             design.added_units.to_string(),
-            design.steam_levels.to_string(),
+            design.steam_levels[["pressure", "duty", "extraction_flow"]].to_string(),
             sep="\n\n",
             end="\n\n",
             flush=True,

@@ -6,6 +6,7 @@ from typing import Any, TextIO
 
 from idaes.core import FlowsheetCostingBlockData, register_idaes_currency_units
 from idaes.core.initialization import InitializerBase
+from idaes.core.util.units_of_measurement import report_quantity
 from pyomo.core.expr import identify_variables
 from pyomo.environ import Block, Expression, Param, Set, prod, units, value
 from pyomo.gdp.disjunct import DisjunctData
@@ -131,7 +132,7 @@ class HenSteamCostingData(FlowsheetCostingBlockData):
         )
 
     def added_units(self) -> tuple[AddedUnit, ...]:
-        """The units that users costed, each with the figures of its `report()` in SI if it is built."""
+        """The units that users costed, each with the figures of its `report()` if it is built."""
         rows = []
         for block in filter(_is_added, self._registered_unit_costing):
             built = block in self._active_costing() and value(_indicator(block)) > 0.5
@@ -182,13 +183,11 @@ def _is_added(block: Block) -> bool:
 
 def _results(unit: Block) -> dict[str, float]:
     contents = unit._get_performance_contents(time_point=unit.flowsheet().time.first()) or {}
-    quantities = {
-        name: q for kind in ("vars", "exprs", "params") for name, q in contents.get(kind, {}).items()
-    }
-    figures = {_labelled(name, q): value(q, exception=False) for name, q in quantities.items()}
-    return {label: figure for label, figure in figures.items() if figure is not None}
-
-
-def _labelled(name: str, quantity: Any) -> str:
-    unit = units.get_units(quantity)
-    return name if unit is None or str(unit) == "dimensionless" else f"{name} ({unit})"
+    results = {}
+    for kind in ("vars", "exprs", "params"):
+        for name, component in contents.get(kind, {}).items():
+            if value(component, exception=False) is not None:
+                quantity = report_quantity(component)
+                symbol = f"{quantity.units:~P}"
+                results[f"{name} ({symbol})" if symbol else name] = float(quantity.magnitude)
+    return results

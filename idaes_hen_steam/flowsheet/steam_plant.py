@@ -1,6 +1,6 @@
 """The steam plant: boiler, turbine, headers and condensate return, joined by Arcs."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from idaes.core import UnitModelBlockData, UnitModelCostingBlock
@@ -128,8 +128,7 @@ class SteamPlantData(UnitModelBlockData):
 
         Choices that are not fixed are set to suit. Added units start idle.
         """
-        if unknown := [name for name in loads if name not in self.levels]:
-            raise InputError(f"{self.name} has no level {unknown[0]!r}; it has {', '.join(self.levels)}")
+        self._check_levels(loads)
         estimate_plant(self, loads)
 
     def state(self) -> SteamState:
@@ -152,22 +151,25 @@ class SteamPlantData(UnitModelBlockData):
                 flowsheet_costing_block=costing, costing_method_arguments=prices
             )
 
-    def add_option(self, unit: Block, level: str) -> Block:
-        """Offer `unit` as a source of steam for one level, to be built or not.
+    def add_option(self, unit: Block, level: str, *, steam_from: str | None = None) -> Block:
+        """Offer `unit` as a source of steam for `level`, to be built or not.
 
         `unit` belongs to this plant, and has a UnitModelCostingBlock and the ports ``inlet`` and
-        ``outlet``. It draws the level's condensate, and the steam it returns joins the header. It must
-        be fully specified but for its flow, and solvable when that is zero. Its costs count only when
-        it is built.
+        ``outlet``. It draws the level's condensate, or the steam of the level `steam_from`, and what
+        it returns joins the header. It must be fully specified but for its flow, and solvable when
+        that is zero. Its costs count only when it is built.
 
         Returns a block with the Disjuncts ``built`` and ``absent``.
         """
-        self._check_option(unit, level)
-        feed, steam = self.header[level].add_source()
-        choice = Block(concrete=True)
-        self.add_component(f"{unit.getname()}_choice", choice)
+        self._check_levels([level] if steam_from is None else [level, steam_from])
+        self._check_option(unit)
+        self.add_component(f"{unit.getname()}_choice", choice := Block(concrete=True))
+        header = self.header[level]
+        feed = (
+            header.add_condensate_draw() if steam_from is None else self.header[steam_from].add_steam_draw()
+        )
         choice.feed = Arc(source=feed, destination=unit.inlet)
-        choice.steam = Arc(source=unit.outlet, destination=steam)
+        choice.steam = Arc(source=unit.outlet, destination=header.add_source())
         TransformationFactory("network.expand_arcs").apply_to(choice)
         choices.add_option_choice(self, choice, level, feed)
         add_object_reference(unit, "built_when", choice.built)
@@ -176,9 +178,12 @@ class SteamPlantData(UnitModelBlockData):
         costing_of(unit).costing_package.cost_process()
         return choice
 
-    def _check_option(self, unit: Block, level: str) -> None:
-        if level not in self.levels:
-            raise InputError(f"{self.name} has no level {level!r}; it has {', '.join(self.levels)}")
+    def _check_levels(self, names: Iterable[str]) -> None:
+        for name in names:
+            if name not in self.levels:
+                raise InputError(f"{self.name} has no level {name!r}; it has {', '.join(self.levels)}")
+
+    def _check_option(self, unit: Block) -> None:
         if unit.parent_block() is not self:
             raise InputError(f"{unit.name} must be attached to {self.name} before it is added as an option")
         if any(unit is option for option, _ in self._options):
@@ -188,7 +193,7 @@ class SteamPlantData(UnitModelBlockData):
         for name in ("inlet", "outlet"):
             if not isinstance(port := getattr(unit, name, None), Port):
                 raise InputError(f"{unit.name} needs a port named {name}")
-            if set(port.vars) != set(self.steam_outlet[level].vars):
+            if set(port.vars) != set(self.boiler.outlet.vars):
                 raise InputError(f"{unit.name} must use the property package of {self.name}")
 
     def _get_performance_contents(self, time_point: float = 0) -> dict[str, Any]:

@@ -1,9 +1,10 @@
 """The discrete choices of the steam plant, as linear disjunctions on bounded flows."""
 
 from itertools import accumulate
+from typing import Any
 
 from idaes.core import StateBlockData
-from pyomo.environ import Block, ConstraintList, Set, units, value
+from pyomo.environ import Block, Constraint, ConstraintList, Set, units, value
 from pyomo.gdp import Disjunct, Disjunction
 from pyomo.network import Port
 
@@ -18,6 +19,8 @@ COOLING = "cooling"
 
 # Half the latent heat of water at 160 bar: no header steam gives up less.
 _LEAST_LATENT_HEAT = 8.0  # kJ/mol
+# Leaves room for the unit flow of the turbine's isentropic states, however small the plant.
+_LEAST_FLOW_LIMIT = 10.0  # mol/s
 # Keeps a free pressure on its side of the deaerator's by more than a solver's tolerance.
 _CLEARANCE = 1e-6
 
@@ -53,7 +56,7 @@ def heating_levels(steam: Steam) -> list[str]:
 
 def _flow_limit(plant: Block) -> float:
     """An upper bound on every flow, in mol/s. The plant must stand at its highest pressures."""
-    supplied = max(plant.config.max_duty, 1.0) / _LEAST_LATENT_HEAT
+    supplied = max(plant.config.max_duty / _LEAST_LATENT_HEAT, _LEAST_FLOW_LIMIT)
     if plant.config.steam.deaerator is None:
         return supplied
     hottest = plant.header[plant.levels.first()].condensate_inlet_state[plant.now].enth_mol
@@ -78,14 +81,13 @@ def bound_flows(plant: Block) -> None:
             )
 
 
-def _trickle(state: StateBlockData) -> object:
+def _trickle(state: StateBlockData) -> Any:
     return flow_in_state_units(state, TRICKLE) * units.get_units(flow_variable(state))
 
 
 def _add_built_or_absent(block: Block, state: StateBlockData) -> None:
     block.built, block.absent = Disjunct(), Disjunct()
-    block.absent.no_flow = ConstraintList()
-    block.absent.no_flow.add(flow_variable(state) <= _trickle(state))
+    block.absent.no_flow = Constraint(expr=flow_variable(state) <= _trickle(state))
     block.built_or_absent = Disjunction(expr=[block.built, block.absent])
     select(block.built_or_absent, block.absent)
 
@@ -138,9 +140,11 @@ def _add_mode(plant: Block, mode: Block, heating_level: str | None) -> None:
 
 
 def add_option_choice(plant: Block, choice: Block, level: str, feed: Port) -> None:
-    """Let an added unit take feedwater only when it is built, and supply no more than the level uses."""
-    header = plant.header[level]
-    feedwater, supply = header.state_at(feed.local_name)[plant.now], header.steam_inlet_state[plant.now]
-    flow_variable(feedwater).bounds = 0, flow_in_state_units(feedwater, plant.flow_limit)
+    """Let an added unit draw from `feed` only when it is built, and supply no more than `level` uses."""
+    drawn = feed.parent_block().state_at(feed.local_name)[plant.now]
+    supply = plant.header[level].steam_inlet_state[plant.now]
+    flow_variable(drawn).bounds = 0, flow_in_state_units(drawn, plant.flow_limit)
     flow_variable(supply).setlb(-flow_in_state_units(supply, TRICKLE))
-    _add_built_or_absent(choice, feedwater)
+    _add_built_or_absent(choice, drawn)
+    # At zero flow the outlet of many stock units is undetermined, which would be a false optimum.
+    choice.built.some_flow = Constraint(expr=flow_variable(drawn) >= 100 * _trickle(drawn))

@@ -32,12 +32,13 @@ def estimate_plant(plant: Block, loads: Mapping[str, float]) -> None:
 
 
 def estimate_option(plant: Block, unit: Block, level: str) -> None:
-    """Start an added unit idle, between the conditions of its level's two mains."""
-    header = plant.header[level]
-    header.idle_sources()
-    _pass_on(header)
+    """Start an added unit idle, with its outlet at the conditions of the level that it feeds."""
+    for header in plant.header.values():
+        header.idle_branches()
+        _pass_on(header)
+    steam = plant.header[level].steam_inlet
     for name, members in unit.outlet.vars.items():
-        _copy((unit.inlet if name.startswith("flow") else header.steam_inlet).vars[name], members)
+        _copy((unit.inlet if name.startswith("flow") else steam).vars[name], members)
     _pass_on(unit)
     initialize_unit_costing(costing_of(unit))
 
@@ -51,7 +52,7 @@ def _go_round(plant: Block) -> None:
         guess_like(condensate, steam)
         guess_property(condensate, "enth_mol", condensate.enth_mol_sat_phase["Liq"])
         guess_flow(condensate, steam.flow_mol)
-        header.idle_sources()
+        header.idle_branches()
         _run(header)
     if has_deaerator:
         _run(plant.condenser, plant.deaerator, plant.feedwater_splitter)
@@ -130,8 +131,8 @@ class SteamPlantInitializer(PipInitializer):
             flow_variable(steam).fix()
             guess_flow(condensate[model.now], steam.flow_mol)
             condensate.fix_initialization_states()
-            for feed in header.source_feeds():
-                flow_variable(feed[model.now]).fix()
+            for drawn in header.draws():
+                flow_variable(drawn[model.now]).fix()
 
     def precheck(self, model: Block) -> None:
         if freedom := degrees_of_freedom(_chosen_equations(model)):

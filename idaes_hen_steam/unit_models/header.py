@@ -24,16 +24,17 @@ class HeaderData(WaterUnitData):
     """Carries steam to the heaters of one level, and their condensate back.
 
     Ports: ``steam_inlet`` and ``condensate_outlet`` face the plant; ``steam_outlet`` and
-    ``condensate_inlet`` face the heaters. `add_source` adds two more for a unit that raises steam
-    from this level's condensate. Such steam is brought to the header's enthalpy with condensate, so
-    that no mixed enthalpy is left undetermined when nothing flows.
+    ``condensate_inlet`` face the heaters. Further units may draw from either main, or be sources of
+    steam. A source's steam is brought to the header's enthalpy with condensate, so that no mixed
+    enthalpy is left undetermined when nothing flows.
 
     Equations::
 
         each outlet has the pressure and enthalpy of the inlet of its main
         raised = sum over sources of flow * (enthalpy - h_condensate) / (h_steam - h_condensate)
+                 - steam drawn
         steam outlet flow = steam inlet flow + raised
-        condensate outlet flow = condensate inlet flow - raised + what sources return less what they draw
+        condensate outlet flow = condensate inlet flow - raised + source flows - all flows drawn
     """
 
     def build(self) -> None:
@@ -42,9 +43,10 @@ class HeaderData(WaterUnitData):
         supply, returned = self.add_inlet("steam_inlet"), self.add_inlet("condensate_inlet")
         steam = self._add_outlet_like("steam_outlet", supply)
         condensate = self._add_outlet_like("condensate_outlet", returned)
-        self.raised_flow = Expression(time, initialize=0 * FLOW, doc="Header steam that sources make")
-        self.gained_flow = Expression(time, initialize=0 * FLOW, doc="What sources return less their feed")
-        self._sources = 0
+        self.raised_flow = Expression(time, initialize=0 * FLOW, doc="Steam from sources less steam drawn")
+        self.gained_flow = Expression(time, initialize=0 * FLOW, doc="Flow of sources less flow of draws")
+        self._sources: list[str] = []
+        self._draws: dict[str, str] = {}
 
         @self.Constraint(time)
         def steam_balance(unit: Any, t: float) -> Any:
@@ -54,31 +56,45 @@ class HeaderData(WaterUnitData):
         def condensate_balance(unit: Any, t: float) -> Any:
             return equal(condensate[t].flow_mol, unit._condensate_left(t), FLOW)
 
-    def add_source(self) -> tuple[Port, Port]:
-        """Add and return an outlet for a source's feedwater and an inlet for its steam."""
-        self._sources += 1
-        feed_port, steam_port = f"feed_outlet_{self._sources}", f"source_inlet_{self._sources}"
-        feed = self._add_outlet_like(feed_port, self.condensate_inlet_state)
-        for t, raised in self.add_inlet(steam_port).items():
+    def add_condensate_draw(self) -> Port:
+        """Add and return an outlet from the condensate main."""
+        return self._add_draw("condensate_inlet")
+
+    def add_steam_draw(self) -> Port:
+        """Add and return an outlet from the steam main."""
+        port = self._add_draw("steam_inlet")
+        for t, drawn in self.state_at(port.local_name).items():
+            self.raised_flow[t] = self.raised_flow[t].expr - drawn.flow_mol
+        return port
+
+    def _add_draw(self, main: str) -> Port:
+        port = f"draw_outlet_{len(self._draws) + 1}"
+        self._draws[port] = main
+        for t, drawn in self._add_outlet_like(port, self.state_at(main)).items():
+            self.gained_flow[t] = self.gained_flow[t].expr - drawn.flow_mol
+        return self.component(port)
+
+    def add_source(self) -> Port:
+        """Add and return a further inlet for steam."""
+        self._sources.append(port := f"source_inlet_{len(self._sources) + 1}")
+        for t, source in self.add_inlet(port).items():
             liquid, steam = self.condensate_inlet_state[t].enth_mol, self.steam_inlet_state[t].enth_mol
-            equivalent = raised.flow_mol * (raised.enth_mol - liquid) / (steam - liquid)
+            equivalent = source.flow_mol * (source.enth_mol - liquid) / (steam - liquid)
             self.raised_flow[t] = self.raised_flow[t].expr + equivalent
-            self.gained_flow[t] = self.gained_flow[t].expr + raised.flow_mol - feed[t].flow_mol
-        return self.component(feed_port), self.component(steam_port)
+            self.gained_flow[t] = self.gained_flow[t].expr + source.flow_mol
+        return self.component(port)
 
-    def source_feeds(self) -> list[StateBlock]:
-        """The state of the feedwater of each source."""
-        return [self.state_at(f"feed_outlet_{number}") for number in range(1, self._sources + 1)]
+    def draws(self) -> list[StateBlock]:
+        """The state of each draw."""
+        return [self.state_at(port) for port in self._draws]
 
-    def idle_sources(self) -> None:
-        """Start every source at zero flow, and its feed at the conditions of the condensate."""
-        for feed in self.source_feeds():
-            for t, condensate in self.condensate_inlet_state.items():
-                guess_like(feed[t], condensate)
-        raised = [self.state_at(f"source_inlet_{number}") for number in range(1, self._sources + 1)]
-        for block in (*self.source_feeds(), *raised):
-            for state in block.values():
-                guess_flow(state, 0)
+    def idle_branches(self) -> None:
+        """Start every draw and source at zero flow, and each draw at the conditions of its main."""
+        for t in self.flowsheet().time:
+            for port in (*self._draws, *self._sources):
+                guess_flow(self.state_at(port)[t], 0)
+            for port, main in self._draws.items():
+                guess_like(self.state_at(port)[t], self.state_at(main)[t])
 
     def _add_outlet_like(self, port: str, main: StateBlock) -> StateBlock:
         time, outlet = self.flowsheet().time, self.add_outlet(port)

@@ -49,9 +49,9 @@ def flowsheet(package=None):
     return m
 
 
-def loaded_plant(steam, loads, package=None, **options):
+def loaded_plant(steam, loads, package=None, max_duty=50_000, **options):
     m = flowsheet(package)
-    m.fs.plant = plant = SteamPlant(steam=steam, property_package=m.fs.water, max_duty=50_000, **options)
+    m.fs.plant = plant = SteamPlant(steam=steam, property_package=m.fs.water, max_duty=max_duty, **options)
     m.fs.heaters = heaters = SteamLoad(plant.levels, property_package=m.fs.water)
     m.fs.steam = Arc(plant.levels, rule=lambda _, n: (plant.steam_outlet[n], heaters[n].inlet), directed=True)
     m.fs.back = Arc(
@@ -97,3 +97,9 @@ def extension_script():
         sys.modules[name] = importlib.util.module_from_spec(spec)
         spec.loader.exec_module(sys.modules[name])
     return sys.modules[name]
+
+
+def try_every_choice(m):
+    # GDPopt's presolve takes rounding in the steam correlations for infeasibility.
+    solvers = {"nlp_solver": "pounce", "mip_solver": "appsi_highs", "subproblem_presolve": False}
+    assert_optimal_termination(SolverFactory("gdpopt.enumerate").solve(m, **solvers))

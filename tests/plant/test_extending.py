@@ -4,11 +4,19 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 from idaes.core import UnitModelCostingBlock, declare_process_block_class
 from idaes.models.unit_models import Heater
-from plant.plant_rig import extension_script, loaded_plant, set_loads, solve, steam_table
-from pyomo.environ import Constraint, SolverFactory, units
+from plant.plant_rig import (
+    CASES,
+    extension_script,
+    loaded_plant,
+    set_loads,
+    solve,
+    steam_table,
+    try_every_choice,
+)
+from pyomo.environ import Constraint, units
 from pyomo.util.check_units import assert_units_consistent
 
-from idaes_hen_steam import Boiler
+from idaes_hen_steam import Boiler, ExtractionTurbine
 from idaes_hen_steam.design.steam_cycle import balance_cycle
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.testing import assert_unit_balances
@@ -46,17 +54,17 @@ def fired_cost(steam, loads):
     ],
 )
 def test_an_option_is_built_where_it_pays(loads, power_price, electric):
-    steam = steam_table("edge/cold_condensate")
+    steam = steam_table("edge/cold_condensate", deaerator=None, condenser=None)
     m = loaded_plant(steam, loads)
     unit, _ = add_electric_boiler(m, power_price)
     set_loads(m, loads)
-    SolverFactory("gdpopt.enumerate").solve(m, nlp_solver="pounce", mip_solver="appsi_highs")
+    try_every_choice(m)
 
     (row,) = m.fs.costing.added_units()
     own = electric_cost(electric, power_price) if electric else 0
     assert (row.name, row.built) == ("electric", electric > 0)
     assert row.annual_cost == pytest.approx(own, rel=1e-5)
-    assert row.results == pytest.approx({"Power (kW)": electric / 0.99} if electric else {}, rel=1e-5)
+    assert row.results == pytest.approx({"Power (W)": 1e3 * electric / 0.99} if electric else {}, rel=1e-5)
     assert m.objective() == pytest.approx(
         own + fired_cost(steam, loads | {"LPS": loads["LPS"] - electric}), 2e-4
     )
@@ -74,16 +82,43 @@ def test_two_options_share_a_header_and_superheat_counts_as_heat():
     small.saturated_outlet.deactivate()
     small.outlet.enth_mol.fix(PropsSI("Hmolar", "P", 2e5, "T", 600, "Water"))
     set_loads(m, loads)
-    m.fs.plant.deaerator_mode["cooling"].indicator_var.set_value(False)
     for choice in (first, second):
         choice.built.indicator_var.set_value(True)
         choice.absent.indicator_var.set_value(False)
     assert_units_consistent(m.fs.plant.header)
     solve(m)
-    powers = [row.results["Power (kW)"] for row in m.fs.costing.added_units()]
+    powers = [row.results["Power (W)"] / 1e3 for row in m.fs.costing.added_units()]
     assert powers == pytest.approx([1000, 3000 / 0.99 - 1000], rel=1e-5)
     assert m.fs.plant.state().boiler_flow == 0
     assert_unit_balances(m.fs.plant.header["LPS"])
+
+
+def test_a_second_turbine_between_two_headers_sells_its_power():
+    steam, loads = steam_table("edge/cold_condensate"), {"MPS": 500, "LPS": 3000}
+    m = loaded_plant(steam, loads)
+    plant = m.fs.plant
+    plant.letdown = unit = ExtractionTurbine(property_package=m.fs.water, num_extractions=0)
+    unit.outlet.pressure.fix(2e5)
+    unit.efficiency_isentropic.fix(0.8)
+    unit.generator_efficiency.fix(1)
+    prices = {"fixed_cost": 1000, "power_cost": 0, "power_price": 0.05, "operating_hours": 8000}
+    unit.costing = UnitModelCostingBlock(
+        flowsheet_costing_block=m.fs.costing, costing_method_arguments=prices
+    )
+    choice = plant.add_option(unit, "LPS", steam_from="MPS")
+    choice.built.indicator_var.set_value(True)
+    choice.absent.indicator_var.set_value(False)
+    unit.inlet.flow_mol.fix(20)
+    solve(m)
+
+    dry, entropy = (PropsSI(name, "P", 10e5, "Q", 1, "Water") for name in ("Hmolar", "Smolar"))
+    power = 20 * 0.8 * (dry - PropsSI("Hmolar", "P", 2e5, "Smolar", entropy, "Water")) / 1e3
+    assert m.fs.costing.costs().added_units == pytest.approx(1000 - 400 * power, rel=1e-3)
+    state = plant.state()
+    fired = state.fuel_flow * 37_700 * 0.9
+    assert fired == pytest.approx(3500 + power + state.power / 0.97 + state.condenser_duty, rel=1e-5)
+    for block in (plant.boiler, *plant.header.values()):
+        assert_unit_balances(block)
 
 
 def test_a_plant_with_an_option_initializes_and_clones():
@@ -144,3 +179,10 @@ def test_a_subclass_replaces_a_unit_and_is_costed_like_it():
 def test_a_wrong_replacement_is_refused(replacement, reason):
     with pytest.raises(InputError, match=reason):
         loaded_plant(steam_table("edge/only_hot"), {}, units=replacement)
+
+
+def test_the_script_rejects_the_boiler_at_one_price_and_chooses_it_at_the_other(capsys):
+    script.main(CASES / "edge" / "only_cold.toml")
+    printed = capsys.readouterr().out
+    assert "At 0.076 $/kWh the electric boiler is rejected" in printed
+    assert "At 0.01 $/kWh the electric boiler is chosen" in printed

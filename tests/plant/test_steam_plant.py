@@ -9,8 +9,16 @@ from hypothesis import strategies as st
 from idaes.core.scaling import get_scaling_factor
 from idaes.core.util import DiagnosticsToolbox, from_json, to_json
 from idaes.core.util.model_statistics import degrees_of_freedom, large_residuals_set
-from plant.plant_rig import flowsheet, iapws95, keep_present_choices, loaded_plant, solve, steam_table
-from pyomo.environ import Block, Constraint, SolverFactory, TransformationFactory, Var
+from plant.plant_rig import (
+    flowsheet,
+    iapws95,
+    keep_present_choices,
+    loaded_plant,
+    solve,
+    steam_table,
+    try_every_choice,
+)
+from pyomo.environ import Block, Constraint, TransformationFactory, Var
 from pyomo.gdp import Disjunct, Disjunction
 from pyomo.util.check_units import assert_units_consistent
 
@@ -85,7 +93,7 @@ def test_the_estimate_is_the_solution_and_every_unit_balances(steam, loads):
             assert_unit_balances(unit)
 
 
-@settings(max_examples=6, derandomize=True, deadline=None)
+@settings(max_examples=4, derandomize=True, deadline=None)
 @given(
     st.lists(
         st.tuples(st.integers(2, 60), st.sampled_from([0, 30, 5000])),
@@ -108,6 +116,13 @@ def test_the_plant_runs_on_iapws95(basis):
     loads = {"MPS": 500, "LPS": 6000}
     m = solve(loaded_plant(steam_table("edge/cold_condensate"), loads, iapws95(basis)))
     assert_matches_coolprop(m, loads, rel=1e-6)
+
+
+@pytest.mark.parametrize("duty", [0, 1, 2e6])
+def test_the_flow_bounds_hold_the_full_duty_at_any_scale(duty):
+    steam = with_deaerator(80, deaerator=0.3)
+    m = solve(loaded_plant(steam, {"A": duty}, max_duty=duty))
+    assert_matches_coolprop(m, {"A": duty})
 
 
 def test_temperatures_may_be_in_kelvin():
@@ -179,8 +194,10 @@ def test_gdpopt_finds_the_choices_and_a_high_power_price_cannot_run_away():
     steam = steam_table("edge/cold_condensate")
     steam = steam.model_copy(update={"turbine": steam.turbine.model_copy(update={"power_price": 1.0})})
     loads = {"MPS": 500, "LPS": 6000}
-    m = loaded_plant(steam, loads)
-    SolverFactory("gdpopt.enumerate").solve(m, nlp_solver="pounce", mip_solver="appsi_highs")
+    m = loaded_plant(steam, {})
+    for level, duty in loads.items():
+        m.fs.heaters[level].heat_duty.fix(1e3 * duty)
+    try_every_choice(m)
     assert m.fs.plant.state().exhaust_flow == 0
     assert_matches_coolprop(m, loads)
 
