@@ -59,10 +59,20 @@ def draw_sheets(facts: Facts) -> list[Figure]:
     order = _by_partners(facts.case.streams, facts.record.units)
     count = math.ceil(len(order) / _STREAMS_A_SHEET)
     cuts = [sheet * len(order) // count for sheet in range(count + 1)]
+    sheets = [part for start, stop in pairwise(cuts) for part in _narrow_parts(facts, order[start:stop])]
     return [
-        draw_grid(facts, order[start:stop], f"Grid diagram, sheet {sheet} of {count}")
-        for sheet, (start, stop) in enumerate(pairwise(cuts), 1)
+        draw_grid(facts, names, f"Grid diagram, sheet {sheet} of {len(sheets)}")
+        for sheet, names in enumerate(sheets, 1)
     ]
+
+
+def _narrow_parts(facts: Facts, names: list[str]) -> list[list[str]]:
+    """Halve a sheet until it is narrow enough to print legibly."""
+    streams = [stream for stream in facts.case.streams if stream.name in names]
+    if len(names) == 1 or GridLayout(streams, facts.record.units, facts.pinch).width <= _WIDE:
+        return [names]
+    middle = len(names) // 2
+    return _narrow_parts(facts, names[:middle]) + _narrow_parts(facts, names[middle:])
 
 
 def _by_partners(streams: Sequence[Stream], units: Sequence[Unit]) -> list[str]:
