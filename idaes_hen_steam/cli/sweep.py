@@ -24,7 +24,7 @@ def sweep(
     ],
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write into, or to resume.")],
     time_limit: Annotated[float | None, typer.Option(metavar="S", help="Seconds for each point.")] = None,
-    seed: Annotated[int, typer.Option(metavar="N", min=0, help="The seed of every point's search.")] = 0,
+    seed: Annotated[int, typer.Option(metavar="N", help="The seed of every point's search.")] = 0,
     workers: Annotated[
         int | None,
         typer.Option(

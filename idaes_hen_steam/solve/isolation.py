@@ -28,6 +28,10 @@ class ProcessFailure(RuntimeError):
     """The process ended, or was ended, without a result."""
 
 
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def call_isolated(task: Callable[[], Any], give_up: Callable[[], str | None]) -> Any:
     """The result of a picklable `task`. Its process is killed as soon as `give_up` returns a reason."""
     with tempfile.TemporaryDirectory(prefix="hen-steam-") as name:

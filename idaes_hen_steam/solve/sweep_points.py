@@ -52,9 +52,9 @@ class Point:
 
     def finish(self, outcome: Outcome) -> None:
         """Store the design, with its case so that `check` and `report` can open it."""
-        if outcome.design and self.folder:
+        if outcome.design and self.case and self.folder:
             try:
-                write_atomically(self.folder / "case.toml", _case_file(outcome.design.case))
+                write_atomically(self.folder / "case.toml", _case_file(self.case))
                 outcome.design.save(self.folder)
             except (OSError, InputError) as error:
                 outcome = Outcome("failed", reason=f"its design could not be stored: {error}")

@@ -106,8 +106,8 @@ def _draw(axes: Any, points: Sequence[Point]) -> None:
         if not others and any(p.outcome.design and p.outcome.design.lower_bound is not None for p in points):
             axes.plot(xs, bounds, "_--" if numeric else "_", color="grey", label="Lower bound")
     if missing:
-        foot = axes.get_xaxis_transform()
-        axes.plot(missing, [0.03] * len(missing), "x", color="firebrick", transform=foot, label="No design")
+        on_axis = {"transform": axes.get_xaxis_transform(), "clip_on": False, "zorder": 3}
+        axes.plot(missing, [0] * len(missing), "x", color="firebrick", label="No design", **on_axis)
     if not numeric:
         axes.set_xticks(range(len(labels)), [label[:30] for label in labels], rotation=30, ha="right")
     axes.set(xlabel=key, ylabel="Total annual cost ($/y)")

@@ -15,8 +15,9 @@ from typing import TYPE_CHECKING, Any
 from idaes_hen_steam.case import Case, load_case
 from idaes_hen_steam.case.reader import CaseSource
 from idaes_hen_steam.design.feasibility import check_feasible
+from idaes_hen_steam.design.result import Design
 from idaes_hen_steam.errors import AuditError, InfeasibleError, InputError
-from idaes_hen_steam.solve.isolation import ProcessFailure, call_isolated
+from idaes_hen_steam.solve.isolation import ProcessFailure, call_isolated, usable_cores
 from idaes_hen_steam.solve.sweep_points import Outcome, Point, plan_points
 from idaes_hen_steam.solve.sweep_table import table_rows, write_plot, write_table
 
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
 
 _CONNECT_SECONDS = 10
 # A point that runs this much (s) past twice its time limit has hung.
-_HUNG_AFTER = 120.0
+_HUNG_AFTER = 600.0
 # The sweeps of this process that are over. Points of theirs that still run here are killed.
 _ended_sweeps: set[uuid.UUID] = set()
 
@@ -66,7 +67,7 @@ def sweep(
         stack.callback(_write, write_plot, points, folder)
         stack.callback(_write, write_table, points, folder)
         if executor is None:
-            cores = workers or _usable_cores()
+            cores = workers or usable_cores()
             at_once = min(cores, len(points))
             executor, workers = stack.enter_context(ThreadPoolExecutor(at_once)), cores // at_once
         announce([point for point in points if point.outcome.status != "not run"])
@@ -96,10 +97,6 @@ def dask_executor(address: str) -> Iterator[Executor]:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from error
     with client:
         yield client.get_executor(pure=False)
-
-
-def _usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _write(writer: Callable[[Sequence[Point], Path], None], points: Sequence[Point], folder: Path) -> None:
@@ -168,9 +165,7 @@ def _design(case: Case, settings: dict[str, Any]) -> Outcome:
     """Runs in the point's process. It touches no file of the sweep: a cluster may share none."""
     try:
         check_feasible(case)  # Spares a hopeless point the seconds that IDAES takes to load.
-        from idaes_hen_steam import synthesize
-
-        return Outcome("designed", synthesize(case, **settings))
+        return Outcome("designed", _synthesize(case, **settings))
     except InfeasibleError as error:
         return Outcome("infeasible", reason=str(error))
     except InputError as error:
@@ -179,3 +174,12 @@ def _design(case: Case, settings: dict[str, Any]) -> Outcome:
         return Outcome("failed audit", reason=str(error))
     except Exception as error:
         return Outcome("failed", reason=f"{type(error).__name__}: {error}")
+
+
+def _synthesize(case: Case, **settings: Any) -> Design:
+    from idaes_hen_steam.search import warm_up
+    from idaes_hen_steam.solve.synthesis import synthesize
+
+    # Off the clock, or the points that happen to run first would have less time than the rest.
+    warm_up()
+    return synthesize(case, **settings)

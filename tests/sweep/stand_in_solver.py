@@ -5,18 +5,17 @@ import os
 import signal
 import time
 
-import idaes_hen_steam
 from idaes_hen_steam.design.record import DesignRecord
 from idaes_hen_steam.design.result import Design
 from idaes_hen_steam.errors import AuditError
-from idaes_hen_steam.solve.sweeping import _design
+from idaes_hen_steam.solve import sweeping
 
 EXITS, KILLED, RAISES, FAILS_AUDIT, HANGS, INTERRUPTED = range(101, 107)
 
 
 def design(case, settings):
-    idaes_hen_steam.synthesize = _one_cooler
-    return _design(case, settings)
+    sweeping._synthesize = _one_cooler
+    return sweeping._design(case, settings)
 
 
 def _one_cooler(case, **settings):

@@ -64,6 +64,11 @@ def run(*arguments):
     return CliRunner().invoke(app, [str(argument) for argument in arguments])
 
 
+def test_real_solver(case, out):
+    table = sweep(case, {CP: [10]}, out, workers=1)
+    assert table["total_annual_cost"].tolist() == pytest.approx([1000 + 20 * 1000])
+
+
 def test_grid_gives_a_design_and_its_case_for_each_point(quick, case, out):
     table = sweep(
         case, {CP: np.array([10, 30, 10]), "utilities.CW.price": [5]}, out, workers=5, seed=3, time_limit=9
