@@ -126,10 +126,9 @@ class HenSteamCostingData(FlowsheetCostingBlockData):
     def costs(self) -> Costs:
         """The present costs by category, in $ a year."""
         amounts = {category: value(cost) for category, cost in self.annual_cost.items()}
-        # Flows that are zero to a solver's tolerance leave fractions of a dollar, of either sign.
-        return Costs(
-            **{category: amount if abs(amount) > 0.1 else 0.0 for category, amount in amounts.items()}
-        )
+        # Flows that are zero to a solver's tolerance leave specks of cost, of either sign.
+        speck = 1e-7 * sum(map(abs, amounts.values()))
+        return Costs(**{category: amount for category, amount in amounts.items() if abs(amount) > speck})
 
     def added_units(self) -> tuple[AddedUnit, ...]:
         """The units that users costed, each with the figures of its `report()` if it is built."""
@@ -172,9 +171,9 @@ def _indicator(block: Block) -> Any:
 
 
 def _has_categories(block: Block) -> bool:
-    """Whether one of this package's costing methods built the block."""
-    method = block.config.costing_method
-    return method is None or getattr(method, "__module__", None) == methods.__name__
+    """Whether the block books its costs by category, as this package's costing methods do."""
+    booked = block.component("annual_cost")
+    return booked is not None and all(category in Costs.model_fields for category in booked)
 
 
 def _is_added(block: Block) -> bool:

@@ -3,7 +3,7 @@
 import io
 
 import pytest
-from idaes.core import UnitModelCostingBlock
+from idaes.core import UnitModelCostingBlock, declare_process_block_class
 from idaes.models.unit_models import Heater
 from plant.plant_rig import CASES, flowsheet
 from pyomo.environ import Constraint, NonNegativeReals, Objective, Var, units, value
@@ -11,6 +11,7 @@ from pyomo.gdp import Disjunct
 from pyomo.util.check_units import assert_units_consistent
 
 from idaes_hen_steam import HeatExchangerNetwork, HenSteamCosting, load_case
+from idaes_hen_steam.costing import HenSteamCostingData
 
 
 def costed_flowsheet():
@@ -101,3 +102,18 @@ def test_a_priced_flow_is_booked_to_the_unit_that_draws_it():
     assert row.annual_cost == pytest.approx(2 * 0.1 * 8766)
     assert list(row.results.values()) == [2000]
     assert costing.costs().added_units == pytest.approx(3 * 0.1 * 8766)
+
+
+@declare_process_block_class("SiteCosting")
+class SiteCostingData(HenSteamCostingData):
+    unit_mapping = HenSteamCostingData.unit_mapping | {Heater: lambda block: cost_capital(block, 7000)}
+
+
+def test_a_subclass_may_give_a_default_method_to_more_units():
+    m = flowsheet()
+    m.fs.costing = SiteCosting()  # noqa: F821
+    m.fs.heater = Heater(property_package=m.fs.water)
+    m.fs.heater.costing = UnitModelCostingBlock(flowsheet_costing_block=m.fs.costing)
+    m.fs.costing.cost_process()
+    m.fs.costing.initialize()
+    assert m.fs.costing.costs().added_units == 700

@@ -3,7 +3,7 @@
 import pytest
 from CoolProp.CoolProp import PropsSI
 from idaes.core import UnitModelCostingBlock, declare_process_block_class
-from idaes.models.unit_models import Heater
+from idaes.models.unit_models import Compressor, Heater
 from plant.plant_rig import (
     CASES,
     extension_script,
@@ -13,7 +13,7 @@ from plant.plant_rig import (
     steam_table,
     try_every_choice,
 )
-from pyomo.environ import Constraint, units
+from pyomo.environ import Constraint, NonNegativeReals, Var, units
 from pyomo.util.check_units import assert_units_consistent
 
 from idaes_hen_steam import Boiler, ExtractionTurbine
@@ -34,6 +34,11 @@ def add_electric_boiler(m, power_price, name="electric", level="LPS"):
         costing_method_arguments={"power_price": power_price, "operating_hours": 8000},
     )
     return unit, m.fs.plant.add_option(unit, level)
+
+
+def build(choice):
+    choice.built.indicator_var.set_value(True)
+    choice.absent.indicator_var.set_value(False)
 
 
 def electric_cost(duty, power_price):
@@ -82,9 +87,8 @@ def test_two_options_share_a_header_and_superheat_counts_as_heat():
     small.saturated_outlet.deactivate()
     small.outlet.enth_mol.fix(PropsSI("Hmolar", "P", 2e5, "T", 600, "Water"))
     set_loads(m, loads)
-    for choice in (first, second):
-        choice.built.indicator_var.set_value(True)
-        choice.absent.indicator_var.set_value(False)
+    build(first)
+    build(second)
     assert_units_consistent(m.fs.plant.header)
     solve(m)
     powers = [row.results["Power (W)"] / 1e3 for row in m.fs.costing.added_units()]
@@ -105,9 +109,7 @@ def test_a_second_turbine_between_two_headers_sells_its_power():
     unit.costing = UnitModelCostingBlock(
         flowsheet_costing_block=m.fs.costing, costing_method_arguments=prices
     )
-    choice = plant.add_option(unit, "LPS", steam_from="MPS")
-    choice.built.indicator_var.set_value(True)
-    choice.absent.indicator_var.set_value(False)
+    build(plant.add_option(unit, "LPS", steam_from="MPS"))
     unit.inlet.flow_mol.fix(20)
     solve(m)
 
@@ -119,6 +121,25 @@ def test_a_second_turbine_between_two_headers_sells_its_power():
     assert fired == pytest.approx(3500 + power + state.power / 0.97 + state.condenser_duty, rel=1e-5)
     for block in (plant.boiler, *plant.header.values()):
         assert_unit_balances(block)
+
+
+def cost_cheap_work(block):
+    block.variable_operating_cost = cost = Var(domain=NonNegativeReals, units=units.USD_2020 / units.year)
+    block.variable_operating_cost_constraint = Constraint(
+        expr=cost == 0.01 * block.unit_model.work_mechanical[0]
+    )
+
+
+def test_a_stock_compressor_does_not_stall_at_zero_flow():
+    m = loaded_plant(steam_table("edge/only_cold"), {"MPS": 5000})
+    m.fs.plant.recompression = unit = Compressor(property_package=m.fs.water)
+    unit.outlet.pressure.fix(15e5)
+    unit.efficiency_isentropic.fix(0.75)
+    unit.costing = UnitModelCostingBlock(flowsheet_costing_block=m.fs.costing, costing_method=cost_cheap_work)
+    build(m.fs.plant.add_option(unit, "MPS", steam_from="LPS"))
+    medium, low = solve(m).fs.plant.state().levels
+    assert (medium.duty, medium.extraction_flow) == pytest.approx((5000, 0), abs=1e-3)
+    assert low.extraction_flow > 1
 
 
 def test_a_plant_with_an_option_initializes_and_clones():

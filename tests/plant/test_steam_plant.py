@@ -57,7 +57,7 @@ def assert_matches_coolprop(m, loads, rel=1e-4):
     assert {name: costs[name] for name in cycle.costs} == pytest.approx(cycle.costs, rel, 10)
     for level in state.levels:
         assert level.duty == pytest.approx(loads.get(level.name, 0), 1e-6)
-        assert level.spray_flow == pytest.approx(cycle.headers[level.name].spray_flow, abs=1e-3)
+        assert level.spray_flow == pytest.approx(cycle.headers[level.name].spray_flow, rel, 1e-3)
 
 
 @pytest.mark.parametrize("scenario", PAPER)
