@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from idaes.core import FlowsheetBlock, UnitModelCostingBlock
+from pyomo.common.modeling import unique_component_name
 from pyomo.environ import Block, ConcreteModel, Objective, TransformationFactory
 from pyomo.network import Arc
 
@@ -17,7 +18,9 @@ from idaes_hen_steam.flowsheet.steam_plant import SteamPlant
 from idaes_hen_steam.properties import CoolPropSteamParameterBlock
 from idaes_hen_steam.unit_models.network import HeatExchangerNetwork
 from idaes_hen_steam.unit_models.network.layout import Slot
+from idaes_hen_steam.unit_models.states import require_properties
 
+_SATURATED_WATER = ("flow_mol", "enth_mol", "pressure", "mw", "enth_mol_sat_phase", "temperature_sat")
 _NAMES = ("steam_properties", "steam_plant", "network", "steam_arcs", "costing")
 # kW. What a steam plant can supply to heaters of the user's flowsheet, whose duties are not yet known.
 _HOST_DUTY = 1e6
@@ -81,6 +84,7 @@ def _fill(flowsheet: Any, case: Case, package: Any, units: Any, network_argument
         package = CoolPropSteamParameterBlock() if package is None else package
         if package.parent_block() is None:
             flowsheet.steam_properties = package
+        _check_package(flowsheet, package)
         water = {"property_package": package}
         demand = sum(stream.duty for stream in case.streams if stream.kind == "cold")
         flowsheet.steam_plant = SteamPlant(
@@ -96,6 +100,16 @@ def _fill(flowsheet: Any, case: Case, package: Any, units: Any, network_argument
     if case.steam:
         _connect(flowsheet)
     flowsheet.costing.cost_process()
+
+
+def _check_package(flowsheet: Any, package: Any) -> None:
+    """The units would refuse it too, but IDAES logs a traceback for each block that they are nested in."""
+    trial = package.build_state_block([0], defined_state=True, has_phase_equilibrium=False)
+    flowsheet.add_component(unique_component_name(flowsheet, "trial_state"), trial)
+    try:
+        require_properties(trial[0], _SATURATED_WATER, "the steam plant")
+    finally:
+        flowsheet.del_component(trial)
 
 
 def _connect(flowsheet: Any) -> None:

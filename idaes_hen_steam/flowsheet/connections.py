@@ -6,7 +6,7 @@ from typing import Any
 from pyomo.environ import value
 from scipy.optimize import brentq
 
-from idaes_hen_steam.design.saturation import saturation_temperature
+from idaes_hen_steam.design.saturation import SATURATION_ERROR, saturation_temperature
 from idaes_hen_steam.flowsheet.steam_plant import SteamPlantData
 from idaes_hen_steam.unit_models.network.exchanger import set_free
 
@@ -31,6 +31,15 @@ def free_pressures(network: Any) -> dict[str, Any]:
     """The pressure variable of each level whose pressure is a decision."""
     plant = plant_of(network)
     return {} if plant is None else {level: p for level, p in plant.level_pressure.items() if not p.fixed}
+
+
+def hottest_steam(network: Any) -> dict[str, float]:
+    """A temperature (K) that each level of the network's plant cannot exceed."""
+    plant = plant_of(network)
+    pressures = (
+        {} if plant is None else {n: p.value if p.fixed else p.ub for n, p in plant.level_pressure.items()}
+    )
+    return {n: saturation_temperature(pascal / 1e5) + SATURATION_ERROR for n, pascal in pressures.items()}
 
 
 def aim_pressures(network: Any, temperatures: Sequence[float]) -> None:

@@ -14,9 +14,14 @@ from pyomo.gdp import Disjunct, GDP_Error
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.flowsheet.connections import estimate_steam
 from idaes_hen_steam.solve.subsolvers import RELAY, SubSolvers
+from idaes_hen_steam.solve.tightening import (
+    at_fixed_loads,
+    bound_live_streams,
+    guide_master,
+    without_bypasses,
+)
 from idaes_hen_steam.solve.workspace import EVERYWHERE, Values, networks_of, restore, snapshot
 from idaes_hen_steam.unit_models.network.layout import Structure
-from idaes_hen_steam.unit_models.network.superstructure import most_duty
 
 # GDPopt reports as errors the starts that it skips, which here is routine.
 _QUIET = logging.Logger("idaes_hen_steam.gdpopt", logging.CRITICAL)
@@ -71,12 +76,14 @@ class _Run:
         self.start: Start | None = None
         self.master_solved = False
         self.undecided: list[Any] = []
+        self.guides: list[Any] = []
 
     def before_master(self, solver: Any, master: Any, tools: Any) -> None:
         if self.solvers.clock.allowance() <= 0 or solver.iteration > self.improved_at + self.patience:
             raise _Finished
         if solver.iteration == 1:
             tools.jacobians = _NumericJacobians()
+            self.guides = [guide_master(network) for network in networks_of(master)]
             self.undecided = [d for d in tools.disjunct_list if not d.indicator_var.fixed]
         self.start = self.starts[solver.iteration - 1] if solver.iteration <= len(self.starts) else None
         for disjunct in self.undecided:
@@ -87,6 +94,10 @@ class _Run:
 
     def solve_master(self, master: Any) -> bool:
         self.master_solved = self.solvers.solve_mip(master)
+        if not (self.master_solved or self.start) and self.guides:
+            while self.guides:
+                self.guides.pop().deactivate()
+            self.master_solved = self.solvers.solve_mip(master)
         if not (self.master_solved or self.start):
             raise _Finished
         return self.master_solved
@@ -106,7 +117,18 @@ class _Run:
             estimate_steam(network)
 
     def solve_subproblem(self, model: Any) -> bool:
-        solved = self.master_solved and self.solvers.solve_nlp(model)
+        if not self.master_solved:
+            return False
+        networks, expected = networks_of(model), value(model.hen_steam_goal, exception=False)
+        with without_bypasses(networks):
+            solved = self.solvers.solve_nlp(model)
+        if self.start and (not solved or _is_worse(value(model.hen_steam_goal), expected)):
+            # A local solver can lose a good start, so solve the flowsheet at the start's own loads too.
+            if solved:
+                self.found(model)
+            restore(model, self.start.values)
+            with at_fixed_loads(networks):
+                solved = self.solvers.solve_nlp(model)
         if not self.patience:
             model.dual.clear()  # Without duals GDPopt makes no cuts, and no master problem will need any.
         return solved
@@ -117,6 +139,10 @@ class _Run:
             self.best, self.values = cost, snapshot(model)
             self.improved_at = max(self.improved_at, solver.iteration)
         self.found(model)
+
+
+def _is_worse(cost: float, expected: float | None) -> bool:
+    return expected is not None and cost > expected + 1e-5 * abs(expected)
 
 
 def _drop_logic(subproblem: Any) -> None:
@@ -134,7 +160,7 @@ def run_gdpopt(
     `found` is given the subproblem each time one is solved. `model` is used up.
     """
     for network in networks_of(model):
-        _bound_live_streams(network)
+        bound_live_streams(network)
     run = _Run(starts, solvers, patience, found)
     try:
         with contextlib.suppress(_Finished):
@@ -156,15 +182,3 @@ def run_gdpopt(
             )
     except GDP_Error as error:
         raise InputError(f"GDPopt cannot take this model's disjunctions: {error}") from error
-
-
-def _bound_live_streams(network: Any) -> None:
-    """The cuts inside a disjunct need a big-M, and so bounds on every variable."""
-    for name in network.streams:
-        supply, target, duty = network.stream_variables(name)
-        for temperature in (supply, target):
-            if not temperature.fixed:
-                low, high = temperature.bounds
-                temperature.bounds = low or network.coldest[name].value, high or network.hottest[name].value
-        if not duty.fixed:
-            duty.setub(most_duty(network, name))

@@ -107,7 +107,7 @@ def _read_record(network: Any, final: Structure) -> DesignRecord:
     exchangers, utilities = network.exchanger_cost.value, network.utility_cost.value
     # Networks may share a costing block, so each states its own two items.
     costs = (costing.costs() if costing is not None else Costs()).model_copy(
-        update={"exchangers": max(exchangers, 0.0), "utilities": utilities if abs(utilities) > 1e-6 else 0.0}
+        update={"exchangers": max(exchangers, 0.0), "utilities": max(utilities, 0.0)}
     )
     return DesignRecord(
         stages=final.stages,

@@ -1,4 +1,4 @@
-"""The network takes a stream's temperature as linear in its heat. This measures how true that is for hosts."""
+"""The network takes a stream's temperature as linear in its heat. This measures the error for hosts."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -88,7 +88,7 @@ def linearity_warnings(case: Case, record: DesignRecord, curves: dict[str, Curve
         if approach <= 0:
             yield f"{where}: TEMPERATURE CROSS of {-approach:.1f} K inside; it cannot work as designed."
         elif approach < case.min_approach - NOTABLE_APPROACH:
-            yield f"{where}: the true approach is {approach:.1f} K, under the {case.min_approach:g} K asked for."
+            yield f"{where}: its true approach is {approach:.1f} K, under {case.min_approach:g} K."
 
 
 def _profile(unit: Unit, side: str, streams: dict[str, Stream], departures: dict[str, Curve]) -> Curve:

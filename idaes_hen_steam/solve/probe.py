@@ -14,7 +14,7 @@ from idaes_hen_steam.solve.clock import OUT_OF_TIME
 from idaes_hen_steam.solve.subsolvers import SubSolvers
 from idaes_hen_steam.solve.workspace import Workspace, live_variables, networks_of, restore, snapshot
 from idaes_hen_steam.unit_models.network.exchanger import set_free
-from idaes_hen_steam.unit_models.network.host import read_hosts
+from idaes_hen_steam.unit_models.network.host import check_directions, read_hosts
 
 Vector = NDArray[np.float64]
 """A figure for every steam level of every network, in order."""
@@ -75,6 +75,8 @@ class Probe:
         )
         for level in network.levels:
             network.level_duty[level].setlb(network.level_duty[level].lb or 0)
+        for name in network.hosts:
+            network.duty[name].setlb(None)  # So that a host that runs the wrong way solves, and is named.
         network.balances.exchanger_total.deactivate()
         pins.cost = Constraint(expr=self._pin_cost(network, read_hosts(network)))
 
@@ -87,6 +89,7 @@ class Probe:
     def settle(self) -> None:
         """Hold the streams that are not fixed where the last reading left them, and start from there."""
         for network in self.networks:
+            check_directions(network)
             network.pins.cost.set_value(self._pin_cost(network, set()))
         self._start = snapshot(self.model)
 

@@ -20,7 +20,7 @@ _log = idaeslog.getLogger("idaes_hen_steam.solve")
 
 DEFAULT_NLP, DEFAULT_MIP = "pounce", "appsi_highs"
 # Every solve starts near its answer, so the start is not pushed far from its bounds.
-IPOPT_OPTIONS = {"tol": 1e-7, "max_iter": 400, "bound_push": 1e-6, "bound_frac": 1e-6, "mu_init": 1e-2}
+IPOPT_OPTIONS = {"tol": 1e-7, "max_iter": 300, "bound_push": 1e-6, "bound_frac": 1e-6, "mu_init": 1e-2}
 # The master problem only suggests a structure. A count of nodes, unlike a time, keeps runs repeatable.
 HIGHS_OPTIONS = {"mip_rel_gap": 1e-2, "mip_max_nodes": 500}
 # The share of the time left that one master problem may take.

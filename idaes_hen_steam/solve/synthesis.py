@@ -1,14 +1,12 @@
 """`synthesize`: from a case or a flowsheet to an audited design."""
 
 import math
-import os
 from collections.abc import Callable
 from typing import Any
 
 import idaes.logger as idaeslog
 from pyomo.core.base.block import BlockData
 
-from idaes_hen_steam.case.reader import load_case
 from idaes_hen_steam.design.bound import lower_bound
 from idaes_hen_steam.design.feasibility import check_feasible
 from idaes_hen_steam.design.result import Design
@@ -18,6 +16,7 @@ from idaes_hen_steam.flowsheet.connections import costing_of
 from idaes_hen_steam.solve.clock import Clock
 from idaes_hen_steam.solve.compiling import start_compiling
 from idaes_hen_steam.solve.harvest import Solution
+from idaes_hen_steam.solve.isolation import usable_cores
 from idaes_hen_steam.solve.linearity import linearity_warnings, trace_hosts
 from idaes_hen_steam.solve.strategy import Progress, Strategy
 from idaes_hen_steam.solve.subsolvers import DEFAULT_MIP, DEFAULT_NLP, SubSolvers
@@ -69,11 +68,11 @@ def synthesize(
     model = problem.model() if isinstance(problem, BlockData) else None
     with clock.catching_interrupt():
         report("Building the flowsheet", None)
-        workspace = Workspace(_flowsheet_of(problem) if model is None else model.clone())
+        workspace = Workspace(build_flowsheet(problem, candidates=()) if model is None else model.clone())
         bounds = [_check_and_bound(network) for network in workspace.networks]
         strategy = Strategy(workspace, solvers, report, may_be_custom=model is not None)
         solutions = (
-            strategy.search_then_solve(seed, workers or _cores()) if search else strategy.solve_alone()
+            strategy.search_then_solve(seed, workers or usable_cores()) if search else strategy.solve_alone()
         )
         designs = _designs(workspace, solutions, bounds, solvers, report)
         if model is not None:
@@ -90,14 +89,6 @@ def _check_arguments(time_limit: Any, seed: Any, workers: Any) -> None:
         raise InputError(f"the seed must be a whole number, not {seed!r}")
     if workers is not None and not (hasattr(workers, "__index__") and workers >= 1):
         raise InputError(f"workers must be a whole number, at least 1, not {workers!r}")
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def _flowsheet_of(source: Any) -> Any:
-    return build_flowsheet(load_case(source), candidates=())
 
 
 def _check_and_bound(network: Any) -> float | None:

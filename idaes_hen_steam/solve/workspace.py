@@ -60,6 +60,8 @@ class Workspace:
         self.model, self.networks = model, networks_of(model)
         if not self.networks:
             raise InputError(f"the model {model.name!r} has no active HeatExchangerNetwork")
+        for costing in filter(None, map(costing_of, self.networks)):
+            costing.cost_process()  # In case a unit was costed since.
         objectives = list(model.component_data_objects(Objective, active=True))
         if len(objectives) > 1:
             raise InputError(

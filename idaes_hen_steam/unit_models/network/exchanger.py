@@ -86,10 +86,8 @@ def _add_side(unit: Any, network: Any, side: str, name: str, position: int) -> N
         unit.add_component(f"{side}_fraction", fraction)
         unit.add_component(f"{side}_change", change)
         outlet = inlet - change if side == "hot" else inlet + change
-        unsplit_change = network.change_for(name, unit.duty)
-        unit.built.add_component(f"{side}_branch", Constraint(expr=fraction * change == unsplit_change))
-        # Implied by the branch balance, but linear, so GDPopt's master problem knows it from the start.
-        unit.add_component(f"{side}_least_change", Constraint(expr=change >= unsplit_change))
+        balance = fraction * change == network.change_for(name, unit.duty)
+        unit.built.add_component(f"{side}_branch", Constraint(expr=balance))
     unit.add_component(f"{side}_in", Expression(expr=inlet))
     unit.add_component(f"{side}_out", Expression(expr=outlet))
 

@@ -89,6 +89,22 @@ def link_hosts(network: Any) -> None:
     read_hosts(network)
 
 
+def check_directions(network: Any) -> None:
+    """Refuse a solved host whose heat or temperature goes the other way than its list says."""
+    for unit, kind in network.hosts.values():
+        supply, target, duty = map(value, Host(unit, kind).stream())
+        listed, rise = ("cooling", supply - target) if kind == "hot" else ("heating", target - supply)
+        if duty < LEAST_DUTY:
+            raise InputError(
+                f"{unit.name} is listed under {listed}, but its heat_duty is {value(unit.heat_duty[unit.flowsheet().time.first()]):.4g}"
+            )
+        if rise < -ISOTHERMAL_SPAN:
+            raise InputError(
+                f"{unit.name} is listed under {listed}, but goes from {supply:.2f} to {target:.2f} K; "
+                "move its pressure change into a unit of its own"
+            )
+
+
 def read_hosts(network: Any) -> set[str]:
     """Copy the hosts' present values. Returns the names of those that have none yet."""
     unknown = set()
