@@ -59,6 +59,7 @@ class SteamPlantData(UnitModelBlockData):
         wiring.connect_units(self)
         self._add_ports()
         self._add_pressure_equations()
+        self._add_energy_input()
         self.estimate({})
         choices.bound_flows(self)
         choices.add_choices(self)
@@ -119,6 +120,17 @@ class SteamPlantData(UnitModelBlockData):
             higher = plant.levels.prev(level)
             return units.convert(pressure[higher] - pressure[level], PRESSURE) >= 0
 
+    def _add_energy_input(self) -> None:
+        @self.Expression(self.flowsheet().time, doc="Heat and work into the water")
+        def energy_input(plant: Any, t: float) -> Any:
+            cooling = plant.condenser.heat_duty[t] if plant.config.steam.condenser else 0
+            return plant.boiler.heat_duty[t] + plant.turbine.work_mechanical[t] - cooling
+
+    def _count_energy_of_option(self, feed: Port, source: Port) -> None:
+        drawn, raised = (port.parent_block().state_at(port.local_name)[self.now] for port in (feed, source))
+        gain = units.convert(raised.flow_mol * raised.enth_mol - drawn.flow_mol * drawn.enth_mol, units.W)
+        self.energy_input[self.now] = self.energy_input[self.now].expr + gain
+
     def extraction(self, level: str) -> Block:
         """The state of the steam that leaves the turbine for a level."""
         return self.turbine.state_at(self.turbine.section_port(self.levels.ord(level)))[self.now]
@@ -170,6 +182,7 @@ class SteamPlantData(UnitModelBlockData):
         )
         choice.feed = Arc(source=feed, destination=unit.inlet)
         choice.steam = Arc(source=unit.outlet, destination=header.add_source())
+        self._count_energy_of_option(feed, choice.steam.destination)
         TransformationFactory("network.expand_arcs").apply_to(choice)
         choices.add_option_choice(self, choice, level, feed)
         add_object_reference(unit, "built_when", choice.built)

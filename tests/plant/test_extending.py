@@ -119,7 +119,7 @@ def test_a_second_turbine_between_two_headers_sells_its_power():
     state = plant.state()
     fired = state.fuel_flow * 37_700 * 0.9
     assert fired == pytest.approx(3500 + power + state.power / 0.97 + state.condenser_duty, rel=1e-5)
-    for block in (plant.boiler, *plant.header.values()):
+    for block in (plant, plant.boiler, *plant.header.values()):
         assert_unit_balances(block)
 
 

@@ -89,7 +89,7 @@ def test_the_estimate_is_the_solution_and_every_unit_balances(steam, loads):
     solve(m)
     assert_matches_coolprop(m, loads)
     for unit in m.component_data_objects(Block):
-        if isinstance(unit, WaterUnitData):
+        if isinstance(unit, WaterUnitData) or unit is m.fs.plant:
             assert_unit_balances(unit)
 
 
