@@ -8,9 +8,9 @@ import numpy as np
 
 from idaes_hen_steam.case.model import Case, Stream
 from idaes_hen_steam.errors import InputError
-from idaes_hen_steam.search import layout
-from idaes_hen_steam.search.exchange import SteamOffer
-from idaes_hen_steam.search.layout import COLD, COOLER, HEATER, HOT, NONE, PROCESS, SHORTFALL, Record
+from idaes_hen_steam.search.exchange import SteamOffer, Tariff
+from idaes_hen_steam.search.kernels import layout
+from idaes_hen_steam.search.kernels.layout import COLD, COOLER, HEATER, HOT, NONE, PROCESS, SHORTFALL, Record
 
 Place = tuple[str, str, int]
 
@@ -48,6 +48,7 @@ class Problem:
         )
         self.typical_price += self.typical_cost / self.typical_duty
         self.laws = self._laws()
+        self.barrier = self._barrier()
 
     def shortfall_node(self, side: int) -> int:
         return len(self.names) + side
@@ -60,6 +61,15 @@ class Problem:
         """What the search adds to the true fixed charge of a unit."""
         laws = self.case.exchangers
         return self.laws["fixed_cost"][law] - (laws.process, laws.heater, laws.cooler)[law].fixed_cost
+
+    def steam_prices(self, loads: np.ndarray) -> np.ndarray:
+        """The prices of the tariff that applies at these loads."""
+
+        def cost(tariff: Tariff) -> float:
+            return tariff.offset + float(loads @ tariff.prices)
+
+        plans = [max(plan, key=cost) for plan in self.steam.plans]
+        return np.array(min(plans, key=cost).prices if plans else ())
 
     def write(self, net: Record) -> None:
         net["stream_count"], net["node_count"] = self.stream_count, len(self.nodes)
@@ -92,6 +102,7 @@ class Problem:
         nodes.level = nodes.first = NONE
         nodes.in_focus = True
         nodes.duty = math.inf
+        nodes.key = np.random.default_rng(0).integers(2**62, size=len(nodes))
         rows = iter(nodes)
         for stream, node in zip(self.case.streams, rows, strict=False):
             node.side, node.law = HOT if stream.kind == "hot" else COLD, PROCESS
@@ -170,6 +181,15 @@ class Problem:
         resistance = _resistance(law.u) or 2 * _resistance(stream.h)
         area = stream.duty * resistance / TYPICAL_DIFFERENCE
         return law.fixed_cost + law.area_cost * area**law.area_exponent
+
+    def _barrier(self) -> float:
+        """The scale of the cost barriers between structures, which sets the annealing temperatures.
+
+        Adding a unit costs the intercept of its cost law's tangent; moving one costs a part of its whole cost.
+        """
+        fixed_cost, _, exponent, _ = self.laws[PROCESS]
+        intercept = fixed_cost + max(0.0, 1 - exponent) * (self.typical_cost - fixed_cost)
+        return math.sqrt(intercept * self.typical_cost)
 
     def _laws(self) -> np.ndarray:
         exchangers, least = self.case.exchangers, LEAST_CHARGE * self.typical_cost

@@ -1,11 +1,13 @@
 """A network at rest, outside the kernels' memory."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from idaes_hen_steam.search.layout import PROCESS, SHORTFALL
+from idaes_hen_steam.search.kernels.layout import PROCESS, SHORTFALL
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,6 +18,8 @@ class Solution:
     units: np.ndarray
     angles: np.ndarray
     level_temperatures: tuple[float, ...]
+    steam_prices: list[float]  # at the margin
+    steam_bill: float  # the loads at those prices
 
     @cached_property
     def feasible(self) -> bool:
@@ -36,21 +40,29 @@ class Solution:
         return self.units["node"].min(axis=1)
 
     @cached_property
-    def neighbours(self) -> list[list[int]]:
+    def neighbours(self) -> dict[int, list[int]]:
         """For each stream, the streams that it exchanges heat with."""
-        pairs = self.units["node"][self.units["law"] == PROCESS].tolist()
-        count = max([int(self.unit_streams.max()), *map(max, pairs)]) + 1
-        neighbours: list[list[int]] = [[] for _ in range(count)]
-        for hot, cold in pairs:
+        neighbours: dict[int, list[int]] = defaultdict(list)
+        for hot, cold in self.units["node"][self.units["law"] == PROCESS].tolist():
             neighbours[hot].append(cold)
             neighbours[cold].append(hot)
         return neighbours
+
+    def parts(self, streams: Iterable[int]) -> list[list[int]]:
+        """The independent sub-networks that hold these streams."""
+        parts: list[list[int]] = []
+        seen: set[int] = set()
+        for stream in streams:
+            if stream not in seen:
+                parts.append(self.connected(stream))
+                seen.update(parts[-1])
+        return parts
 
     def connected(self, stream: int) -> list[int]:
         """The independent sub-network that holds a stream, nearest streams first."""
         found, seen = [stream], {stream}
         for member in found:
-            for other in self.neighbours[member]:
+            for other in self.neighbours.get(member, ()):
                 if other not in seen:
                     seen.add(other)
                     found.append(other)

@@ -1,12 +1,12 @@
 """Between the search's networks, on a fine grid of positions, and proposals."""
 
 from collections import defaultdict
-from itertools import groupby
+from itertools import compress, groupby
 
 import numpy as np
 
 from idaes_hen_steam.search.exchange import Proposal, ProposedUnit
-from idaes_hen_steam.search.layout import COLD, COOLER, HOT, PROCESS, UNIT
+from idaes_hen_steam.search.kernels.layout import COLD, COOLER, HOT, PROCESS, UNIT
 from idaes_hen_steam.search.problem import Problem
 from idaes_hen_steam.search.solution import Solution
 
@@ -23,7 +23,7 @@ def to_proposal(problem: Problem, solution: Solution) -> Proposal:
     if problem.keeps_positions:
         positions, stages = units["position"].tolist(), problem.stages
     else:
-        positions, stages = _compress(problem, units)
+        positions, stages = _fewest_stages(problem, units)
     rows = sorted(
         zip(positions, units["node"].tolist(), units["duty"].tolist(), units["share"].tolist(), strict=True)
     )
@@ -35,11 +35,26 @@ def to_proposal(problem: Problem, solution: Solution) -> Proposal:
             ProposedUnit(names[hot], names[cold], position, duty, *shares)
             for position, (hot, cold), duty, shares in rows
         ),
-        level_temperatures=solution.level_temperatures,
+        level_temperatures=_level_temperatures(problem, solution),
     )
 
 
-def _compress(problem: Problem, units: np.ndarray) -> tuple[list[int], int]:
+def _level_temperatures(problem: Problem, solution: Solution) -> tuple[float, ...]:
+    """A level that heats nothing drifts in the search; it is put midway between its limits."""
+    temperatures = list(solution.level_temperatures)
+    used = np.isin(problem.levels["node"], solution.units["node"][:, HOT]).tolist()
+    for index, level in enumerate(problem.levels):
+        if not used[index] and level["knots"] > 1:
+            used_below = compress(temperatures[index + 1 :], used[index + 1 :])
+            floor, ceiling = (
+                max([level["lowest"], *used_below]),
+                min([level["highest"], *temperatures[:index]]),
+            )
+            temperatures[index] = float(floor + ceiling) / 2
+    return tuple(temperatures)
+
+
+def _fewest_stages(problem: Problem, units: np.ndarray) -> tuple[list[int], int]:
     """The earliest positions that keep every stream's order and splits, and the stages they need."""
     streams = [[node for node in pair if node < problem.stream_count] for pair in units["node"].tolist()]
     old, laws = units["position"].tolist(), units["law"].tolist()
@@ -89,7 +104,7 @@ def from_proposal(problem: Problem, proposal: Proposal) -> tuple[np.ndarray, np.
     carried = np.zeros(len(duties))
     for hot, cold, _, duty in rows:
         carried[[hot, cold]] += duty
-    shrink = duties / np.maximum(carried, 1e-300).clip(min=np.where(np.isfinite(duties), duties, 1.0))
+    shrink = 1 / np.maximum(1.0, carried / duties)
     rows = [(hot, cold, at, duty * min(shrink[hot], shrink[cold])) for hot, cold, at, duty in rows]
     for stream in range(problem.stream_count):
         _fill_balance(problem, rows, stream)
@@ -127,6 +142,20 @@ def _fill_balance(problem: Problem, rows: list[Row], stream: int) -> None:
         rows[last] = (*rows[last][:3], rows[last][3] + lacking)
     else:
         rows.append(end_unit(problem, stream, problem.shortfall_node(1 - side), lacking))
+
+
+def able_utilities(problem: Problem, stream: int) -> list[int]:
+    """The utilities that could do a stream's whole duty at its end."""
+    side, supply = problem.nodes["side"][stream], problem.nodes["supply"].copy()
+    supply[problem.levels["node"]] = problem.levels["highest"]
+    able = []
+    for utility in problem.utilities(1 - side)[:-1].tolist():
+        hot, cold, position, _ = end_unit(problem, stream, utility, 0.0)
+        excess = supply[utility] - problem.case.streams[stream].t_target
+        approach = excess if side == COLD else -excess
+        if problem.places[hot, cold] >> position & 1 and approach >= problem.min_approach - 1e-9:
+            able.append(utility)
+    return able
 
 
 def end_unit(problem: Problem, stream: int, utility: int, duty: float) -> Row:

@@ -1,135 +1,218 @@
-"""One thread's search: anneal a network from nothing, improve it a few streams at a time, start again."""
+"""One thread's search.
+
+A *run* anneals a network from nothing and then improves it, some streams at a time, until that stops
+paying. Runs are independent, so their agreement is evidence. Between their jobs the worker also tries to
+improve the best network that any worker has found.
+"""
 
 import math
 import random
 from collections import deque
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
 from typing import TypeVar
 
 import numpy as np
 
-from idaes_hen_steam.search.layout import COLD, HOT, SHORTFALL
+from idaes_hen_steam.search.kernels.layout import SHORTFALL
+from idaes_hen_steam.search.pool import Part, Pool, split
 from idaes_hen_steam.search.problem import Problem
 from idaes_hen_steam.search.solution import Solution
-from idaes_hen_steam.search.translate import end_unit, unit_table
+from idaes_hen_steam.search.translate import able_utilities, end_unit, unit_table
 from idaes_hen_steam.search.workspace import STRICT, Workspace
 
 T = TypeVar("T")
 Task = Generator[None, None, T]  # yields wherever it may be paused
 
-PLATEAUS = 16
-FINAL_TEMPERATURE = 0.003
-LONGEST_CALL = 100_000  # moves
+# Each job draws its settings from these ranges, evenly on a log scale: cases differ in which suit them.
+TEMPERATURES = (0.05, 1.0)  # barriers
+STRICTNESS = (0.1, 5.0)
+MOVES_PER_STREAM = (1000, 12_000)
+FOCUS_SIZES = (6, 30)
+
+SPREAD = (0.5, 2.0)  # of a job's temperature about its run's
+COOLING = 0.25
+FINAL_TEMPERATURE = 0.03
+FINAL_STRICTNESS = 50.0
+PLATEAUS = 12
+LONGEST_CALL = 50_000  # moves
+POLISH_SIZE = 20  # streams polished at once
+HARVEST_SIZE = 120  # sub-networks polished after each spell of work
+TOLERATED_RISE = 0.1  # barriers: how much dearer, on average, a network that a run moves on to may be
 SAME_COST = 1e-6
+FAILURES_PER_STREAM = 1  # jobs in a row that end a run
+EVEN_SHARE_STREAMS = 60  # at this size the leader gets half the jobs
+
+
+@dataclass
+class Findings:
+    networks: list[Solution] = field(default_factory=list)
+    parts: list[Part] = field(default_factory=list)
+    run_costs: list[float] = field(default_factory=list)
 
 
 class Worker:
     def __init__(self, problem: Problem, seed: str) -> None:
+        self._problem = problem
+        self._streams = range(problem.stream_count)
         self._random = random.Random(seed)
-        self.problem = problem
         self.space = Workspace(problem, self._random.getrandbits(63))
-        self.starts: deque[tuple[np.ndarray, np.ndarray]] = deque()
-        self.found: list[Solution] = []
-        self.outcomes: list[Solution] = []
+        self.starts: deque[tuple[np.ndarray, np.ndarray]] = deque()  # units and level angles
+        self._bench = Workspace(problem)  # for harvested parts, as `space` is always in the midst of a job
+        self._utilities = [
+            able_utilities(problem, stream) or [problem.shortfall_node(1 - problem.nodes["side"][stream])]
+            for stream in self._streams
+        ]
+        self._leader: Solution | None = None
+        self._findings = Findings()
         self._task = self._search()
 
-    def work(self, moves: int) -> None:
-        goal = self.space.moves + moves
-        while self.space.moves < goal:
+    def work(self, amount: int, leader: Solution | None, pool: Pool) -> Findings:
+        """Go on for an amount of counted work. The pool is only read."""
+        self._leader = leader
+        if leader and pool.worths is not None:
+            self.space.start_harvest(pool.worths, leader.steam_prices)
+        goal = self.space.work + amount
+        while self.space.work < goal:
             next(self._task)
+        if leader:
+            self._harvest(pool, leader.angles)
+        findings, self._findings = self._findings, Findings()
+        return findings
 
     def _search(self) -> Iterator[None]:
         while True:
-            if self.starts:
-                solution = yield from self._resume(*self.starts.popleft())
-                if solution:
-                    yield from self._improve(solution)
-            else:
-                solution = yield from self._build()
-                if solution:
-                    self.outcomes.append((yield from self._improve(solution)))
+            yield from self._take_starts()
+            temperature = self._draw(TEMPERATURES)
+            if solution := (yield from self._build(temperature)):
+                outcome = yield from self._improve(solution, temperature)
+                self._findings.run_costs.append(outcome.cost)
 
-    def _between(self, low: float, high: float) -> float:
-        return low * (high / low) ** self._random.random()
+    def _take_starts(self) -> Task[None]:
+        while self.starts:
+            units, angles = self.starts.popleft()
+            if self.space.load(units, angles) and not (yield from self._finish(self._streams)):
+                self.space.load(units, angles)
+                yield from self._anneal(self._streams, TEMPERATURES[0], STRICTNESS[1])
 
-    def _build(self) -> Task[Solution | None]:
-        units, angles = self._utilities_only(), np.full(len(self.problem.levels), math.pi / 2)
-        moves = 5000 * self.problem.stream_count
-        for strictness in (self._between(0.3, 30), STRICT):
-            self.space.load(units, angles)
-            if solution := (yield from self._cool(self._between(0.1, 0.6), strictness, moves)):
+    def _build(self, temperature: float) -> Task[Solution | None]:
+        """Anneal from each stream on a utility. If that ends too close somewhere, do so more strictly."""
+        rows = [
+            end_unit(self._problem, index, self._random.choice(self._utilities[index]), stream.duty)
+            for index, stream in enumerate(self._problem.case.streams)
+        ]
+        units, hottest = unit_table(rows), np.full(len(self._problem.levels), math.pi / 2)
+        self.space.load(units, hottest)
+        if solution := self.space.solution():
+            self._report(solution, self._streams)
+        for strictness in (self._draw(STRICTNESS), STRICT):
+            self.space.load(units, hottest)
+            if solution := (yield from self._anneal(self._streams, temperature, strictness)):
                 return solution
         return None
 
-    def _resume(self, units: np.ndarray, angles: np.ndarray) -> Task[Solution | None]:
-        if not self.space.load(units, angles):
-            return None
-        solution = self._finish()
-        return solution or (yield from self._cool(0.01, 10.0, 2000 * self.problem.stream_count))
-
-    def _improve(self, solution: Solution) -> Task[Solution]:
-        failures = 0
-        while failures < self.problem.stream_count and not self.starts:
-            focus = self._choose_focus(solution)
-            self.space.load(solution.units, solution.angles, focus)
-            trial = yield from self._cool(self._between(0.03, 0.5), self._between(0.3, 30), 5000 * len(focus))
+    def _improve(self, solution: Solution, temperature: float) -> Task[Solution]:
+        # The larger the problem, the less one run can achieve, and the more work the leader gets.
+        leader_share = len(self._streams) / (len(self._streams) + EVEN_SHARE_STREAMS)
+        best, failures = solution, 0
+        while failures < FAILURES_PER_STREAM * len(self._streams):
+            yield from self._take_starts()
+            if self._leader and self._random.random() < leader_share:
+                yield from self._rework(self._leader, self._draw(TEMPERATURES))
+                continue
             failures += 1
-            if trial and trial.rank < solution.rank:
-                if solution.cost - trial.cost > SAME_COST * abs(solution.cost):
-                    failures = 0
+            if not (trial := (yield from self._rework(solution, temperature * self._draw(SPREAD)))):
+                continue
+            rise = TOLERATED_RISE * temperature * self._problem.barrier * self._random.expovariate(1.0)
+            if trial.rank < (not solution.feasible, solution.cost + rise):
                 solution = trial
-        return solution
+            if trial.rank < best.rank:
+                if abs(best.cost - trial.cost) > SAME_COST * abs(best.cost):
+                    failures = 0
+                best = trial
+        return best
 
-    def _cool(self, temperature: float, strictness: float, moves: int) -> Task[Solution | None]:
-        for plateau in range(PLATEAUS):
-            progress = plateau / (PLATEAUS - 1)
-            for done in range(0, moves // PLATEAUS, LONGEST_CALL):
-                self.space.anneal(
-                    temperature * (FINAL_TEMPERATURE / temperature) ** progress,
-                    strictness * max(1.0, 100.0 / strictness) ** progress,
-                    min(LONGEST_CALL, moves // PLATEAUS - done),
-                )
-                yield
-        return self._finish()
-
-    def _finish(self) -> Solution | None:
-        rough = self.space.solution()
-        self.space.polish()
-        candidates = [solution for solution in (self.space.solution(), rough) if solution]
-        if not candidates:
-            return None
-        self.found.append(min(candidates, key=lambda solution: solution.rank))
-        return self.found[-1]
+    def _rework(self, solution: Solution, temperature: float) -> Task[Solution | None]:
+        self.space.load(solution.units, solution.angles)
+        return self._anneal(self._choose_focus(solution), temperature, self._draw(STRICTNESS))
 
     def _choose_focus(self, solution: Solution) -> list[int]:
-        """Some whole sub-networks, or part of one that is too large."""
-        count = self.problem.stream_count
-        size = min(count, self._random.randint(5, 12))
+        """Some whole sub-networks, or a connected piece of a large one. A stream left short comes first."""
+        size = min(len(self._streams), round(self._draw(FOCUS_SIZES)))
         short = solution.unit_streams[solution.units["law"] == SHORTFALL].tolist()
+        seeds = self._random.sample(short, min(1, len(short))) + self._random.sample(self._streams, size)
         focus: dict[int, None] = {}
-        for stream in self._random.sample(short, min(1, len(short))) + self._random.sample(
-            range(count), size
-        ):
-            if len(focus) >= size:
-                break
-            if stream not in focus:
+        for stream in seeds:
+            if len(focus) < size and stream not in focus:
                 connected = solution.connected(stream)
-                focus.update(dict.fromkeys(connected if len(connected) <= 16 else connected[:8]))
+                focus.update(
+                    dict.fromkeys(connected if len(connected) <= 2 * size else connected[: size // 2])
+                )
         return list(focus)
 
-    def _utilities_only(self) -> np.ndarray:
-        """Each stream on any utility that can do its whole duty, or else on a shortfall."""
-        problem, rows = self.problem, []
-        nodes = problem.nodes
-        for index, stream in enumerate(problem.case.streams):
-            side = COLD if stream.kind == "hot" else HOT
-            able = []
-            for utility in problem.utilities(side)[:-1].tolist():
-                hot, cold, position, _ = end_unit(problem, index, utility, stream.duty)
-                supply = problem.levels["highest"][level] if (level := nodes["level"][utility]) >= 0 else None
-                gap = (nodes["supply"][utility] if supply is None else supply) - stream.t_target
-                if problem.places[hot, cold] >> position & 1 and (1 - 2 * side) * gap >= problem.min_approach:
-                    able.append(utility)
-            utility = self._random.choice(able) if able else problem.shortfall_node(side)
-            rows.append(end_unit(problem, index, utility, stream.duty))
-        return unit_table(rows)
+    def _anneal(self, focus: Sequence[int], temperature: float, strictness: float) -> Task[Solution | None]:
+        self.space.focus_on(focus)
+        moves = round(self._draw(MOVES_PER_STREAM) * len(focus) / PLATEAUS)
+        for plateau in range(PLATEAUS):
+            progress = plateau / (PLATEAUS - 1)
+            for done in range(0, moves, LONGEST_CALL):
+                self.space.anneal(
+                    temperature * (min(FINAL_TEMPERATURE, COOLING * temperature) / temperature) ** progress,
+                    strictness * max(1.0, FINAL_STRICTNESS / strictness) ** progress,
+                    min(LONGEST_CALL, moves - done),
+                )
+                yield
+        return (yield from self._finish(focus))
+
+    def _finish(self, focus: Sequence[int]) -> Task[Solution | None]:
+        """Polish the network in hand and report it, unless an approach stays too small."""
+        rough = self.space.snapshot()
+        for batch in _batches(rough.parts(focus)):
+            self.space.focus_on(batch)
+            self.space.polish()
+            yield
+        valid = [
+            solution for solution in (self.space.snapshot(), rough) if self.space.keeps_approaches(solution)
+        ]
+        best = min(valid, key=lambda solution: solution.rank, default=None)
+        if best:
+            self._report(best, focus)
+        return best
+
+    def _report(self, solution: Solution, changed: Sequence[int]) -> None:
+        self._findings.networks.append(solution)
+        self._findings.parts += split(self._problem, solution, changed)
+        if not self._leader or solution.rank < self._leader.rank:
+            self._leader = solution
+
+    def _harvest(self, pool: Pool, angles: np.ndarray) -> None:
+        margin = 1e-3 * self._problem.barrier
+        news = (
+            units
+            for key, excess, units in self.space.sightings()
+            if excess + margin < pool.excess.get(key, math.inf)
+        )
+        for units in islice(news, HARVEST_SIZE):
+            streams = sorted({node for node in units["node"].ravel().tolist() if node in self._streams})
+            self._bench.load(units, angles)
+            self._bench.focus_on(streams)
+            self._bench.polish()
+            if solution := self._bench.solution():
+                self._findings.parts += split(self._problem, solution, streams)
+
+    def _draw(self, limits: tuple[float, float]) -> float:
+        low, high = limits
+        return low * (high / low) ** self._random.random()
+
+
+def _batches(parts: list[list[int]]) -> list[list[int]]:
+    """Gather small sub-networks, and cut large ones, into sets of streams that are quick to polish."""
+    batches: list[list[int]] = [[]]
+    for part in parts:
+        for start in range(0, len(part), POLISH_SIZE):
+            piece = part[start : start + POLISH_SIZE]
+            if len(batches[-1]) + len(piece) > POLISH_SIZE:
+                batches.append([])
+            batches[-1] += piece
+    return batches

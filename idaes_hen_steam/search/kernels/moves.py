@@ -5,7 +5,7 @@ A move returns False if it came to nothing; the caller then undoes whatever it h
 
 import numpy as np
 
-from idaes_hen_steam.search.edits import (
+from idaes_hen_steam.search.kernels.edits import (
     is_movable,
     link,
     new_unit,
@@ -16,7 +16,7 @@ from idaes_hen_steam.search.edits import (
     turn_level,
     unlink,
 )
-from idaes_hen_steam.search.layout import COLD, HOT, MAX_PATH, NONE, Record, kernel
+from idaes_hen_steam.search.kernels.layout import COLD, HOT, MAX_PATH, NONE, Record, kernel
 
 EMPTY = 1e-9  # what may remain of a duty, by rounding alone, when a unit is emptied
 FAILED, AT_UTILITY, AT_ORIGIN = range(3)
@@ -35,7 +35,7 @@ def _below(net: Record, count: int) -> int:
 
 
 @kernel
-def _any_stream(net: Record) -> int:
+def any_stream(net: Record) -> int:
     index = _below(net, net.focus_count[HOT] + net.focus_count[COLD])
     if index < net.focus_count[HOT]:
         return np.int64(net.focus[HOT, index])
@@ -83,9 +83,9 @@ def _any_position(net: Record, hot: int, cold: int, beside: int) -> int:
 @kernel
 def _any_partner(net: Record, stream: int, origin: int) -> int:
     side, draw = 1 - net.nodes[stream].side, uniform(net)
-    if draw < 0.25 or net.focus_count[side] == 0:
+    if draw < 0.15 or net.focus_count[side] == 0:
         return np.int64(net.utilities[side, _below(net, net.utility_count[side])])
-    if draw < 0.5 and origin != NONE and net.nodes[origin].side == side:
+    if draw < 0.45 and origin != NONE and net.nodes[origin].side == side:
         return origin
     return np.int64(net.focus[side, _below(net, net.focus_count[side])])
 
@@ -94,12 +94,17 @@ def _any_partner(net: Record, stream: int, origin: int) -> int:
 def _walk(net: Record, stream: int, sign: int, slot: int, origin: int, novelty: float) -> int:
     """Extend the path from a stream, raising and lowering duties in turn, to a utility or to `origin`.
 
-    `slot` is the unit by which the path reached the stream. `novelty` is the chance that a duty is raised
-    in a new unit even though the stream has another.
+    `slot` is the unit by which the path reached the stream, or the first of a path that is still empty.
+    `novelty` is the chance that a duty is raised in a new unit even though the stream has another.
     """
     while net.path_length < MAX_PATH:
         side, came_by = net.nodes[stream].side, slot
-        slot = NONE if sign > 0 and uniform(net) < novelty else _any_unit(net, stream, came_by)
+        if net.path_length == 0:
+            came_by = NONE
+        elif sign > 0 and uniform(net) < novelty:
+            slot = NONE
+        else:
+            slot = _any_unit(net, stream, came_by)
         step = net.path[net.path_length]
         step.is_new = slot == NONE
         if step.is_new:
@@ -118,22 +123,25 @@ def _walk(net: Record, stream: int, sign: int, slot: int, origin: int, novelty: 
             return AT_UTILITY
         if stream == origin:
             return AT_ORIGIN
-        if net.nodes[stream].touched or not net.nodes[stream].in_focus:
+        if net.nodes[stream].visit == net.path_number or not net.nodes[stream].in_focus:
             return FAILED
-        touch(net, stream)
+        net.nodes[stream].visit = net.path_number
     return FAILED
 
 
 @kernel
-def _push_load(net: Record, novelty: float) -> bool:
-    """Push load round a loop of units, or along a path from one utility to another."""
-    origin = _any_stream(net)
-    touch(net, origin)
+def _push_load(net: Record, origin: int, first: int, novelty: float, emptying: float) -> bool:
+    """Take load off the unit `first`, round a loop of units or along a path from one utility to another.
+
+    `emptying` is the chance that as much is pushed as the path allows, which removes a unit.
+    """
     net.path_length = 0
-    none, sign = np.int64(NONE), np.int64(-1)
-    outcome = _walk(net, origin, sign, none, origin, novelty)
+    net.path_number += 1
+    net.nodes[origin].visit = net.path_number
+    sign = np.int64(-1)
+    outcome = _walk(net, origin, sign, first, origin, novelty)
     if outcome == AT_UTILITY:
-        outcome = _walk(net, origin, -sign, np.int64(net.path[0].unit), none, novelty)
+        outcome = _walk(net, origin, -sign, first, np.int64(NONE), novelty)
     if outcome == FAILED:
         return False
 
@@ -143,7 +151,7 @@ def _push_load(net: Record, novelty: float) -> bool:
         builds |= step.is_new
         if step.sign < 0:
             load = min(load, net.units[step.unit].duty)
-    if uniform(net) > (0.6 if builds else 0.15):
+    if uniform(net) > emptying:
         draw = 1.0 - uniform(net)
         load *= draw if builds else 0.5 * draw * draw * draw
 
@@ -155,7 +163,7 @@ def _push_load(net: Record, novelty: float) -> bool:
             duty = 0.0
             unlink(net, slot)
         set_duty(net, slot, duty)
-    for index in range(net.path_length):  # noqa: SIM110 (numba compiles no generators)
+    for index in range(net.path_length):
         if net.path[index].is_new and not link(net, np.int64(net.path[index].unit)):
             return False
     return True
@@ -233,13 +241,16 @@ def _shift_level(net: Record) -> bool:
 
 @kernel
 def random_move(net: Record) -> bool:
+    """Shift load (15%), rematch (60%), move a unit (19%), shift a split (4%) or a steam level (2%)."""
     draw = uniform(net)
-    if draw < 0.75:
-        return net.free_count > MAX_PATH and _push_load(net, 0.0 if draw < 0.25 else 0.6)
     if draw > 0.98:
         return _shift_level(net)
-    stream = _any_stream(net)
+    stream = any_stream(net)
     slot = _any_unit(net, stream, np.int64(NONE))
     if not is_movable(net, net.units[slot]):
         return False
-    return _move_unit(net, slot) if draw < 0.92 else _shift_split(net, slot, stream)
+    if draw < 0.15:
+        return _push_load(net, stream, slot, 0.0, 0.2)
+    if draw < 0.75:
+        return net.free_count > MAX_PATH and _push_load(net, stream, slot, 0.6, 0.55)
+    return _move_unit(net, slot) if draw < 0.94 else _shift_split(net, slot, stream)

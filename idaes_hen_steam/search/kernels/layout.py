@@ -30,6 +30,8 @@ MAX_KNOTS = 64
 MAX_TARIFFS = 1024
 MAX_STAGES = 31  # the 2 K + 1 positions are the bits of one integer
 MAX_PATH = 12
+MAX_PART = 12  # units of a harvested sub-network
+MAX_SIGHTINGS = 2039  # a prime, as it sizes a hash table
 MAX_VARIABLES = 192
 
 
@@ -43,6 +45,7 @@ NODE = _record(
     law="i4",  # the cost law of the units it is part of
     first="i4",  # the first unit that a stream meets
     saved_first="i4",
+    visit="i8",  # the last path that came through it
     touched="?",
     in_focus="?",
     supply="f8",
@@ -51,6 +54,9 @@ NODE = _record(
     duty="f8",
     resistance="f8",
     price="f8",
+    key="i8",  # random: a set of streams is known by the exclusive or of theirs
+    worth="f8",  # what a stream costs in the best recombination: its dual price
+    steam_price="f8",  # a level's, at the margin
 )
 
 UNIT = _record(
@@ -88,6 +94,8 @@ LEVEL = _record(
 
 TARIFF = _record(ends_plan="?", offset="f8", prices=("f8", MAX_LEVELS))
 
+SIGHTING = _record(excess="f8", key="i8", count="i8", units=(UNIT, MAX_PART))
+
 STEP = _record(unit="i4", sign="i4", is_new="?")
 
 VARIABLE = _record(
@@ -123,12 +131,13 @@ NETWORK = _record(
     laws=(LAW, 4),
     utility_count=("i8", 2),
     # The price of infeasibility
+    least_charge="f8",  # keeps a hot network from filling up with small units
     shortfall_weight="f8",
     linear_penalty="f8",
     quadratic_penalty="f8",
     # The state
     random_state="u8",
-    evaluations="i8",
+    work="i8",  # a count that follows processor time
     steam_cost="f8",
     slot_count="i8",
     free_count="i8",
@@ -138,6 +147,7 @@ NETWORK = _record(
     touched_count="i8",
     taken_count="i8",
     path_length="i8",
+    path_number="i8",
     steam_saved="?",
     saved_steam_cost="f8",
     path=(STEP, MAX_PATH),
@@ -155,6 +165,9 @@ NETWORK = _record(
     utilities=("i2", (2, MAX_NODES)),
     levels=(LEVEL, MAX_LEVELS),
     tariffs=(TARIFF, MAX_TARIFFS),
+    queue=("i2", MAX_NODES),
+    part_slots=("i2", MAX_PART),
+    sightings=(SIGHTING, MAX_SIGHTINGS),
     tree_order=("i2", MAX_NODES),
     tree_unit=("i2", MAX_NODES),
     variables=(VARIABLE, MAX_VARIABLES),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from idaes_hen_steam.search.layout import COLD, HOT, NONE, PROCESS, Record, kernel
+from idaes_hen_steam.search.kernels.layout import COLD, HOT, NONE, PROCESS, Record, kernel
 
 
 @kernel

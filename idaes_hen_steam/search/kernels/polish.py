@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from idaes_hen_steam.search.edits import (
+from idaes_hen_steam.search.kernels.edits import (
     commit,
     is_movable,
     save_unit,
@@ -19,8 +19,8 @@ from idaes_hen_steam.search.edits import (
     undo,
     unlink,
 )
-from idaes_hen_steam.search.evaluate import approach, cost_change, refresh
-from idaes_hen_steam.search.layout import (
+from idaes_hen_steam.search.kernels.evaluate import approach, cost_change, refresh
+from idaes_hen_steam.search.kernels.layout import (
     HOT,
     MAX_VARIABLES,
     NONE,
@@ -85,7 +85,7 @@ def _list_variables(net: Record) -> None:
     net.variable_count = 0
     for index in range(net.level_count):
         level = net.levels[index]
-        if level.knots > 1 and level.load > 0.0:
+        if level.knots > 1 and level.load > 0.0 and net.tree_size == net.stream_count:
             _add_variable(net, np.int64(ANGLE), index, np.int64(HOT), level.angle, 1.0)
     for index in range(net.tree_size):
         stream = net.tree_order[index]
@@ -234,9 +234,10 @@ def _update_margins(net: Record) -> float:
     largest = 0.0
     for stream in range(net.stream_count):
         side, slot = net.nodes[stream].side, net.nodes[stream].first
-        while slot != NONE:
+        while slot != NONE and net.nodes[stream].in_focus:
             unit = net.units[slot]
-            if unit.law != SHORTFALL and (side == HOT or unit.law != PROCESS):
+            is_met_twice = unit.law == PROCESS and is_movable(net, unit)
+            if unit.law != SHORTFALL and (side == HOT or not is_met_twice):
                 for end in range(2):
                     change = max(net.min_approach - approach(unit, end), -unit.margin[end])
                     unit.margin[end] += change
@@ -245,9 +246,21 @@ def _update_margins(net: Record) -> float:
     return largest
 
 
+@kernel
+def _stiffen(net: Record) -> None:
+    """Raise the penalty, and keep the force that each margin stands for."""
+    net.quadratic_penalty *= 10.0
+    for slot in range(net.slot_count):
+        for end in range(2):
+            net.units[slot].margin[end] /= 10.0
+
+
 @entry_point
 def polish(net: Record, iterations: int) -> None:
-    """Minimise over the streams in focus. Approaches may be left too small; the caller checks them."""
+    """Minimise over the streams in focus, and over the steam levels if all streams are.
+
+    Approaches may be left too small; the caller checks them.
+    """
     net.linear_penalty, net.quadratic_penalty = 0.0, 10.0 * net.typical_cost
     step, error = -1.0, np.inf
     refresh(net)
@@ -264,13 +277,5 @@ def polish(net: Record, iterations: int) -> None:
             if error < 0.5 * APPROACH_TOLERANCE or net.quadratic_penalty > 1e7 * net.typical_cost:
                 return
             if error > 0.1 * previous:
-                net.quadratic_penalty *= 10.0
-                _scale_margins(net, 0.1)
+                _stiffen(net)
             refresh(net)
-
-
-@kernel
-def _scale_margins(net: Record, factor: float) -> None:
-    for slot in range(net.slot_count):
-        for end in range(2):
-            net.units[slot].margin[end] *= factor

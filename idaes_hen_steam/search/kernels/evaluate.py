@@ -1,11 +1,11 @@
-"""What a move costs. Only the streams that it touched are walked, and only the units that changed are sized."""
+"""What a move costs. Only the streams it touched are walked, and only the units that changed are sized."""
 
 import math
 
 import numpy as np
 
-from idaes_hen_steam.search.edits import commit, save_steam, save_unit, touch
-from idaes_hen_steam.search.layout import COLD, HOT, NONE, SHORTFALL, Record, kernel
+from idaes_hen_steam.search.kernels.edits import commit, save_steam, save_unit, touch
+from idaes_hen_steam.search.kernels.layout import COLD, HOT, NONE, SHORTFALL, Record, kernel
 
 ROUNDING = 1e-11  # K
 NO_STEAM = 1e-9  # of a typical duty
@@ -73,7 +73,7 @@ def _cost_without_area(net: Record, unit: Record) -> float:
         return 0.0
     if unit.law == SHORTFALL:
         return net.shortfall_weight * (0.1 * net.typical_cost + net.typical_price * unit.duty)
-    cost = net.laws[unit.law].fixed_cost + unit.price * unit.duty
+    cost = max(net.laws[unit.law].fixed_cost, net.least_charge) + unit.price * unit.duty
     for side in range(2):
         violation = net.min_approach + unit.margin[side] - approach(unit, side)
         if violation > 1e3 * ROUNDING:
@@ -119,7 +119,6 @@ def _steam_cost(net: Record) -> float:
 @kernel
 def cost_change(net: Record, limit: float) -> float:
     """The cost of the edits in hand. Once that is sure to pass `limit`, some figure above it."""
-    net.evaluations += 1
     for index in range(net.touched_count):
         _walk_inlets(net, net.nodes[net.touched[index]])
     for index in range(net.saved_count):
@@ -130,6 +129,7 @@ def cost_change(net: Record, limit: float) -> float:
     for index in range(net.touched_count):
         _walk_splits(net, net.nodes[net.touched[index]])
 
+    net.work += net.saved_count
     change = 0.0
     if net.steam_saved:
         net.steam_cost = _steam_cost(net)

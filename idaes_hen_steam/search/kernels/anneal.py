@@ -4,10 +4,13 @@ import math
 
 import numpy as np
 
-from idaes_hen_steam.search.edits import commit, link, new_unit, set_level_temperatures, undo
-from idaes_hen_steam.search.evaluate import cost_change, refresh
-from idaes_hen_steam.search.layout import COLD, HOT, MAX_UNITS, NONE, Record, entry_point
-from idaes_hen_steam.search.moves import random_move, uniform
+from idaes_hen_steam.search.kernels.edits import commit, link, new_unit, set_level_temperatures, undo
+from idaes_hen_steam.search.kernels.evaluate import cost_change, refresh
+from idaes_hen_steam.search.kernels.harvest import harvest
+from idaes_hen_steam.search.kernels.layout import COLD, HOT, MAX_UNITS, NONE, Record, entry_point
+from idaes_hen_steam.search.kernels.moves import any_stream, random_move, uniform
+
+HARVEST_INTERVAL = 16  # moves
 
 
 @entry_point
@@ -35,7 +38,10 @@ def load_units(net: Record, units: np.ndarray) -> bool:
 def anneal_at(net: Record, temperature: float, moves: int) -> None:
     """Cost the network under the present penalties, then try moves by the Metropolis rule."""
     refresh(net)
-    for _ in range(moves):
+    net.work += 2 * moves
+    for move in range(moves):
+        if move % HARVEST_INTERVAL == 0:
+            harvest(net, any_stream(net))
         if random_move(net):
             limit = -temperature * math.log(1.0 - uniform(net))
             if cost_change(net, limit) <= limit:

@@ -1,0 +1,135 @@
+"""Stepping, settling, starting points, new prices and recombination."""
+
+import random
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from search.recount import matches, recount, searched
+from small_cases import ROOT, WATER, small_case, stream, three_streams
+
+from idaes_hen_steam.case import load_case
+from idaes_hen_steam.errors import InputError
+from idaes_hen_steam.search.exchange import LevelOffer, Proposal, ProposedUnit, SteamOffer, Tariff
+from idaes_hen_steam.search.pool import Pool, split
+from idaes_hen_steam.search.problem import Problem
+from idaes_hen_steam.search.translate import from_proposal, to_proposal
+from idaes_hen_steam.search.workspace import Workspace
+
+
+def settle(search):
+    for _ in range(2000):
+        if search.settled:
+            return search
+        search.step()
+    pytest.fail("the search never settled")
+
+
+def offer(price, name="S"):
+    return SteamOffer((LevelOffer(name, 5, (200.0,)),), ((Tariff(0, (price,)),),))
+
+
+def test_the_data_types_do_not_import_numba():
+    code = "import sys, idaes_hen_steam.search.exchange; sys.exit('numba' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_a_seed_and_a_worker_count_fix_the_result():
+    case = load_case(ROOT / "benchmarks/cases/literature/luo_20stream.toml")
+    first, again, other = (searched(case, steps=8, workers=2, seed=seed) for seed in (1, 1, 2))
+    assert (first.proposals(10), first.moves) == (again.proposals(10), again.moves)
+    assert first.proposals(10) != other.proposals(10)
+
+
+def test_a_budget_makes_it_more_patient_but_it_still_settles():
+    case = load_case(three_streams())
+    quick, patient = (settle(searched(case, steps=0, seconds=seconds)) for seconds in (None, 100))
+    assert quick.moves < patient.moves
+    assert quick.best.cost == pytest.approx(patient.best.cost)
+    assert quick.shortfall() == ""
+
+
+def test_an_infeasible_case_settles_and_names_what_is_lacking():
+    """H can bring C to 140 degC and no further: 20 K short, at 5 kW/K."""
+    case = load_case(small_case([stream("H", 150, 40, 20), stream("C", 40, 160, 5)], [WATER]))
+    search = settle(searched(case, steps=0, seconds=1000))
+    assert search.best is None
+    assert search.proposals(3) == []
+    assert search.shortfall().endswith("in the nearest, C lacks 100 kW of heating.")
+
+
+def test_new_prices_apply_at_once_and_then_change_the_network():
+    case = load_case(small_case([stream("C", 20, 120, 10)]))
+    search = searched(case, offer(50))
+    before = search.best
+    assert matches(before) == [("S", "C")]
+    search.reprice(offer(60))
+    assert search.best.cost == pytest.approx(before.cost + 10 * 1000)
+    search.reprice(offer(500))
+    assert matches(settle(search).best) == [("oil", "C")]
+    with pytest.raises(ValueError, match="same steam levels"):
+        search.reprice(offer(50, "other"))
+
+
+def test_a_start_is_known_before_any_step():
+    case = load_case(three_streams(stages=None))
+    start = searched(case, steps=3).best
+    assert searched(case, steps=0, starts=[start]).best.cost <= start.cost * 1.01
+
+
+@pytest.mark.parametrize("cp", [9.5, 10.5])
+def test_a_start_is_balanced_again_when_a_stream_has_changed(cp):
+    units = ProposedUnit("H", "C", 1, 1000, 1, 1), ProposedUnit("H", "water", 2, 400, 1, 1)
+    gone = ProposedUnit("H", "a stream that is gone", 1, 5, 0.1, 1)
+    case = load_case(small_case([stream("H", 200, 60, 10), stream("C", 20, 120, cp)]))
+    problem = Problem(case, None, None)
+    space = Workspace(problem)
+    space.load(*from_proposal(problem, Proposal(0, 1, (*units, gone))))
+    space.focus_on([0, 1])
+    space.polish()
+    adapted = to_proposal(problem, space.solution())
+    assert [unit.duty for unit in adapted.units] == pytest.approx([100 * cp, 1400 - 100 * cp])
+
+
+def test_the_good_halves_of_two_networks_are_recombined():
+    streams = [
+        stream("H1", 200, 100, 10),
+        stream("C1", 50, 150, 10),
+        stream("H2", 90, 60, 9),
+        stream("C2", 20, 50, 9),
+    ]
+    problem = Problem(load_case(small_case(streams)), None, None)
+    space = Workspace(problem)
+
+    def network(*rows):
+        units = tuple(ProposedUnit(*row, 1, 1) for row in rows)
+        space.load(*from_proposal(problem, Proposal(0, 1, units)))
+        return space.solution()
+
+    one = network(("H1", "C1", 1, 1000), ("oil", "C2", 0, 270), ("H2", "water", 2, 270))
+    other = network(("H2", "C2", 1, 270), ("oil", "C1", 0, 1000), ("H1", "water", 2, 1000))
+    pool = Pool(problem)
+    pool.add(split(problem, other, range(4)), one)
+    space.load(pool.recombine(one, branch=True), np.empty(0))
+    both = space.solution()
+    assert matches(to_proposal(problem, both)) == [("H1", "C1"), ("H2", "C2")]
+    assert pool.recombine(both, branch=True) is None
+
+
+def test_many_streams_are_feasible_from_the_first_step_and_then_recover_heat():
+    rng = random.Random(0)
+    rows = [stream(f"S{n}", *rng.sample(range(40, 290), 2), rng.uniform(5, 50)) for n in range(120)]
+    case = load_case(small_case(rows))
+    search = searched(case)
+    first = search.best
+    for _ in range(30):
+        search.step()
+    assert search.best.cost == pytest.approx(recount(case, search.best))
+    assert search.best.cost < 0.5 * first.cost
+
+
+def test_an_offer_too_large_for_the_kernels_is_refused():
+    steam = SteamOffer(offer(1).levels, ((Tariff(0, (1,)),) * 2000,))
+    with pytest.raises(InputError, match="at most 1024 steam tariffs"):
+        searched(load_case(three_streams()), steam)
