@@ -67,13 +67,13 @@ class Stream(Table):
 
 
 class Utility(Table):
-    """Heating or cooling bought at a price. A negative price is a credit, as for raising steam."""
+    """Heating or cooling bought at a price."""
 
     name: fields.Name
     kind: Kind
     t_supply: fields.Temperature
     t_target: fields.Temperature
-    price: fields.LoadPrice
+    price: fields.LoadCost
     h: fields.Coefficient | None = None
 
     @model_validator(mode="after")

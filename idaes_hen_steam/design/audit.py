@@ -33,7 +33,7 @@ def audit(case: Case, record: DesignRecord) -> list[str]:
     return [
         *faults,
         *_check_costs(record, costs),
-        *_check_sums(case, record),
+        *_check_sums(record),
         *_check_claims(case, record, costs),
     ]
 
@@ -41,7 +41,7 @@ def audit(case: Case, record: DesignRecord) -> list[str]:
 def audit_network(case: Case, record: DesignRecord) -> list[str]:
     """The faults of the exchangers, the levels' temperatures and duties, their costs, and the sums."""
     faults, costs = _network(case, record)
-    return [*faults, *_check_costs(record, costs), *_check_sums(case, record)]
+    return [*faults, *_check_costs(record, costs), *_check_sums(record)]
 
 
 def audit_plant(case: Case, record: DesignRecord) -> list[str]:
@@ -184,11 +184,10 @@ def _check_costs(record: DesignRecord, calculated: Mapping[str, float]) -> Itera
         yield f"total_annual_cost is {total:,.0f} $/y, but works out at {_net(costs):,.0f} $/y"
 
 
-def _check_sums(case: Case, record: DesignRecord) -> Iterator[str]:
+def _check_sums(record: DesignRecord) -> Iterator[str]:
     stated = _items(record)
-    credits = {"added_units", *("utilities" for utility in case.utilities if utility.price < 0)}
     for item, cost in stated.items():
-        if cost < 0 and item not in credits:
+        if cost < 0 and item != "added_units":
             yield f"costs.{item} is negative: {cost:g} $/y"
     tolerance = _cost_tolerance(stated)
     if differs(record.total_annual_cost, _net(stated), tolerance):

@@ -93,6 +93,7 @@ def test_benchmark_cases_load_and_round_trip(path):
         ({"steam.condenser.pressure": 0.01}, "between 0.05 and 160 bar"),
         ({"steam.deaerator.pressure": 60}, "steam.deaerator.pressure: 60 bar is above every"),
         ({"steam.boiler.temperature": 650}, "steam.boiler.temperature: must be at most 620"),
+        ({"utilities.0.price": -1}, "price: must be"),
         ({"steam.boiler.efficiency": 90}, "steam.boiler.efficiency: must be at most 1"),
         ({"steam.operating_hours": 9000}, "steam.operating_hours: must be at most 8784"),
         ({"utilities.0.price": "5 $/GJ"}, "utilities.CW.price: .* cannot be converted"),
@@ -130,9 +131,9 @@ def test_any_value_anywhere_gives_a_sound_case_or_an_input_error(paper, data, va
 
 
 def test_unusual_but_legitimate_values(paper):
-    changes = {"utilities.0.price": -40, "exchangers.process.fixed_cost": 0, "exchangers.cooler.area_cost": 0}
+    changes = {"utilities.0.price": 0, "exchangers.process.fixed_cost": 0, "exchangers.cooler.area_cost": 0}
     case = load_case(edited(paper, changes | {"streams.0.name": 101, "streams.1.duty": 9460}))
-    assert (case.utilities[0].price, case.streams[0].name, case.streams[1].cp) == (-40, "101", 220)
+    assert (case.utilities[0].price, case.streams[0].name, case.streams[1].cp) == (0, "101", 220)
 
 
 def test_streams_may_be_left_to_a_host_flowsheet(paper):

@@ -49,7 +49,7 @@ def random_case(rng):
         {"name": "Oil", "kind": "hot", "t_supply": rng.choice([190, 900]), "t_target": 185, "price": 300},
         {"name": "Flue", "kind": "hot", "t_supply": 160, "t_target": 100, "price": rng.choice([5, 80])},
         {"name": "CW", "kind": "cold", "t_supply": 15, "t_target": 25, "price": 20},
-        {"name": "Raise", "kind": "cold", "t_supply": 105, "t_target": 105, "price": rng.choice([-30, 3])},
+        {"name": "Raise", "kind": "cold", "t_supply": 105, "t_target": 105, "price": rng.choice([0, 3])},
     ]
     streams = random_streams(rng)
     case = make_case(streams)
