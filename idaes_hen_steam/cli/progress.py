@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
 # Seconds between lines of one stage, where standard error is not a terminal.
-_LINE_INTERVAL = 5.0
+_LINE_INTERVAL = 1.0
 
 
 @contextmanager

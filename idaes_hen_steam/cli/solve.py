@@ -53,11 +53,11 @@ def solve(
     _check_writable(out)
     if not no_search:
         start_compiling()
-    check_steam_states(problem)
-    check_feasible(problem)
     # IDAES logs to standard output, which is for results.
     with progress_display(started, time_limit) as progress, contextlib.redirect_stdout(sys.stderr):
-        progress("Loading IDAES", None)
+        progress("Loading CoolProp and IDAES", None)
+        check_steam_states(problem)
+        check_feasible(problem)
         from idaes_hen_steam.solve.synthesis import synthesize
 
         if time_limit is not None:
@@ -73,11 +73,11 @@ def solve(
             mip_solver=mip_solver,
             progress=progress,
         )
-    stored = design.save(out)
+        stored = design.save(out)
+        progress("Writing the report", design.total_annual_cost)
+        from idaes_hen_steam.report import write_report
 
-    from idaes_hen_steam.report import write_report
-
-    page = write_report(design, out)
+        page = write_report(design, out)
     print_summary(design)
     print(f"\nWrote {stored}, {page} and {page.with_name('design.xlsx')}")
 

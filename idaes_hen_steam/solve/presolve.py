@@ -65,7 +65,7 @@ def presolved(model: Any, keep: Collection[Any] = ()) -> Iterator[list[Any]]:
                 variable.fix((constraint.ub - known) / weight, skip_validation=True)
                 fixed.append(variable)
                 queue.extend(rows_of[id(variable)])
-                holds = _within(variable.value, *variable.bounds, size / abs(weight))
+                holds = _within(variable.value, variable.lb, variable.ub, size / abs(weight))
             else:
                 holds = _within(known, constraint.lb, constraint.ub, size)
             if not holds:

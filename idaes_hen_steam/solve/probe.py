@@ -1,5 +1,6 @@
 """Asks the flowsheet what steam costs, by solving it with given loads in place of the exchangers."""
 
+from collections.abc import Container
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -80,17 +81,17 @@ class Probe:
         network.balances.exchanger_total.deactivate()
         pins.cost = Constraint(expr=self._pin_cost(network, read_hosts(network)))
 
-    def _pin_cost(self, network: Any, unknown: set[str]) -> Any:
+    def _pin_cost(self, network: Any, unknown: Container[Any]) -> Any:
         pins = network.pins
         unmet = sum(pins.shortfall[level] + pins.surplus[level] for level in network.levels)
-        moved = sum((v / v.value - 1) ** 2 for v in live_variables(network) if v.index() not in unknown)
+        moved = sum((v / v.value - 1) ** 2 for v in live_variables(network) if v not in unknown)
         return network.exchanger_cost - self.penalty * unmet - STIFFNESS * moved == 0
 
     def settle(self) -> None:
         """Hold the streams that are not fixed where the last reading left them, and start from there."""
         for network in self.networks:
             check_directions(network)
-            network.pins.cost.set_value(self._pin_cost(network, set()))
+            network.pins.cost.set_value(self._pin_cost(network, ()))
         self._start = snapshot(self.model)
 
     def failure(self) -> str:

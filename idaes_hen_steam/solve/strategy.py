@@ -6,8 +6,6 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
-import idaes.logger as idaeslog
-
 from idaes_hen_steam.errors import AuditError, InfeasibleError, InputError
 from idaes_hen_steam.solve.clock import OUT_OF_TIME
 from idaes_hen_steam.solve.compiling import wait_for_compiler
@@ -21,8 +19,6 @@ from idaes_hen_steam.solve.workspace import Workspace, live_variables, networks_
 from idaes_hen_steam.unit_models.network.first_guess import first_guess
 from idaes_hen_steam.unit_models.network.layout import Slot, Structure
 from idaes_hen_steam.unit_models.network.superstructure import MOST_DEFAULT_CANDIDATES, useful_slots
-
-_log = idaeslog.getLogger("idaes_hen_steam.solve")
 
 Progress = Callable[[str, float | None], None]
 
@@ -128,7 +124,7 @@ class Strategy:
         budget = max(seconds - reserve(streams), 0.1) if self._clock.is_limited else None
         searches = Searches(self._workspace, self._pricing, seed, workers, budget)
         searches.run(go_on)
-        _log.debug(f"The search made {searches.moves} moves.")
+        self._report(f"Searched {searches.moves:,} moves", None)
         return searches.drafts(DESIGNS)
 
     def _solve(self, drafts: Sequence[Draft], patience: int) -> None:

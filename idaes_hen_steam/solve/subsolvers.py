@@ -73,7 +73,9 @@ class SubSolvers:
         self._nlp, self._mip = _find(nlp, "NLP"), _find(mip, "MILP")
         self._is_ipopt, self._is_highs = _is(nlp, "pounce", "ipopt"), _is(mip, "highs")
         # Pyomo's newer interfaces give no duals once their own presolve has run.
-        self._nlp_arguments = {"writer_config": {"linear_presolve": False}} if _is(nlp, "_v2") else {}
+        self._nlp_arguments: dict[str, Any] = (
+            {"writer_config": {"linear_presolve": False}} if _is(nlp, "_v2") else {}
+        )
 
     def solve_nlp(self, model: Any, keep: Collection[Any] = ()) -> bool:
         """Solve and load the solution, with duals at least for the constraints in `keep`."""

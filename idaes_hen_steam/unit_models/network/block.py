@@ -10,7 +10,7 @@ from idaes.core.util.config import is_physical_parameter_block
 from idaes.core.util.tables import create_stream_table_dataframe
 from pandas import DataFrame
 from pyomo.common.config import ConfigDict, ConfigValue, In, PositiveInt
-from pyomo.environ import Block, NonNegativeReals, Param, Set, Var, value
+from pyomo.environ import Block, Param, Set, Var, value
 from pyomo.environ import units as u
 from pyomo.network import Port
 
@@ -113,7 +113,7 @@ class HeatExchangerNetworkData(UnitModelBlockData):
         self.sensible_streams = Set(initialize=[n for n, s in streams.items() if math.isfinite(s.cp)])
         self.t_supply = Var(self.streams, units=u.K)
         self.t_target = Var(self.streams, units=u.K)
-        self.duty = Var(self.streams, within=NonNegativeReals, units=u.kW)
+        self.duty = Var(self.streams, bounds=(0, None), units=u.kW)
         self.coldest = Param(self.streams, mutable=True, initialize=0.0, units=u.K, doc="A bound")
         self.hottest = Param(self.streams, mutable=True, initialize=0.0, units=u.K, doc="A bound")
         for name, stream in streams.items():
@@ -166,6 +166,7 @@ class HeatExchangerNetworkData(UnitModelBlockData):
         )
         self.candidates = Set(dimen=3)
         self.exchanger = Block(self.candidates)
+        self._retired: list[Any] = []  # Kept alive for the users' constraints that refer to them.
         given = self.config.candidates
         self.set_candidates(superstructure.default_candidates(self) if given is None else given)
         # An open network leaves it to synthesize to add candidates; any other is held to its own.
@@ -184,13 +185,14 @@ class HeatExchangerNetworkData(UnitModelBlockData):
     def set_candidates(self, slots: Iterable[Slot], stages: int | None = None) -> None:
         """Make `slots` the exchangers that may be built. Those that are already there stay as they are."""
         stages = stages or self.stages.value
-        wanted = dict.fromkeys(tuple(slot) for slot in slots)
+        wanted: dict[Any, None] = dict.fromkeys(map(tuple, slots))
         for slot in wanted:
             if len(slot) != 3 or not self.layout.allows(slot, stages):
                 raise InputError(f"{self.name}: the case allows no exchanger {slot} in {stages} stages")
         self.stages.set_value(stages)
         for slot in [slot for slot in self.candidates if slot not in wanted]:
             exchanger.retire(self.exchanger[slot])
+            self._retired.append(self.exchanger[slot])
             del self.exchanger[slot]
             self.candidates.remove(slot)
         self._set_junctions(
@@ -279,5 +281,8 @@ class HeatExchangerNetworkData(UnitModelBlockData):
         ports |= {f"{level} condensate": self.steam_load[level].outlet for level in self.levels}
         steam = create_stream_table_dataframe(ports, time_point=time_point)
         return (
-            streams.combine_first(steam).loc[[*streams.index, *steam.index], [*streams, *ports]].fillna("-")
+            streams.combine_first(steam)
+            .loc[[*streams.index, *steam.index], [*streams, *ports]]
+            .astype(object)
+            .fillna("-")
         )

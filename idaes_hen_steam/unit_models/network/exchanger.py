@@ -143,5 +143,7 @@ def retire(unit: Any) -> None:
         variable.fix(0.0)
     for variable in unit.built.component_objects(Var, descend_into=False):
         variable.fix()
-    unit.built.indicator_var.fix(False)
-    unit.absent.indicator_var.fix(True)
+    for disjunct, holds in ((unit.built, False), (unit.absent, True)):
+        disjunct.indicator_var.fix(holds)
+        # GDPopt frees the binaries that it has fixed itself, whether or not they were fixed before.
+        disjunct.binary_indicator_var.bounds = int(holds), int(holds)

@@ -27,13 +27,14 @@ def first_guess(network: Any, seconds: float = math.inf) -> Structure | None:
         per_kw, fixed = _prices(network, slot)
         duty[slot] = milp.addVariable(0, unit.max_duty.value, per_kw)
         choice = unit.built.binary_indicator_var
-        built[slot] = milp.addIntegral(*([choice.value] * 2 if choice.fixed else [0, 1]), fixed)
+        low, high = (choice.value, choice.value) if choice.fixed else (0, 1)
+        built[slot] = milp.addIntegral(low, high, fixed)
         milp.addConstr(duty[slot] <= unit.max_duty.value * built[slot])
         milp.addConstr(duty[slot] >= 1e-4 * unit.max_duty.value * built[slot])
     routes = network.layout.routes(network.candidates)
     if not all(routes.values()):
         return None
-    ends = {}
+    ends: dict[tuple[str, int], tuple[Any, Any]] = {}
     for name, route in routes.items():
         ends |= _add_stream(milp, network, name, route, duty, built)
     for slot, unit in network.exchanger.items():

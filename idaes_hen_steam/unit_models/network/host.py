@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from pyomo.common.collections import ComponentSet
 from pyomo.environ import Block, Constraint, value
 from pyomo.environ import units as u
 
@@ -31,6 +32,10 @@ class Host(NamedTuple):
             u.convert(volume.properties_out[time].temperature, u.K),
             -heat if self.kind == "hot" else heat,
         )
+
+    def span(self, supply: float, target: float) -> float:
+        """How far the temperature goes in the direction that it should."""
+        return supply - target if self.kind == "hot" else target - supply
 
 
 def name_hosts(heating: Sequence[Any], cooling: Sequence[Any]) -> dict[str, Host]:
@@ -91,28 +96,30 @@ def link_hosts(network: Any) -> None:
 
 def check_directions(network: Any) -> None:
     """Refuse a solved host whose heat or temperature goes the other way than its list says."""
-    for unit, kind in network.hosts.values():
-        supply, target, duty = map(value, Host(unit, kind).stream())
-        listed, rise = ("cooling", supply - target) if kind == "hot" else ("heating", target - supply)
+    for host in network.hosts.values():
+        supply, target, duty = map(value, host.stream())
+        listed = f"{host.unit.name} is listed under {'cooling' if host.kind == 'hot' else 'heating'}"
         if duty < LEAST_DUTY:
+            raise InputError(f"{listed}, but the duty that it needs that way is {duty:.4g} kW")
+        if host.span(supply, target) < -ISOTHERMAL_SPAN:
             raise InputError(
-                f"{unit.name} is listed under {listed}, but its heat_duty is {value(unit.heat_duty[unit.flowsheet().time.first()]):.4g}"
-            )
-        if rise < -ISOTHERMAL_SPAN:
-            raise InputError(
-                f"{unit.name} is listed under {listed}, but goes from {supply:.2f} to {target:.2f} K; "
+                f"{listed}, but goes from {supply:.2f} to {target:.2f} K; "
                 "move its pressure change into a unit of its own"
             )
 
 
-def read_hosts(network: Any) -> set[str]:
-    """Copy the hosts' present values. Returns the names of those that have none yet."""
-    unknown = set()
+def read_hosts(network: Any) -> ComponentSet:
+    """Copy the hosts' present values. Returns the variables for which they have no sensible one yet."""
+    unknown = ComponentSet()
     for name, host in network.hosts.items():
-        numbers = [value(expression, exception=False) for expression in host.stream()]
-        if None in numbers or numbers[2] < LEAST_DUTY:
-            unknown.add(name)
-            continue
-        for variable, number in zip(network.stream_variables(name), numbers, strict=True):
-            set_free(variable, number)
+        supply, target, duty = numbers = [value(expression, exception=False) for expression in host.stream()]
+        has_duty = duty is not None and duty >= LEAST_DUTY
+        has_ends = None not in (supply, target) and (has_duty or host.span(supply, target) > ISOTHERMAL_SPAN)
+        for variable, number, known in zip(
+            network.stream_variables(name), numbers, (has_ends, has_ends, has_duty), strict=True
+        ):
+            if known:
+                set_free(variable, number)
+            else:
+                unknown.add(variable)
     return unknown

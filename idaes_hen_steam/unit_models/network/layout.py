@@ -48,10 +48,10 @@ class Layout:
         self.utilities: dict[str, Utility] = {utility.name: utility for utility in case.utilities}
         levels = case.steam.descending_levels if case.steam else ()
         self.levels: dict[str, Level] = {level.name: level for level in levels}
-        sides = {**self.streams, **self.utilities}
+        sides: dict[str, Stream | Utility] = {**self.streams, **self.utilities}
         self.hot = [name for name, side in sides.items() if side.kind == "hot"] + list(self.levels)
         self.cold = [name for name, side in sides.items() if side.kind == "cold"]
-        self.film = {side.name: side.h for side in (*case.streams, *case.utilities, *levels)}
+        self.film = {name: side.h for name, side in sides.items()} | {level.name: level.h for level in levels}
 
     @property
     def default_stages(self) -> int:

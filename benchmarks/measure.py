@@ -1,0 +1,79 @@
+"""Runs one command that designs a case, and reads its time, memory and result. POSIX only."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import time
+from collections import Counter
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+
+SOLVE = [sys.executable, "-m", "idaes_hen_steam", "solve"]
+PROGRESS_LINE = re.compile(r"\s*(?P<time>[\d.]+) s  (?P<stage>[^:]+)(: best (?P<cost>[-\d,]+))?")
+NEAR = 1e-3
+
+
+@dataclass
+class Trial:
+    """One run. `stages` has the seconds spent under the first word of each line of progress."""
+
+    suite: str
+    case: str
+    seed: int
+    status: int
+    seconds: float
+    megabytes: float
+    cost: float | None = None
+    bound: float | None = None
+    units: int = 0
+    moves: int = 0
+    seconds_to_near: float | None = None
+    stages: dict[str, float] = field(default_factory=dict)
+
+    def store(self, path: Path) -> None:
+        with path.open("a", encoding="utf-8") as file:
+            print(json.dumps(asdict(self)), file=file)
+
+
+def load_trials(path: Path) -> list[Trial]:
+    lines = path.read_text(encoding="utf-8").splitlines() if path.exists() else []
+    return [Trial(**json.loads(line)) for line in lines]
+
+
+def measure(suite: str, case: str, seed: int, command: list[str], out: Path) -> Trial:
+    """`command` writes `out/design.json`, and its progress as `hen-steam solve` does."""
+    started = time.monotonic()
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as process:
+        assert process.stderr is not None
+        lines = [found for line in process.stderr if (found := PROGRESS_LINE.match(line))]
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(status)
+    kilobytes = usage.ru_maxrss / (1024 if sys.platform == "darwin" else 1)
+    trial = Trial(suite, case, seed, process.returncode, time.monotonic() - started, kilobytes / 1024)
+    if not trial.status:
+        design = json.loads((out / "design.json").read_text(encoding="utf-8"))
+        trial.cost, trial.bound, trial.units = (
+            design["total_annual_cost"],
+            design["lower_bound"],
+            len(design["units"]),
+        )
+        _read_progress(trial, lines, design["total_annual_cost"])
+    return trial
+
+
+def _read_progress(trial: Trial, lines: list[re.Match[str]], final: float) -> None:
+    stages: Counter[str] = Counter()
+    stage, since = "Loading", 0.0
+    for line in lines:
+        now = float(line["time"])
+        stages[stage] += now - since
+        stage, since = line["stage"].split()[0], now
+        if stage == "Searched":
+            trial.moves += int(re.sub(r"\D", "", line["stage"]))
+        near = line["cost"] and float(line["cost"].replace(",", "")) <= final + NEAR * abs(final)
+        if near and trial.seconds_to_near is None:
+            trial.seconds_to_near = now
+    stages[stage] += trial.seconds - since
+    trial.stages = {name: round(seconds, 2) for name, seconds in stages.items()}

@@ -1,0 +1,41 @@
+"""Solves a case's whole flowsheet with SCIP, in its big-M form: scip_baseline.py CASE OUT SECONDS."""
+
+import sys
+import time
+from pathlib import Path
+
+
+def main(case: str, out: Path, seconds: float) -> int:
+    started = time.monotonic()
+    from pyomo.contrib.solver.common.factory import SolverFactory
+    from pyomo.environ import TransformationFactory
+
+    from idaes_hen_steam import Design, build_flowsheet
+    from idaes_hen_steam.solve.harvest import Harvest
+    from idaes_hen_steam.solve.tightening import guide_master
+    from idaes_hen_steam.solve.workspace import Workspace
+
+    workspace = Workspace(build_flowsheet(case))
+    # SCIP gets the valid cuts that GDPopt's master problem has, but not its restriction on mixing.
+    guide_master(workspace.networks[0]).deactivate()
+    TransformationFactory("gdp.bigm").apply_to(workspace.model)
+    results = SolverFactory("scip_direct").solve(
+        workspace.model,
+        time_limit=seconds - (time.monotonic() - started),
+        load_solutions=False,
+        raise_exception_on_nonoptimal_result=False,
+    )
+    if results.incumbent_objective is None:
+        return 3
+    results.solution_loader.load_vars()
+    harvest = Harvest(may_be_custom=False, improved=lambda best: None)
+    harvest.take(workspace.model)
+    if not harvest.ranked:
+        print(f"SCIP reports {results.incumbent_objective:,.0f} $/y, but:", *harvest.faults, sep="\n")
+        return 1
+    Design(harvest.ranked[0].cases[0], harvest.ranked[0].records[0]).save(out)
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1], Path(sys.argv[2]), float(sys.argv[3])))

@@ -1,0 +1,103 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+from small_cases import ROOT
+
+from idaes_hen_steam import load_case
+from idaes_hen_steam.cli import main
+
+CASES = ROOT / "benchmarks/cases"
+COMMAND = [sys.executable, "-m", "idaes_hen_steam"]
+
+
+@pytest.fixture
+def run(monkeypatch, capsys):
+    """Runs the command in this process, and gives its exit status, output and error output."""
+
+    def call(*arguments):
+        monkeypatch.setattr(sys, "argv", ["hen-steam", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return stop.value.code, *capsys.readouterr()
+
+    return call
+
+
+def test_init_writes_the_papers_scenario_2_and_overwrites_nothing(run, tmp_path):
+    path = tmp_path / "new" / "case.toml"
+    assert run("init", path.parent)[0] == 0
+    assert load_case(path) == load_case(CASES / "paper/scenario2.toml")
+    path.write_text("mine")
+    status, _, error = run("init", path.parent)
+    assert (status, path.read_text()) == (2, "mine") and "already exists" in error
+    assert run("init", path)[0] == 2
+
+
+def test_solve_then_check_then_check_a_tampered_design(run, tmp_path):
+    case = tmp_path / "case.toml"
+    case.write_text((CASES / "edge/wet_extraction.toml").read_text().replace('"C1"', '"[bold]C1"'))
+    status, summary, progress = run("solve", case, "--out", tmp_path / "out", "--workers", 1)
+    stored = tmp_path / "out/design.json"
+    design = json.loads(stored.read_text())
+    assert status == 0 and "Searching" in progress and "Searching" not in summary
+    assert all(text in summary for text in ("[bold]C1", "Boiler", f"{design['total_annual_cost']:,.0f} $/y"))
+    assert {"report.html", "design.xlsx"} < {path.name for path in stored.parent.iterdir()}
+    assert run("check", case, stored)[0] == 0
+
+    design["units"][0]["area"] /= 2
+    stored.write_text(json.dumps(design))
+    status, faults, _ = run("check", case, stored)
+    assert status == 1 and design["units"][0]["name"] in faults
+
+
+def test_an_unreachable_target_is_exit_3_and_writes_nothing(run, tmp_path):
+    status, _, error = run("solve", CASES / "edge/unreachable.toml", "--out", tmp_path / "out")
+    assert status == 3 and "C1" in error and "300" in error
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    "options",
+    [["--time-limit", "0"], ["--time-limit", "nan"], ["--workers", "0"], ["--nlp-solver", "nonesuch"]],
+)
+def test_a_bad_option_is_exit_2(run, tmp_path, options):
+    assert run("solve", CASES / "edge/equal_cp.toml", "--out", tmp_path, *options)[0] == 2
+
+
+def test_an_output_folder_that_is_a_file_is_refused_before_solving(run, tmp_path):
+    (tmp_path / "taken").write_text("mine")
+    status, _, error = run("solve", CASES / "edge/equal_cp.toml", "--out", tmp_path / "taken")
+    assert status == 2 and "--out" in error and "Searching" not in error
+
+
+def test_bad_input_is_refused_before_idaes_is_imported(tmp_path):
+    case = tmp_path / "case.toml"
+    case.write_text((CASES / "paper/scenario2.toml").read_text().replace("min_approach", "min_aproach"))
+    command = [sys.executable, "-X", "importtime", *COMMAND[1:], "solve", case, "--out", tmp_path]
+    done = subprocess.run(command, capture_output=True, text=True)
+    imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
+    assert done.returncode == 2 and "min_aproach" in done.stderr and "Traceback" not in done.stderr
+    assert "pydantic" in imported and not imported & {"idaes", "pyomo", "CoolProp", "numba"}
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
+def test_ctrl_c_keeps_the_best_design_with_nothing_on_the_path(run, tmp_path):
+    case = CASES / "literature/luo_20stream.toml"
+    with subprocess.Popen(
+        [*COMMAND, "solve", case, "--out", tmp_path, "--time-limit", "500", "--workers", "1"],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        env=os.environ | {"PATH": ""},
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        next(line for line in process.stderr if "Searching: best" in line)
+        os.killpg(process.pid, signal.SIGINT)
+        summary, _ = process.communicate()
+    assert process.returncode == 0 and "interrupted" in summary
+    assert run("check", case, tmp_path / "design.json")[0] == 0

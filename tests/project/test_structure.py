@@ -1,0 +1,64 @@
+import ast
+import inspect
+
+import pytest
+from small_cases import ROOT
+
+import idaes_hen_steam
+
+PACKAGE = ROOT / "idaes_hen_steam"
+BASE = {"errors", "files"}
+MAY_IMPORT = {
+    "case": set(),
+    "design": {"case"},
+    "search": {"case", "design"},
+    "properties": set(),
+    "unit_models": {"case", "design"},
+    "costing": {"design", "unit_models"},
+    "flowsheet": {"case", "design", "properties", "unit_models", "costing"},
+    "solve": {"case", "design", "search", "unit_models", "flowsheet"},
+    "report": {"case", "design"},
+    "cli": {"case", "design", "solve", "report"},
+}
+
+
+def imports(layer):
+    for path in (PACKAGE / layer).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom):
+                yield from (f"{node.module}.{alias.name}".split(".") for alias in node.names)
+            elif isinstance(node, ast.Import):
+                yield from (alias.name.split(".") for alias in node.names)
+
+
+@pytest.mark.parametrize("layer", MAY_IMPORT)
+def test_imports_run_one_way(layer):
+    used = {parts[1] for parts in imports(layer) if parts[0] == "idaes_hen_steam"}
+    assert used - BASE - {layer} <= MAY_IMPORT[layer]
+
+
+@pytest.mark.parametrize("layer", ["case", "design", "search", "report"])
+def test_the_plain_layers_do_without_pyomo(layer):
+    assert not {parts[0] for parts in imports(layer)} & {"pyomo", "idaes"}
+
+
+def test_the_public_names():
+    names = (
+        "Boiler Condenser CoolPropSteamParameterBlock Deaerator Design Desuperheater ExtractionTurbine "
+        "HeatExchangerNetwork HenSteamCosting build_flowsheet load_case sweep synthesize"
+    )
+    assert idaes_hen_steam.__all__ == names.split()
+    assert [getattr(idaes_hen_steam, name).__name__ for name in names.split()] == names.split()
+
+
+@pytest.mark.parametrize(
+    ("function", "arguments"),
+    [
+        ("load_case", "source streams"),
+        ("build_flowsheet", "case property_package units candidates into heating cooling film_coefficients"),
+        ("synthesize", "problem time_limit seed workers search nlp_solver mip_solver progress"),
+        ("sweep", "case values directory time_limit seed workers executor progress"),
+    ],
+)
+def test_the_public_arguments(function, arguments):
+    assert list(inspect.signature(getattr(idaes_hen_steam, function)).parameters) == arguments.split()
