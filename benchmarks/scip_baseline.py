@@ -8,7 +8,7 @@ from pathlib import Path
 def main(case: str, out: Path, seconds: float) -> int:
     started = time.monotonic()
     from pyomo.contrib.solver.common.factory import SolverFactory
-    from pyomo.environ import TransformationFactory
+    from pyomo.environ import Constraint, ConstraintList, TransformationFactory
 
     from idaes_hen_steam import Design, build_flowsheet
     from idaes_hen_steam.solve.harvest import Harvest
@@ -18,6 +18,13 @@ def main(case: str, out: Path, seconds: float) -> int:
     workspace = Workspace(build_flowsheet(case))
     # SCIP gets the valid cuts that GDPopt's master problem has, but not its restriction on mixing.
     guide_master(workspace.networks[0]).deactivate()
+    # The nonlinear equations hold for an absent exchanger too, so they need no big-M, which would be huge.
+    workspace.model.always = ConstraintList()
+    for unit in workspace.networks[0].exchanger.values():
+        for constraint in unit.built.component_data_objects(Constraint):
+            if constraint.body.polynomial_degree() != 1:
+                workspace.model.always.add(constraint.expr)
+                constraint.deactivate()
     TransformationFactory("gdp.bigm").apply_to(workspace.model)
     results = SolverFactory("scip_direct").solve(
         workspace.model,

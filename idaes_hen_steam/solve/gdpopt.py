@@ -8,15 +8,15 @@ from typing import Any, NamedTuple
 from pyomo.common.collections import ComponentMap
 from pyomo.contrib.gdpopt.loa import GDP_LOA_Solver, JacInfo
 from pyomo.core.expr import differentiate, identify_variables
-from pyomo.environ import Block, value
+from pyomo.environ import Block, Constraint, ExternalFunction, value
 from pyomo.gdp import Disjunct, GDP_Error
+from pyomo.repn import generate_standard_repn
 
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.flowsheet.connections import estimate_steam
 from idaes_hen_steam.solve.subsolvers import RELAY, SubSolvers
 from idaes_hen_steam.solve.tightening import (
     at_fixed_loads,
-    bound_live_streams,
     guide_master,
     without_bypasses,
 )
@@ -25,6 +25,8 @@ from idaes_hen_steam.unit_models.network.layout import Structure
 
 # GDPopt reports as errors the starts that it skips, which here is routine.
 _QUIET = logging.Logger("idaes_hen_steam.gdpopt", logging.CRITICAL)
+# A cut of a nonconvex equation may be broken, by this much in its own units, at this price in $ a year.
+MOST_SLACK, SLACK_PENALTY = 1e5, 1e6
 
 
 class Start(NamedTuple):
@@ -82,9 +84,13 @@ class _Run:
         if self.solvers.clock.allowance() <= 0 or solver.iteration > self.improved_at + self.patience:
             raise _Finished
         if solver.iteration == 1:
+            _fold_external_functions(master)
             tools.jacobians = _NumericJacobians()
             self.guides = [guide_master(network) for network in networks_of(master)]
             self.undecided = [d for d in tools.disjunct_list if not d.indicator_var.fixed]
+        if (cuts := tools.component("GDPopt_OA_slacks")) is not None:
+            # GDPopt means to charge for slack in its cuts, but looks for the variables under another name.
+            tools.oa_obj.expr += SLACK_PENALTY * sum(cuts.slacks.values())
         self.start = self.starts[solver.iteration - 1] if solver.iteration <= len(self.starts) else None
         for disjunct in self.undecided:
             if self.start:
@@ -145,6 +151,18 @@ def _is_worse(cost: float, expected: float | None) -> bool:
     return expected is not None and cost > expected + 1e-5 * abs(expected)
 
 
+def _fold_external_functions(master: Any) -> None:
+    """An external function of fixed variables is a constant to GDPopt, but not to the MILP solver."""
+    if not any(True for _ in master.component_objects(ExternalFunction)):
+        return
+    for constraint in master.component_data_objects(Constraint, active=True):
+        form = generate_standard_repn(constraint.body, quadratic=False)
+        if form.is_constant():
+            constraint.deactivate()
+        else:
+            constraint.set_value((constraint.lb, form.to_expression(), constraint.ub))
+
+
 def _drop_logic(subproblem: Any) -> None:
     """The master problem satisfies the model's logic, whose restatement here would make this a MINLP."""
     for block in subproblem.component_objects(Block):
@@ -159,8 +177,6 @@ def run_gdpopt(
 
     `found` is given the subproblem each time one is solved. `model` is used up.
     """
-    for network in networks_of(model):
-        bound_live_streams(network)
     run = _Run(starts, solvers, patience, found)
     try:
         with contextlib.suppress(_Finished):
@@ -174,7 +190,7 @@ def run_gdpopt(
                 force_subproblem_nlp=True,
                 subproblem_presolve=False,
                 mip_presolve=False,
-                max_slack=1e9,
+                max_slack=MOST_SLACK,
                 call_before_discrete_problem_solve=run.before_master,
                 subproblem_initialization_method=run.start_subproblem,
                 call_after_subproblem_feasible=run.after_feasible,

@@ -156,6 +156,12 @@ class Pricing:
     def choice_for(self, loads: Vector) -> Choice:
         return min(self._plans, key=lambda plan: plan.cost(loads)).choice
 
+    def likely_prices(self, index: int) -> dict[str, float]:
+        """$/(kW y) for each level of one network."""
+        plan = min(self._plans, key=lambda plan: plan.cost(self._loads))
+        prices = plan.readings[0].prices[self._parts[index]]
+        return dict(zip(self._probe.networks[index].levels, map(float, prices), strict=True))
+
     def offer(self, index: int) -> SteamOffer | None:
         """What steam costs one network, with the others at their likely loads."""
         network, part = self._probe.networks[index], self._parts[index]

@@ -178,7 +178,11 @@ class Strategy:
         self._report("Solving with GDPopt", None)
         model = self._workspace.copy(candidates)
         seconds = max(0.3 * self._clock.allowance(), 1.0)
-        guesses = (first_guess(n, seconds) or Structure(n.stages.value, {}) for n in networks_of(model))
+        guesses = (
+            first_guess(network, self._pricing.likely_prices(index), seconds)
+            or Structure(network.stages.value, {})
+            for index, network in enumerate(networks_of(model))
+        )
         starts = list(starts_for(model, Draft(tuple(guesses)), self._pricing))
         patience = math.inf if self._clock.is_limited else PATIENCE_ALONE
         run_gdpopt(model, starts, self._solvers, patience, self._harvest.take)

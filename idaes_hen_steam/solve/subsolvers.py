@@ -9,6 +9,7 @@ import idaes.logger as idaeslog
 import pyomo_pounce  # noqa: F401  (registers the solver)
 from pyomo.common.errors import ApplicationError, InfeasibleConstraintException
 from pyomo.common.log import LoggingIntercept
+from pyomo.common.tee import redirect_fd
 from pyomo.environ import SolverFactory, Var
 from pyomo.opt import SolverResults, TerminationCondition
 
@@ -120,7 +121,8 @@ class SubSolvers:
         if math.isfinite(seconds):
             arguments = {**arguments, "timelimit": seconds}
         try:
-            with LoggingIntercept(module="pyomo"):
+            # HiGHS writes warnings straight to standard output while it is handed a model.
+            with LoggingIntercept(module="pyomo"), redirect_fd(1, synchronize=False):
                 results = solver.solve(model, load_solutions=False, **arguments)
                 _log.debug(f"{model.name}: {results.solver.termination_condition}")
                 if results.solver.termination_condition not in accepted or not len(results.solution):

@@ -9,7 +9,6 @@ from pyomo.util.subsystems import TemporarySubsystemManager
 from idaes_hen_steam.flowsheet.connections import hottest_steam
 from idaes_hen_steam.unit_models.network.exchanger import is_built
 from idaes_hen_steam.unit_models.network.layout import Load
-from idaes_hen_steam.unit_models.network.superstructure import most_duty
 
 
 def _branches(network: Any) -> Iterator[tuple[str, str, list[Any]]]:
@@ -18,18 +17,6 @@ def _branches(network: Any) -> Iterator[tuple[str, str, list[Any]]]:
         if name in network.sensible_streams:
             for slots in route.values():
                 yield name, network.layout.streams[name].kind, [network.exchanger[slot] for slot in slots]
-
-
-def bound_live_streams(network: Any) -> None:
-    """The cuts inside a disjunct need a big-M, and so bounds on every variable."""
-    for name in network.streams:
-        supply, target, duty = network.stream_variables(name)
-        for temperature in (supply, target):
-            if not temperature.fixed:
-                low, high = temperature.bounds
-                temperature.bounds = low or network.coldest[name].value, high or network.hottest[name].value
-        if not duty.fixed:
-            duty.setub(most_duty(network, name))
 
 
 def guide_master(network: Any) -> Any:

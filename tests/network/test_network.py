@@ -114,6 +114,12 @@ def test_units_are_consistent_inside_the_disjuncts_too():
         assert_units_consistent(constraint)
 
 
+def test_the_whole_flowsheet_has_a_big_m_form():
+    m = build_flowsheet(with_steam("scenario2"))
+    TransformationFactory("gdp.bigm").apply_to(m)
+    assert not list(m.component_data_objects(Disjunction, active=True))
+
+
 def test_the_superstructure_follows_the_rules_of_the_case():
     case = three_streams(stages=2, heater_placement="anywhere", forbidden_matches=[["H", "B"]])
     network = alone(case).fs.network

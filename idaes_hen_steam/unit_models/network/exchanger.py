@@ -68,7 +68,8 @@ def build_exchanger(unit: Any, network: Any, slot: Slot) -> None:
     built.size_law = Constraint(expr=built.size == (unit.area / u.m**2 + AREA_OFFSET) ** law.area_exponent)
     built.cost_law = Constraint(expr=unit.cost == (law.fixed_cost + law.area_cost * built.size) * dollars)
     for variable in unit.component_objects(Var, descend_into=False):
-        unit.absent.add_component(f"no_{variable.local_name}", Constraint(expr=variable == 0))
+        if not variable.local_name.endswith("_effect"):  # That one follows from the duty.
+            unit.absent.add_component(f"no_{variable.local_name}", Constraint(expr=variable == 0))
 
 
 def _add_side(unit: Any, network: Any, side: str, name: str, position: int) -> None:
@@ -86,8 +87,11 @@ def _add_side(unit: Any, network: Any, side: str, name: str, position: int) -> N
         unit.add_component(f"{side}_fraction", fraction)
         unit.add_component(f"{side}_change", change)
         outlet = inlet - change if side == "hot" else inlet + change
-        balance = fraction * change == network.change_for(name, unit.duty)
-        unit.built.add_component(f"{side}_branch", Constraint(expr=balance))
+        # A variable of its own: a big-M needs bounds, which the stream's data do not have.
+        effect = Var(bounds=(0, unit.max_approach), initialize=0, units=u.K, doc="Change of the mixed stream")
+        unit.add_component(f"{side}_effect", effect)
+        unit.add_component(f"{side}_balance", Constraint(expr=effect == network.change_for(name, unit.duty)))
+        unit.built.add_component(f"{side}_branch", Constraint(expr=fraction * change == effect))
     unit.add_component(f"{side}_in", Expression(expr=inlet))
     unit.add_component(f"{side}_out", Expression(expr=outlet))
 
@@ -115,8 +119,9 @@ def set_load(unit: Any, network: Any, slot: Slot, load: Load | None) -> None:
         if name in network.sensible_streams:
             fraction = unit.component(f"{side}_fraction")
             set_free(fraction, share)
-            change = value(network.change_for(name, unit.duty)) / max(fraction.value, 1e-9)
-            set_free(unit.component(f"{side}_change"), change)
+            effect = value(network.change_for(name, unit.duty))
+            set_free(unit.component(f"{side}_effect"), effect)
+            set_free(unit.component(f"{side}_change"), effect / max(fraction.value, 1e-9))
     built = unit.built
     set_free(built.hot_end_approach, max(value(unit.hot_in - unit.cold_out), LEAST_APPROACH))
     set_free(built.cold_end_approach, max(value(unit.hot_out - unit.cold_in), LEAST_APPROACH))

@@ -10,21 +10,26 @@ from idaes_hen_steam.unit_models.network.layout import Slot, Structure
 
 # Area is priced as if every exchanger had this mean difference above the least approach (K).
 NOMINAL_DIFFERENCE = 20.0
-# $/(kW y). The network does not know what steam costs; any price that beats recovering heat will do.
+# $/(kW y). For a network that is not told what steam costs: dear enough that it recovers heat.
 NOMINAL_STEAM_PRICE = 150.0
 # A count, not a time, so that the same model always gives the same guess.
 NODE_LIMIT = 200
 
 
-def first_guess(network: Any, seconds: float = math.inf) -> Structure | None:
+def first_guess(
+    network: Any, steam_prices: Mapping[str, float] | None = None, seconds: float = math.inf
+) -> Structure | None:
     """A feasible choice among the network's candidates at its present temperatures, if this finds one."""
     milp = highspy.Highs()
     milp.silent()
     for option, setting in {"mip_rel_gap": 0.05, "mip_max_nodes": NODE_LIMIT, "time_limit": seconds}.items():
         milp.setOptionValue(option, setting)
+    prices = dict.fromkeys(network.levels, NOMINAL_STEAM_PRICE) | dict(steam_prices or {})
+    prices |= {utility.name: utility.price for utility in network.case.utilities}
     duty, built = {}, {}
     for slot, unit in network.exchanger.items():
-        per_kw, fixed = _prices(network, slot)
+        per_kw, fixed = _linear_cost(network, slot)
+        per_kw += sum(prices.get(name, 0.0) for name in slot[:2])
         duty[slot] = milp.addVariable(0, unit.max_duty.value, per_kw)
         choice = unit.built.binary_indicator_var
         low, high = (choice.value, choice.value) if choice.fixed else (0, 1)
@@ -49,8 +54,8 @@ def first_guess(network: Any, seconds: float = math.inf) -> Structure | None:
     return Structure(network.stages.value, network.layout.split_by_duty(duties))
 
 
-def _prices(network: Any, slot: Slot) -> tuple[float, float]:
-    """The cost of a kW in this exchanger, and of building it."""
+def _linear_cost(network: Any, slot: Slot) -> tuple[float, float]:
+    """The cost of the area for a kW in this exchanger, and of building it."""
     hot, cold, _ = slot
     layout = network.layout
     law = network.case.exchangers.law(layout.unit_class(hot, cold))
@@ -58,9 +63,7 @@ def _prices(network: Any, slot: Slot) -> tuple[float, float]:
         network.case.min_approach + NOMINAL_DIFFERENCE
     )
     most = network.exchanger[slot].max_duty.value
-    per_kw = law.area_cost * (most / flux) ** law.area_exponent / most
-    per_kw += sum(layout.utilities[name].price for name in (hot, cold) if name in layout.utilities)
-    return per_kw + NOMINAL_STEAM_PRICE * (hot in layout.levels), law.fixed_cost
+    return law.area_cost * (most / flux) ** law.area_exponent / most, law.fixed_cost
 
 
 def _add_stream(

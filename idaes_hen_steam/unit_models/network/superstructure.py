@@ -40,7 +40,7 @@ def _ranges(network: Any) -> dict[str, tuple[float, float]]:
     return ranges | {level: variable.bounds for level, variable in network.level_temperature.items()}
 
 
-def most_duty(network: Any, name: str) -> float:
+def _most_duty(network: Any, name: str) -> float:
     duty = network.duty[name]
     return duty.value if duty.fixed else duty.ub or LIVE_DUTY_FACTOR * duty.value
 
@@ -53,7 +53,7 @@ def update_bounds(network: Any) -> None:
         network.hottest[name] = ranges[name][1] + MARGIN
     for (hot, cold, _), unit in network.exchanger.items():
         unit.max_duty = 1.001 * min(
-            most_duty(network, name) for name in (hot, cold) if name in network.streams
+            _most_duty(network, name) for name in (hot, cold) if name in network.streams
         )
         unit.max_approach = max(ranges[hot][1] - ranges[cold][0], network.case.min_approach) + MARGIN
 
