@@ -8,7 +8,7 @@ from pathlib import Path
 def main(case: str, out: Path, seconds: float) -> int:
     started = time.monotonic()
     from pyomo.contrib.solver.common.factory import SolverFactory
-    from pyomo.environ import Constraint, ConstraintList, TransformationFactory
+    from pyomo.environ import Constraint, ConstraintList, TransformationFactory, Var
 
     from idaes_hen_steam import Design, build_flowsheet
     from idaes_hen_steam.solve.harvest import Harvest
@@ -25,6 +25,11 @@ def main(case: str, out: Path, seconds: float) -> int:
             if constraint.body.polynomial_degree() != 1:
                 workspace.model.always.add(constraint.expr)
                 constraint.deactivate()
+    # At fixed pressures the steam's states are constants, and SCIP's LPs fail on their polynomials.
+    for variable in workspace.model.component_data_objects(Var):
+        if variable.parent_component().local_name in ("enth_mol", "pressure", "level_temperature"):
+            variable.fix()
+    TransformationFactory("contrib.deactivate_trivial_constraints").apply_to(workspace.model, tolerance=1e-4)
     TransformationFactory("gdp.bigm").apply_to(workspace.model)
     results = SolverFactory("scip_direct").solve(
         workspace.model,
