@@ -18,15 +18,14 @@ from idaes_hen_steam.search.translate import from_proposal, level_angles, to_pro
 from idaes_hen_steam.search.worker import Worker
 from idaes_hen_steam.search.workspace import Workspace
 
-STEP_WORK = 2_000_000  # for each worker
-STEPS_PER_BRANCHING = 4
+STEP_WORK = 2_500_000  # for each worker
 ARCHIVE_SIZE = 60
 RESUMED = 8  # networks polished again after a change of prices
 
 # When to settle. Effort is counted in steps of one worker.
 AGREEMENT = 1e-5  # two runs end at the same network if their costs differ by less than this share
 PROGRESS = 2e-4  # the least saving, as a share of the cost, that renews the patience
-IDLE_EFFORT_PER_STREAM = 4
+IDLE_EFFORT_PER_STREAM = 3
 AGREEING_RUNS = 10
 SECONDS_PER_AGREEING_RUN = 4
 
@@ -95,7 +94,7 @@ class StructureSearch:
             self._recombine(leader)
 
     def _recombine(self, leader: Solution) -> None:
-        units = self._pool.recombine(leader, branch=self._steps % STEPS_PER_BRANCHING == 0)
+        units = self._pool.recombine(leader)
         if units is None:
             return
         if solution := self._evaluate(units, leader.angles):

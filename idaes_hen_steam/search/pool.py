@@ -16,10 +16,9 @@ from idaes_hen_steam.search.problem import Problem
 from idaes_hen_steam.search.solution import Solution
 
 POOL_SIZE = 4000
-MAX_COLUMNS = 500  # of the integer program
-MAX_BRANCHES = 50
+MAX_COLUMNS = 1000  # that are branched on
+MAX_BRANCHES = 100
 LEVEL_SLACK = 0.5  # K by which a sub-network's steam may differ from the reference's
-IPM = 1
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,67 +77,76 @@ class Pool:
             if known is None or _price(part, reference) <= _price(known, reference):
                 self._parts[part.key] = part
 
-    def recombine(self, reference: Solution, *, branch: bool) -> np.ndarray | None:
-        """The units of a partition that promises to be cheaper than the reference.
-
-        Without `branch`, one is found only if the linear relaxation happens to be whole.
-        """
+    def recombine(self, reference: Solution) -> np.ndarray | None:
+        """The units of a partition that promises to be cheaper than the reference."""
         own = split(self._problem, reference, range(self._problem.stream_count))
         self.add(own, reference)
+        scale = self._problem.typical_cost
         parts = [part for part in self._parts.values() if _price(part, reference) < math.inf]
-        costs = np.array([_price(part, reference) for part in parts])
-        is_own = np.isin([part.key for part in parts], [part.key for part in own])
-        to_beat = reference.units["cost"].sum() + reference.steam_bill - 1e-4 * self._problem.typical_cost
-
-        relaxed = self._partition(parts, costs, None)
-        if relaxed is None:
+        costs = np.array([_price(part, reference) for part in parts]) / scale
+        relaxed = _partition_program(parts, costs, self._problem.stream_count)
+        if _minimum(relaxed) == math.inf:
             return None
-        excess = self._problem.typical_cost * np.array(relaxed.col_dual)
-        self.worths = self._problem.typical_cost * np.array(relaxed.row_dual)
-        self.excess = {part.key: value for part, value in zip(parts, excess.tolist(), strict=True)}
+        excess = np.array(relaxed.getSolution().col_dual)
+        self.worths = scale * np.array(relaxed.getSolution().row_dual)
+        self.excess = {part.key: scale * value for part, value in zip(parts, excess.tolist(), strict=True)}
+        is_own = np.isin([part.key for part in parts], [part.key for part in own])
         order = np.argsort(np.where(is_own, -np.inf, excess), kind="stable")
         self._parts = {parts[index].key: parts[index] for index in order[:POOL_SIZE]}
 
-        shares = np.array(relaxed.col_value)
-        gap = to_beat - costs @ shares
+        to_beat = (reference.units["cost"].sum() + reference.steam_bill) / scale - 1e-4
+        gap = to_beat - relaxed.getObjectiveValue()
         if gap <= 0:
             return None
-        if np.abs(shares - shares.round()).max() > 1e-3:
-            # A part whose excess alone is over the gap cannot be in a cheaper partition.
-            chosen = order[: min(MAX_COLUMNS + len(own), np.count_nonzero(is_own | (excess < gap)))]
-            parts, costs = [parts[index] for index in chosen], costs[chosen]
-            whole = self._partition(parts, costs, is_own[chosen]) if branch else None
-            if whole is None:
-                return None
-            shares = np.array(whole.col_value)
-        picked = np.flatnonzero(shares > 0.5)
-        if costs[picked].sum() >= to_beat:
+        # A part whose excess alone is over the gap cannot be in a cheaper partition.
+        chosen = order[: min(MAX_COLUMNS, np.count_nonzero(is_own | (excess < gap)))]
+        parts = [parts[index] for index in chosen]
+        picked = _branch(_partition_program(parts, costs[chosen], self._problem.stream_count), to_beat)
+        if not picked:
             return None
         return np.frombuffer(b"".join(parts[index].units for index in picked), UNIT).copy()
 
-    def _partition(
-        self, parts: list[Part], costs: np.ndarray, start: np.ndarray | None
-    ) -> highspy.HighsSolution | None:
-        """Cover each stream once: with whole parts, improving on `start`, or without it in fractions."""
-        highs = highspy.Highs()
-        highs.silent()
-        highs.setOptionValue("presolve", "off")
-        rows, columns = self._problem.stream_count, len(parts)
-        highs.addRows(rows, np.ones(rows), np.ones(rows), 0, np.zeros(rows, np.int32), [], [])
-        members = np.array([stream for part in parts for stream in part.streams], np.int32)
-        starts = np.cumsum([0, *(len(part.streams) for part in parts[:-1])], dtype=np.int32)
-        scaled, bounds = costs / self._problem.typical_cost, (np.zeros(columns), np.full(columns, np.inf))
-        highs.addCols(columns, scaled, *bounds, len(members), starts, members, np.ones(len(members)))
-        if start is None and IPM:
-            # An interior point gives dual prices in the middle of their range, which guide the harvest best.
-            highs.setOptionValue("solver", "ipm")
-            highs.setOptionValue("run_crossover", "off")
-        if start is not None:
-            every = np.arange(columns, dtype=np.int32)
-            highs.changeColsIntegrality(columns, every, np.ones(columns, np.uint8))
-            highs.setSolution(columns, every, start.astype(float))
-            highs.setOptionValue("mip_max_nodes", MAX_BRANCHES)
-            highs.setOptionValue("mip_rel_gap", 0.0)
-        highs.run()
-        is_feasible = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
-        return highs.getSolution() if is_feasible else None
+
+def _partition_program(parts: list[Part], costs: np.ndarray, streams: int) -> highspy.Highs:
+    """The linear program that covers each stream once with fractions of parts."""
+    program = highspy.Highs()
+    program.silent()
+    program.setOptionValue("presolve", "off")
+    program.addRows(streams, np.ones(streams), np.ones(streams), 0, np.zeros(streams, np.int32), [], [])
+    members = np.array([stream for part in parts for stream in part.streams], np.int32)
+    starts = np.cumsum([0, *(len(part.streams) for part in parts[:-1])], dtype=np.int32)
+    bounds = np.zeros(len(parts)), np.full(len(parts), np.inf)
+    program.addCols(len(parts), costs, *bounds, len(members), starts, members, np.ones(len(members)))
+    return program
+
+
+def _minimum(program: highspy.Highs) -> float:
+    program.run()
+    is_solved = program.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return program.getObjectiveValue() if is_solved else math.inf
+
+
+def _branch(program: highspy.Highs, to_beat: float) -> list[int]:
+    """The columns of a whole solution under a cost, by a short depth-first search; empty if none is found.
+
+    HiGHS's own integer solver can spend seconds at the root, and only a clock would stop it.
+    """
+    picked: list[int] = []
+    taken: list[tuple[int, bool]] = []  # each column branched on, and whether it is in or out
+    for _ in range(MAX_BRANCHES):
+        cost = _minimum(program)
+        if cost < to_beat:
+            shares = np.array(program.getSolution().col_value)
+            fractions = np.where(shares < 1 - 1e-6, shares, 0.0)
+            if fractions.max() > 1e-6:
+                taken.append((int(fractions.argmax()), True))
+                program.changeColBounds(taken[-1][0], 1.0, np.inf)
+                continue
+            picked, to_beat = np.flatnonzero(shares > 0.5).tolist(), cost - 1e-4
+        while taken and not taken[-1][1]:
+            program.changeColBounds(taken.pop()[0], 0.0, np.inf)
+        if not taken:
+            break
+        taken[-1] = taken[-1][0], False
+        program.changeColBounds(taken[-1][0], 0.0, 0.0)
+    return picked

@@ -185,7 +185,7 @@ class Problem:
     def _barrier(self) -> float:
         """The scale of the cost barriers between structures, which sets the annealing temperatures.
 
-        Adding a unit costs the intercept of its cost law's tangent; moving one costs a part of its whole cost.
+        It is the geometric mean of a typical unit's cost and the intercept of the cost law's tangent there.
         """
         fixed_cost, _, exponent, _ = self.laws[PROCESS]
         intercept = fixed_cost + max(0.0, 1 - exponent) * (self.typical_cost - fixed_cost)

@@ -27,21 +27,22 @@ Task = Generator[None, None, T]  # yields wherever it may be paused
 
 # Each job draws its settings from these ranges, evenly on a log scale: cases differ in which suit them.
 TEMPERATURES = (0.05, 1.0)  # barriers
-STRICTNESS = (0.1, 5.0)
-MOVES_PER_STREAM = (1000, 12_000)
+STRICTNESS = (0.1, 10.0)
+MOVES_PER_STREAM = (700, 12_000)
 FOCUS_SIZES = (6, 30)
 
 SPREAD = (0.5, 2.0)  # of a job's temperature about its run's
 COOLING = 0.25
-FINAL_TEMPERATURE = 0.03
+FINAL_TEMPERATURE = 0.01
 FINAL_STRICTNESS = 50.0
 PLATEAUS = 12
 LONGEST_CALL = 50_000  # moves
 POLISH_SIZE = 20  # streams polished at once
 HARVEST_SIZE = 120  # sub-networks polished after each spell of work
 TOLERATED_RISE = 0.1  # barriers: how much dearer, on average, a network that a run moves on to may be
+BANNING_SHARE = 0.3  # of the jobs on the leader
 SAME_COST = 1e-6
-FAILURES_PER_STREAM = 1  # jobs in a row that end a run
+FAILURES_PER_STREAM = 2  # jobs in a row that end a run
 EVEN_SHARE_STREAMS = 60  # at this size the leader gets half the jobs
 
 
@@ -88,6 +89,7 @@ class Worker:
             if solution := (yield from self._build(temperature)):
                 outcome = yield from self._improve(solution, temperature)
                 self._findings.run_costs.append(outcome.cost)
+                yield from self._do_without_a_match(self._leader or outcome)
 
     def _take_starts(self) -> Task[None]:
         while self.starts:
@@ -119,7 +121,7 @@ class Worker:
         while failures < FAILURES_PER_STREAM * len(self._streams):
             yield from self._take_starts()
             if self._leader and self._random.random() < leader_share:
-                yield from self._rework(self._leader, self._draw(TEMPERATURES))
+                yield from self._challenge(self._leader)
                 continue
             failures += 1
             if not (trial := (yield from self._rework(solution, temperature * self._draw(SPREAD)))):
@@ -133,17 +135,30 @@ class Worker:
                 best = trial
         return best
 
-    def _rework(self, solution: Solution, temperature: float) -> Task[Solution | None]:
-        self.space.load(solution.units, solution.angles)
-        return self._anneal(self._choose_focus(solution), temperature, self._draw(STRICTNESS))
+    def _challenge(self, leader: Solution) -> Task[Solution | None]:
+        if self._random.random() < BANNING_SHARE:
+            return self._do_without_a_match(leader)
+        return self._rework(leader, self._draw(TEMPERATURES))
 
-    def _choose_focus(self, solution: Solution) -> list[int]:
-        """Some whole sub-networks, or a connected piece of a large one. A stream left short comes first."""
-        size = min(len(self._streams), round(self._draw(FOCUS_SIZES)))
+    def _rework(self, solution: Solution, temperature: float) -> Task[Solution | None]:
         short = solution.unit_streams[solution.units["law"] == SHORTFALL].tolist()
-        seeds = self._random.sample(short, min(1, len(short))) + self._random.sample(self._streams, size)
+        focus = self._choose_focus(solution, self._random.choice(short or self._streams))
+        self.space.load(solution.units, solution.angles)
+        return self._anneal(focus, temperature, self._draw(STRICTNESS))
+
+    def _do_without_a_match(self, solution: Solution) -> Task[Solution | None]:
+        """Find a runner-up that lacks one of a network's matches. Now and then it proves to be better."""
+        match = self._random.choice(solution.units["node"].tolist())
+        focus = self._choose_focus(solution, min(match))
+        self.space.load(solution.units, solution.angles)
+        self.space.ban(match)
+        return self._anneal(focus, self._draw(TEMPERATURES), STRICTNESS[1])
+
+    def _choose_focus(self, solution: Solution, first: int) -> list[int]:
+        """Some whole sub-networks, or a connected piece of a large one, beginning at a stream."""
+        size = min(len(self._streams), round(self._draw(FOCUS_SIZES)))
         focus: dict[int, None] = {}
-        for stream in seeds:
+        for stream in [first, *self._random.sample(self._streams, size)]:
             if len(focus) < size and stream not in focus:
                 connected = solution.connected(stream)
                 focus.update(
@@ -172,13 +187,14 @@ class Worker:
             self.space.focus_on(batch)
             self.space.polish()
             yield
-        valid = [
-            solution for solution in (self.space.snapshot(), rough) if self.space.keeps_approaches(solution)
-        ]
-        best = min(valid, key=lambda solution: solution.rank, default=None)
-        if best:
-            self._report(best, focus)
-        return best
+        solution = self.space.solution()
+        # An unpolished network is a poor start for a solver, so it is kept only if nothing known is as good.
+        rivals = [rival.rank for rival in (solution, self._leader) if rival]
+        if all(rough.rank < rank for rank in rivals) and self.space.keeps_approaches(rough):
+            solution = rough
+        if solution:
+            self._report(solution, focus)
+        return solution
 
     def _report(self, solution: Solution, changed: Sequence[int]) -> None:
         self._findings.networks.append(solution)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from idaes_hen_steam.search.kernels.anneal import anneal_at, load_units
-from idaes_hen_steam.search.kernels.layout import COLD, HOT, NETWORK, SHORTFALL
+from idaes_hen_steam.search.kernels.layout import COLD, HOT, NETWORK, NONE, SHORTFALL
 from idaes_hen_steam.search.kernels.polish import APPROACH_TOLERANCE, polish
 from idaes_hen_steam.search.problem import TYPICAL_DIFFERENCE, Problem
 from idaes_hen_steam.search.solution import Solution
@@ -48,6 +48,10 @@ class Workspace:
             members = chosen[sides == side]
             self._net["focus_count"][side] = len(members)
             self._net["focus"][side, : len(members)] = members
+
+    def ban(self, match: Sequence[int]) -> None:
+        """Drive a pair of nodes apart, until the network is next polished or read."""
+        self._net["banned"] = match
 
     def anneal(self, temperature: float, strictness: float, moves: int) -> None:
         """Try moves at a temperature given in barriers. `strictness` scales the price of infeasibility."""
@@ -109,5 +113,6 @@ class Workspace:
             yield int(key[row]), float(excess[row]), units[row, : count[row]]
 
     def _use_true_costs(self) -> None:
+        self._net["banned"] = NONE
         self._net["shortfall_weight"] = SHORTFALL_WEIGHT
         self._net["linear_penalty"] = self._net["least_charge"] = 0.0

@@ -50,6 +50,14 @@ def test_a_budget_makes_it_more_patient_but_it_still_settles():
     assert quick.shortfall() == ""
 
 
+def test_runners_up_do_without_a_match_of_the_best():
+    case = load_case(three_streams())
+    best, *others = settle(searched(case, steps=0)).proposals(4)
+    assert len(others) == 3
+    assert all(set(matches(best)) - set(matches(other)) for other in others[1:])
+    assert all(recount(case, other) > best.cost for other in others)
+
+
 def test_an_infeasible_case_settles_and_names_what_is_lacking():
     """H can bring C to 140 degC and no further: 20 K short, at 5 kW/K."""
     case = load_case(small_case([stream("H", 150, 40, 20), stream("C", 40, 160, 5)], [WATER]))
@@ -111,10 +119,10 @@ def test_the_good_halves_of_two_networks_are_recombined():
     other = network(("H2", "C2", 1, 270), ("oil", "C1", 0, 1000), ("H1", "water", 2, 1000))
     pool = Pool(problem)
     pool.add(split(problem, other, range(4)), one)
-    space.load(pool.recombine(one, branch=True), np.empty(0))
+    space.load(pool.recombine(one), np.empty(0))
     both = space.solution()
     assert matches(to_proposal(problem, both)) == [("H1", "C1"), ("H2", "C2")]
-    assert pool.recombine(both, branch=True) is None
+    assert pool.recombine(both) is None
 
 
 def test_many_streams_are_feasible_from_the_first_step_and_then_recover_heat():

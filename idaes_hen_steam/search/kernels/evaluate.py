@@ -71,7 +71,8 @@ def approach(unit: Record, side: int) -> float:
 def _cost_without_area(net: Record, unit: Record) -> float:
     if unit.duty == 0.0:
         return 0.0
-    if unit.law == SHORTFALL:
+    is_banned = unit.node[HOT] == net.banned[HOT] and unit.node[COLD] == net.banned[COLD]
+    if unit.law == SHORTFALL or is_banned:
         return net.shortfall_weight * (0.1 * net.typical_cost + net.typical_price * unit.duty)
     cost = max(net.laws[unit.law].fixed_cost, net.least_charge) + unit.price * unit.duty
     for side in range(2):

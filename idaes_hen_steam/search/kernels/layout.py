@@ -132,6 +132,7 @@ NETWORK = _record(
     utility_count=("i8", 2),
     # The price of infeasibility
     least_charge="f8",  # keeps a hot network from filling up with small units
+    banned=("i2", 2),  # the nodes of a match that is priced like a shortfall
     shortfall_weight="f8",
     linear_penalty="f8",
     quadratic_penalty="f8",
