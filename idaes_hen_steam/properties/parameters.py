@@ -53,7 +53,10 @@ _CUSTOM_PROPERTIES = {
 }
 
 
-@declare_process_block_class("CoolPropSteamParameterBlock")
+@declare_process_block_class(
+    "CoolPropSteamParameterBlock",
+    doc="Water and steam correlated to CoolProp, with the state variables and property names of iapws95.",
+)
 class CoolPropSteamParameterData(PhysicalParameterBlock):
     """Liquid, wet and superheated water from 0.01 to 160 bar and up to 650 degC, correlated to CoolProp.
 

@@ -1,5 +1,6 @@
 """What IDAES expects of a property package."""
 
+import doctest
 import subprocess
 import sys
 
@@ -13,7 +14,7 @@ from properties.steam_rigs import flowsheet, water
 from pyomo.environ import Constraint, Expression, Var, value
 from pyomo.util.check_units import assert_units_consistent
 
-from idaes_hen_steam.properties import CoolPropSteamParameterBlock
+from idaes_hen_steam.properties import CoolPropSteamParameterBlock, parameters
 
 
 class TestIdaesHarness(test_harness.PropertyTestHarness):
@@ -133,3 +134,8 @@ def test_importing_changes_no_idaes_setting_and_does_not_load_coolprop():
     )
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert result.stdout.split() == ["True", "False"]
+
+
+def test_the_docstring_example_runs():
+    failed, attempted = doctest.testmod(parameters)
+    assert attempted and not failed

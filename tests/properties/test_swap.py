@@ -16,7 +16,8 @@ import idaes_hen_steam
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.testing import assert_unit_balances
 
-SCRIPT = Path(__file__).parents[2] / "flowsheets" / "swap_property_package.py"
+ROOT = Path(__file__).parents[2]
+SCRIPT = ROOT / "flowsheets" / "swap_property_package.py"
 
 needs_helmholtz = pytest.mark.skipif(
     not iapws95_available(), reason="iapws95 needs IDAES's compiled Helmholtz library, which is not installed"
@@ -122,3 +123,13 @@ def test_the_script_runs_with_or_without_the_helmholtz_library(printed):
 def test_the_whole_synthesis_costs_the_same_on_iapws95(printed, basis):
     cost = printed_cost(printed, f"iapws95, {basis} basis")
     assert cost == pytest.approx(printed_cost(printed, "CoolProp"), rel=1e-3)
+
+
+@needs_helmholtz
+def test_gdpopt_alone_solves_a_plant_with_a_deaerator_on_iapws95(script):
+    """Its master problem then holds external functions of fixed pressures."""
+    case = ROOT / "benchmarks" / "cases" / "edge" / "cold_condensate.toml"
+    m = script.build_flowsheet(case, property_package=Iapws95ParameterBlock())
+    expected = script.synthesize(case, workers=1).total_annual_cost
+    design = script.synthesize(m, search=False, time_limit=20)
+    assert design.total_annual_cost == pytest.approx(expected, rel=1e-3)
