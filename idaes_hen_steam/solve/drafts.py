@@ -1,6 +1,7 @@
 """Candidate designs for the whole flowsheet, and how they become GDPopt's starts."""
 
 from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -127,36 +128,27 @@ def starts_for(model: Any, draft: Draft, pricing: Pricing) -> Iterator[Start]:
     """Put a draft on `model`, with the choices outside the networks that suit it, the likeliest first."""
     networks = networks_of(model)
     restore(model, draft.values or {})
-    for network, structure, temperatures in zip(
-        networks, draft.structures, draft.temperatures or [()] * len(networks), strict=True
-    ):
+    for network, structure, temperatures in zip_longest(networks, draft.structures, draft.temperatures):
         if temperatures:
             aim_pressures(network, temperatures)
-            estimate_steam(network)
         network.set_structure(structure)
         estimate_steam(network)
-    planned = pricing.choice_for(
-        np.array([n.level_duty[level].value for n in networks for level in n.levels])
-    )
-    _choose(model, planned)
-    by_price = Start.of(model)
-    # A plant as the case describes it knows its own mode, at whatever pressures the draft has.
-    for network in networks:
-        if (plant := plant_of(network)) is not None and not plant.options:
-            estimate_steam(network)
-    by_plant = Start.of(model)
-    yield by_plant
-    if by_price.disjuncts != by_plant.disjuncts:
-        yield by_price
+        network.set_structure(structure)  # Again, at the steam temperatures that the plant now has.
+    disjuncts = _outside(model, networks)
+    loads = np.array([network.level_duty[level].value for network in networks for level in network.levels])
+    planned = pricing.choice_for(loads)
+    by_price = {disjunct: disjunct.name in planned for disjunct in disjuncts}
+    # A plant as the case describes it has just set its own mode, for whatever pressures the draft has.
+    plants = (plant for network in networks if (plant := plant_of(network)) is not None and not plant.options)
+    by_plant = by_price | {d: d.indicator_var.value for plant in plants for d in _outside(plant, [])}
+    for choice in [by_plant] if by_plant == by_price else [by_plant, by_price]:
+        for disjunct, holds in choice.items():
+            set_free(disjunct.indicator_var, holds)
+        yield Start.of(model)
 
 
-def _choose(model: Any, choice: frozenset[str]) -> None:
-    ours = {
-        id(disjunct)
-        for n in networks_of(model)
-        for u in n.exchanger.values()
-        for disjunct in (u.built, u.absent)
-    }
-    for disjunct in model.component_data_objects(Disjunct, active=True, descend_into=EVERYWHERE):
-        if id(disjunct) not in ours:
-            set_free(disjunct.indicator_var, disjunct.name in choice)
+def _outside(block: Any, networks: Sequence[Any]) -> list[Any]:
+    """The disjuncts in `block` that are not those of the networks' exchangers."""
+    exchangers = {unit for network in networks for unit in network.exchanger.values()}
+    disjuncts = block.component_data_objects(Disjunct, active=True, descend_into=EVERYWHERE)
+    return [disjunct for disjunct in disjuncts if disjunct.parent_block() not in exchangers]

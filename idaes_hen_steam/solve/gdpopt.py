@@ -135,8 +135,6 @@ class _Run:
             restore(model, self.start.values)
             with at_fixed_loads(networks):
                 solved = self.solvers.solve_nlp(model)
-        if not self.patience:
-            model.dual.clear()  # Without duals GDPopt makes no cuts, and no master problem will need any.
         return solved
 
     def after_feasible(self, solver: Any, model: Any, tools: Any) -> None:
@@ -144,7 +142,18 @@ class _Run:
         if cost < self.best - 1e-6 * abs(cost):
             self.best, self.values = cost, snapshot(model)
             self.improved_at = max(self.improved_at, solver.iteration)
+        else:
+            _keep_duals_of(model, [unit.built for n in networks_of(model) for unit in n.exchanger.values()])
+        if not self.patience:
+            _keep_duals_of(model, [])  # No master problem will need cuts.
         self.found(model)
+
+
+def _keep_duals_of(model: Any, blocks: list[Any]) -> None:
+    """GDPopt makes a cut wherever it has a dual. Those of the steam plant are slow, and change little."""
+    kept = set(blocks)
+    for constraint in [constraint for constraint in model.dual if constraint.parent_block() not in kept]:
+        del model.dual[constraint]
 
 
 def _is_worse(cost: float, expected: float | None) -> bool:

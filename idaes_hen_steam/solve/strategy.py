@@ -27,7 +27,7 @@ DESIGNS = 4
 # Drafts share one GDPopt run, which may then mix them, while they have no more exchangers than this.
 MOST_SHARED = 80
 # Master problems in a row that may bring nothing: after a search, and for GDPopt alone with no time limit.
-PATIENCE, PATIENCE_ALONE = 2, 40
+PATIENCE, PATIENCE_ALONE = 1, 40
 # GDPopt alone cannot even set up a larger superstructure in minutes.
 MOST_ALONE = 1500
 # With live streams, the search is repeated where GDPopt has moved them by more than this share.
