@@ -42,7 +42,7 @@ HARVEST_SIZE = 120  # sub-networks polished after each spell of work
 TOLERATED_RISE = 0.1  # barriers: how much dearer, on average, a network that a run moves on to may be
 BANNING_SHARE = 0.3  # of the jobs on the leader
 SAME_COST = 1e-6
-FAILURES_PER_STREAM = 2  # jobs in a row that end a run
+MAX_FAILURES = 20  # jobs in a row that end a run
 EVEN_SHARE_STREAMS = 60  # at this size the leader gets half the jobs
 
 
@@ -118,7 +118,7 @@ class Worker:
         # The larger the problem, the less one run can achieve, and the more work the leader gets.
         leader_share = len(self._streams) / (len(self._streams) + EVEN_SHARE_STREAMS)
         best, failures = solution, 0
-        while failures < FAILURES_PER_STREAM * len(self._streams):
+        while failures < min(MAX_FAILURES, 2 * len(self._streams)):
             yield from self._take_starts()
             if self._leader and self._random.random() < leader_share:
                 yield from self._challenge(self._leader)

@@ -1,5 +1,6 @@
 """Stepping, settling, starting points, new prices and recombination."""
 
+import os
 import random
 import subprocess
 import sys
@@ -141,3 +142,18 @@ def test_an_offer_too_large_for_the_kernels_is_refused():
     steam = SteamOffer(offer(1).levels, ((Tariff(0, (1,)),) * 2000,))
     with pytest.raises(InputError, match="at most 1024 steam tariffs"):
         searched(load_case(three_streams()), steam)
+
+
+@pytest.mark.parametrize("user_cache", ["cache", "__pycache__"])
+def test_kernels_compile_where_no_cache_can_be_written_beside_them(tmp_path, user_cache):
+    """A file named `__pycache__` blocks that folder even for root; the second case blocks the user's too."""
+    (tmp_path / "__pycache__").touch()
+    (tmp_path / "double.py").write_text(
+        "from idaes_hen_steam.search.kernels.layout import entry_point\n"
+        "@entry_point\n"
+        "def double(x): return 2 * x\n"
+        "print(double(21))\n"
+    )
+    environment = os.environ | {"XDG_CACHE_HOME": str(tmp_path / user_cache), "NUMBA_CACHE_DIR": ""}
+    run = [sys.executable, tmp_path / "double.py"]
+    assert subprocess.check_output(run, env=environment, text=True).strip() == "42"

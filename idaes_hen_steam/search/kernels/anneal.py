@@ -7,7 +7,7 @@ import numpy as np
 from idaes_hen_steam.search.kernels.edits import commit, link, new_unit, set_level_temperatures, undo
 from idaes_hen_steam.search.kernels.evaluate import cost_change, refresh
 from idaes_hen_steam.search.kernels.harvest import harvest
-from idaes_hen_steam.search.kernels.layout import COLD, HOT, MAX_UNITS, NONE, Record, entry_point
+from idaes_hen_steam.search.kernels.layout import COLD, HOT, MAX_UNITS, NONE, Record, entry_point, wide
 from idaes_hen_steam.search.kernels.moves import any_stream, random_move, uniform
 
 HARVEST_INTERVAL = 16  # moves
@@ -26,7 +26,7 @@ def load_units(net: Record, units: np.ndarray) -> bool:
     fits = True
     for index in range(len(units)):
         given = units[index]
-        slot = new_unit(net, np.int64(given.node[HOT]), np.int64(given.node[COLD]), np.int64(given.position))
+        slot = new_unit(net, wide(given.node[HOT]), wide(given.node[COLD]), wide(given.position))
         unit = net.units[slot]
         unit.duty, unit.bias[HOT], unit.bias[COLD] = given.duty, given.bias[HOT], given.bias[COLD]
         fits &= link(net, slot)

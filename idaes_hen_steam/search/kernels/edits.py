@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from idaes_hen_steam.search.kernels.layout import COLD, HOT, NONE, PROCESS, Record, kernel
+from idaes_hen_steam.search.kernels.layout import COLD, HOT, NONE, PROCESS, Record, kernel, wide
 
 
 @kernel
@@ -48,14 +48,14 @@ def set_duty(net: Record, slot: int, duty: float) -> None:
         net.levels[level].load += duty - unit.duty
     unit.duty = duty
     for side in range(2):
-        touch(net, np.int64(unit.node[side]))
+        touch(net, wide(unit.node[side]))
 
 
 @kernel
 def new_unit(net: Record, hot: int, cold: int, position: int) -> int:
     """Take a free slot for a unit with no duty, which is on no stream's list yet."""
     net.taken_count += 1
-    slot = np.int64(net.free[net.free_count - net.taken_count])
+    slot = wide(net.free[net.free_count - net.taken_count])
     unit = save_unit(net, slot)
     unit.node[HOT], unit.node[COLD] = hot, cold
     unit.position = position
@@ -78,19 +78,19 @@ def link(net: Record, slot: int) -> bool:
     """Put a saved unit on its streams' lists. False if its place is taken: the move must be undone."""
     unit = net.units[slot]
     for side in range(2):
-        stream = np.int64(unit.node[side])
+        stream = wide(unit.node[side])
         if stream >= net.stream_count:
             continue
         touch(net, stream)
         direction = 1 - 2 * side
-        before, after = NONE, np.int64(net.nodes[stream].first)
+        before, after = NONE, wide(net.nodes[stream].first)
         while after != NONE and direction * (net.units[after].position - unit.position) <= 0:
             other = net.units[after]
             if other.position == unit.position and (
                 other.node[1 - side] == unit.node[1 - side] or (other.law != PROCESS and unit.law != PROCESS)
             ):
                 return False
-            before, after = after, np.int64(other.next[side])
+            before, after = after, wide(other.next[side])
         unit.next[side] = after
         if before == NONE:
             net.nodes[stream].first = slot
@@ -103,16 +103,16 @@ def link(net: Record, slot: int) -> bool:
 def unlink(net: Record, slot: int) -> None:
     unit = save_unit(net, slot)
     for side in range(2):
-        stream = np.int64(unit.node[side])
+        stream = wide(unit.node[side])
         if stream >= net.stream_count:
             continue
         touch(net, stream)
-        before = np.int64(net.nodes[stream].first)
+        before = wide(net.nodes[stream].first)
         if before == slot:
             net.nodes[stream].first = unit.next[side]
             continue
         while net.units[before].next[side] != slot:
-            before = np.int64(net.units[before].next[side])
+            before = wide(net.units[before].next[side])
         save_unit(net, before).next[side] = unit.next[side]
 
 
@@ -192,10 +192,10 @@ def turn_level(net: Record, index: int, angle: float) -> None:
     net.levels[index].angle = angle
     set_level_temperatures(net)
     for stream in range(net.stream_count):
-        slot = np.int64(net.nodes[stream].first) if net.nodes[stream].side == COLD else NONE
+        slot = wide(net.nodes[stream].first) if net.nodes[stream].side == COLD else NONE
         while slot != NONE:
             source = net.nodes[net.units[slot].node[HOT]]
             if source.level != NONE and source.supply != net.units[slot].inlet[HOT]:
                 save_unit(net, slot).inlet[HOT] = source.supply
                 touch(net, stream)
-            slot = np.int64(net.units[slot].next[COLD])
+            slot = wide(net.units[slot].next[COLD])

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from idaes_hen_steam.search.kernels.edits import commit, save_steam, save_unit, touch
-from idaes_hen_steam.search.kernels.layout import COLD, HOT, NONE, SHORTFALL, Record, kernel
+from idaes_hen_steam.search.kernels.layout import COLD, HOT, NONE, SHORTFALL, Record, kernel, wide
 
 ROUNDING = 1e-11  # K
 NO_STEAM = 1e-9  # of a typical duty
@@ -14,7 +14,7 @@ NO_STEAM = 1e-9  # of a typical duty
 @kernel
 def _walk_inlets(net: Record, stream: Record) -> None:
     """Branches mix after each position, so the inlet temperatures depend on the duties alone."""
-    side, slot = stream.side, np.int64(stream.first)
+    side, slot = stream.side, wide(stream.first)
     slope = stream.slope if side == COLD else -stream.slope
     position, inlet, mixed = NONE, stream.supply, stream.supply
     while slot != NONE:
@@ -24,7 +24,7 @@ def _walk_inlets(net: Record, stream: Record) -> None:
         if abs(unit.inlet[side] - inlet) > ROUNDING:
             save_unit(net, slot).inlet[side] = inlet
         mixed += slope * unit.duty
-        slot = np.int64(unit.next[side])
+        slot = wide(unit.next[side])
 
 
 @kernel
@@ -39,13 +39,13 @@ def _claim(net: Record, unit: Record, side: int) -> float:
 
 @kernel
 def _walk_splits(net: Record, stream: Record) -> None:
-    side, slot = np.int64(stream.side), np.int64(stream.first)
+    side, slot = wide(stream.side), wide(stream.first)
     while slot != NONE:
         head = net.units[slot]
-        end, claims = np.int64(head.next[side]), 0.0
+        end, claims = wide(head.next[side]), 0.0
         while end != NONE and net.units[end].position == head.position:
             claims += _claim(net, net.units[end], side)
-            end = np.int64(net.units[end].next[side])
+            end = wide(net.units[end].next[side])
         is_split = claims > 0.0
         if is_split:
             claims += _claim(net, head, side)
@@ -58,7 +58,7 @@ def _walk_splits(net: Record, stream: Record) -> None:
             if abs(unit.change[side] - change) > ROUNDING or unit.share[side] != share:
                 save_unit(net, slot)
                 unit.share[side], unit.change[side] = share, change
-            slot = np.int64(unit.next[side])
+            slot = wide(unit.next[side])
 
 
 @kernel
@@ -86,7 +86,7 @@ def _cost_without_area(net: Record, unit: Record) -> float:
 @kernel
 def _area_cost(net: Record, unit: Record) -> float:
     floor = 0.5 * net.min_approach
-    one, other = max(approach(unit, np.int64(HOT)), floor), max(approach(unit, np.int64(COLD)), floor)
+    one, other = max(approach(unit, wide(HOT)), floor), max(approach(unit, wide(COLD)), floor)
     if net.chen:
         log_area = math.log((unit.duty * unit.resistance) ** 3 / (0.5 * one * other * (one + other))) / 3
     elif abs(one - other) < 1e-5 * one:
@@ -126,7 +126,7 @@ def cost_change(net: Record, limit: float) -> float:
         unit = net.units[net.saved_slots[index]]
         for side in range(2):
             if unit.share[side] < 1.0:
-                touch(net, np.int64(unit.node[side]))
+                touch(net, wide(unit.node[side]))
     for index in range(net.touched_count):
         _walk_splits(net, net.nodes[net.touched[index]])
 
@@ -158,12 +158,12 @@ def refresh(net: Record) -> None:
         net.levels[index].load = 0.0
     for stream in range(net.stream_count):
         touch(net, stream)
-        side, slot = net.nodes[stream].side, np.int64(net.nodes[stream].first)
+        side, slot = net.nodes[stream].side, wide(net.nodes[stream].first)
         while slot != NONE:
             unit = save_unit(net, slot)
             level = net.nodes[unit.node[HOT]].level
             if level != NONE:
                 net.levels[level].load += unit.duty
-            slot = np.int64(unit.next[side])
+            slot = wide(unit.next[side])
     cost_change(net, np.inf)
     commit(net)

@@ -17,6 +17,10 @@ import numpy as np
 
 Record: TypeAlias = Any
 
+# numba compiles a kernel once for each combination of integer widths and constants that it is called with.
+# Indices are widened, so that each kernel is compiled once.
+wide: Any = np.int64
+
 HOT, COLD = 0, 1
 NONE = -1
 # A shortfall unit stands for heat that nothing real supplies or takes. It keeps the heat balances closed
@@ -176,12 +180,13 @@ NETWORK = _record(
     places=("i8", MAX_NODES * MAX_NODES),  # bit p of [hot * node_count + cold]: may they meet at position p?
 )
 
+# No reference counts (`_nrt`), as nothing is allocated.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that only other kernels call."""
-    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    return numba.njit(**_OPTIONS | {"no_cpython_wrapper": True})(function)
 
 
 def entry_point(function: Callable[..., Any]) -> Any:

@@ -16,7 +16,7 @@ from idaes_hen_steam.search.kernels.edits import (
     turn_level,
     unlink,
 )
-from idaes_hen_steam.search.kernels.layout import COLD, HOT, MAX_PATH, NONE, Record, kernel
+from idaes_hen_steam.search.kernels.layout import COLD, HOT, MAX_PATH, NONE, Record, kernel, wide
 
 EMPTY = 1e-9  # what may remain of a duty, by rounding alone, when a unit is emptied
 FAILED, AT_UTILITY, AT_ORIGIN = range(3)
@@ -26,7 +26,7 @@ FAILED, AT_UTILITY, AT_ORIGIN = range(3)
 def uniform(net: Record) -> float:
     """A number in [0, 1), from Knuth's 64-bit linear congruential generator."""
     net.random_state = net.random_state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return np.int64(net.random_state >> np.uint64(11)) * 2.0**-53
+    return wide(net.random_state >> np.uint64(11)) * 2.0**-53
 
 
 @kernel
@@ -38,23 +38,23 @@ def _below(net: Record, count: int) -> int:
 def any_stream(net: Record) -> int:
     index = _below(net, net.focus_count[HOT] + net.focus_count[COLD])
     if index < net.focus_count[HOT]:
-        return np.int64(net.focus[HOT, index])
-    return np.int64(net.focus[COLD, index - net.focus_count[HOT]])
+        return wide(net.focus[HOT, index])
+    return wide(net.focus[COLD, index - net.focus_count[HOT]])
 
 
 @kernel
 def _any_unit(net: Record, stream: int, but: int) -> int:
     """One of a stream's units other than `but`, or NONE."""
     side, count = net.nodes[stream].side, 0
-    slot = np.int64(net.nodes[stream].first)
+    slot = wide(net.nodes[stream].first)
     while slot != NONE:
         count += slot != but
-        slot = np.int64(net.units[slot].next[side])
+        slot = wide(net.units[slot].next[side])
     skip = _below(net, count)
-    slot = np.int64(net.nodes[stream].first)
+    slot = wide(net.nodes[stream].first)
     while slot != NONE and (skip > 0 or slot == but):
         skip -= slot != but
-        slot = np.int64(net.units[slot].next[side])
+        slot = wide(net.units[slot].next[side])
     return slot
 
 
@@ -64,13 +64,13 @@ def _any_position(net: Record, hot: int, cold: int, beside: int) -> int:
     places, draw = places_of(net, hot, cold), uniform(net)
     position = NONE
     if draw < 0.3 and beside != NONE:
-        position = np.int64(net.units[beside].position)
+        position = wide(net.units[beside].position)
     elif draw < 0.55:
         stream = hot if uniform(net) < 0.5 else cold
         if stream >= net.stream_count:
             position = 0 if stream == hot else net.last_position
         else:
-            position = np.int64(net.units[_any_unit(net, stream, np.int64(NONE))].position)
+            position = wide(net.units[_any_unit(net, stream, wide(NONE))].position)
     elif draw < 0.8 and max(hot, cold) >= net.stream_count:
         position = 0 if hot > cold else net.last_position
     if position == NONE or not places >> position & 1:
@@ -84,10 +84,10 @@ def _any_position(net: Record, hot: int, cold: int, beside: int) -> int:
 def _any_partner(net: Record, stream: int, origin: int) -> int:
     side, draw = 1 - net.nodes[stream].side, uniform(net)
     if draw < 0.15 or net.focus_count[side] == 0:
-        return np.int64(net.utilities[side, _below(net, net.utility_count[side])])
+        return wide(net.utilities[side, _below(net, net.utility_count[side])])
     if draw < 0.45 and origin != NONE and net.nodes[origin].side == side:
         return origin
-    return np.int64(net.focus[side, _below(net, net.focus_count[side])])
+    return wide(net.focus[side, _below(net, net.focus_count[side])])
 
 
 @kernel
@@ -118,7 +118,7 @@ def _walk(net: Record, stream: int, sign: int, slot: int, origin: int, novelty: 
             novelty *= 0.4
         step.unit, step.sign = slot, sign
         net.path_length += 1
-        stream, sign = np.int64(net.units[slot].node[1 - side]), -sign
+        stream, sign = wide(net.units[slot].node[1 - side]), -sign
         if stream >= net.stream_count:
             return AT_UTILITY
         if stream == origin:
@@ -138,10 +138,10 @@ def _push_load(net: Record, origin: int, first: int, novelty: float, emptying: f
     net.path_length = 0
     net.path_number += 1
     net.nodes[origin].visit = net.path_number
-    sign = np.int64(-1)
+    sign = wide(-1)
     outcome = _walk(net, origin, sign, first, origin, novelty)
     if outcome == AT_UTILITY:
-        outcome = _walk(net, origin, -sign, first, np.int64(NONE), novelty)
+        outcome = _walk(net, origin, -sign, first, wide(NONE), novelty)
     if outcome == FAILED:
         return False
 
@@ -157,14 +157,14 @@ def _push_load(net: Record, origin: int, first: int, novelty: float, emptying: f
 
     for index in range(net.path_length):
         step = net.path[index]
-        slot = np.int64(step.unit)
+        slot = wide(step.unit)
         duty = net.units[slot].duty + step.sign * load
         if duty <= EMPTY * load:
             duty = 0.0
             unlink(net, slot)
         set_duty(net, slot, duty)
     for index in range(net.path_length):
-        if net.path[index].is_new and not link(net, np.int64(net.path[index].unit)):
+        if net.path[index].is_new and not link(net, wide(net.path[index].unit)):
             return False
     return True
 
@@ -172,7 +172,7 @@ def _push_load(net: Record, origin: int, first: int, novelty: float, emptying: f
 @kernel
 def _relocate(net: Record, slot: int, position: int) -> bool:
     unit = net.units[slot]
-    if not places_of(net, np.int64(unit.node[HOT]), np.int64(unit.node[COLD])) >> position & 1:
+    if not places_of(net, wide(unit.node[HOT]), wide(unit.node[COLD])) >> position & 1:
         return False
     unlink(net, slot)
     unit.position = position
@@ -189,20 +189,20 @@ def _gather_branches(net: Record, slot: int) -> None:
         unit = net.units[net.path[index].unit]
         index += 1
         for side in range(2):
-            other = np.int64(net.nodes[unit.node[side]].first)
+            other = wide(net.nodes[unit.node[side]].first)
             while other != NONE and net.path_length < MAX_PATH:
                 if net.units[other].position == unit.position and not net.units[other].saved:
                     save_unit(net, other)
                     net.path[net.path_length].unit = other
                     net.path_length += 1
-                other = np.int64(net.units[other].next[side])
+                other = wide(net.units[other].next[side])
 
 
 @kernel
 def _move_unit(net: Record, slot: int) -> bool:
     """Move a unit to another position, alone or with the branches beside it."""
     unit = net.units[slot]
-    position = _any_position(net, np.int64(unit.node[HOT]), np.int64(unit.node[COLD]), np.int64(NONE))
+    position = _any_position(net, wide(unit.node[HOT]), wide(unit.node[COLD]), wide(NONE))
     if position == unit.position:
         return False
     if min(unit.share[HOT], unit.share[COLD]) < 1.0 and uniform(net) < 0.5:
@@ -212,7 +212,7 @@ def _move_unit(net: Record, slot: int) -> bool:
         save_unit(net, slot)
         unit.bias[HOT] = unit.bias[COLD] = 1.0
     for index in range(net.path_length):  # noqa: SIM110 (numba compiles no generators)
-        if not _relocate(net, np.int64(net.path[index].unit), position):
+        if not _relocate(net, wide(net.path[index].unit), position):
             return False
     return True
 
@@ -246,7 +246,7 @@ def random_move(net: Record) -> bool:
     if draw > 0.98:
         return _shift_level(net)
     stream = any_stream(net)
-    slot = _any_unit(net, stream, np.int64(NONE))
+    slot = _any_unit(net, stream, wide(NONE))
     if not is_movable(net, net.units[slot]):
         return False
     if draw < 0.15:

@@ -29,6 +29,7 @@ from idaes_hen_steam.search.kernels.layout import (
     Record,
     entry_point,
     kernel,
+    wide,
 )
 
 DUTY, BIAS, ANGLE = range(3)
@@ -55,20 +56,20 @@ def _grow_tree(net: Record) -> None:
         root = attempt % net.stream_count
         if net.tree_unit[root] != UNREACHED:
             continue
-        slot = np.int64(net.nodes[root].first)
+        slot = wide(net.nodes[root].first)
         while slot != NONE and net.units[slot].law == PROCESS:
-            slot = np.int64(net.units[slot].next[net.nodes[root].side])
+            slot = wide(net.units[slot].next[net.nodes[root].side])
         if slot != NONE or attempt >= net.stream_count:
             _reach(net, root, slot)
         while grown < net.tree_size:
             node = net.nodes[net.tree_order[grown]]
             grown += 1
-            slot = np.int64(node.first)
+            slot = wide(node.first)
             while slot != NONE:
-                other = np.int64(net.units[slot].node[1 - node.side])
+                other = wide(net.units[slot].node[1 - node.side])
                 if other < net.stream_count and net.tree_unit[other] == UNREACHED:
                     _reach(net, other, slot)
-                slot = np.int64(net.units[slot].next[node.side])
+                slot = wide(net.units[slot].next[node.side])
 
 
 @kernel
@@ -86,32 +87,32 @@ def _list_variables(net: Record) -> None:
     for index in range(net.level_count):
         level = net.levels[index]
         if level.knots > 1 and level.load > 0.0 and net.tree_size == net.stream_count:
-            _add_variable(net, np.int64(ANGLE), index, np.int64(HOT), level.angle, 1.0)
+            _add_variable(net, wide(ANGLE), index, wide(HOT), level.angle, 1.0)
     for index in range(net.tree_size):
         stream = net.tree_order[index]
         node = net.nodes[stream]
-        side, slot, position = np.int64(node.side), np.int64(node.first), NONE
+        side, slot, position = wide(node.side), wide(node.first), NONE
         while slot != NONE:
             unit = net.units[slot]
             if unit.position == position and node.slope > 0.0:
-                _add_variable(net, np.int64(BIAS), slot, side, math.log(unit.bias[side]), 1.0)
+                _add_variable(net, wide(BIAS), slot, side, math.log(unit.bias[side]), 1.0)
             in_tree = net.tree_unit[stream] == slot
             if unit.law == PROCESS:  # met from both sides, and counted from the hot one
                 in_tree |= side != HOT or net.tree_unit[unit.node[1 - side]] == slot
             if not in_tree and is_movable(net, unit):
-                _add_variable(net, np.int64(DUTY), slot, side, 1.0, unit.duty)
-            slot, position = np.int64(unit.next[side]), unit.position
+                _add_variable(net, wide(DUTY), slot, side, 1.0, unit.duty)
+            slot, position = wide(unit.next[side]), unit.position
 
 
 @kernel
 def _assign(net: Record, variable: Record, value: float) -> None:
-    index = np.int64(variable.index)
+    index = wide(variable.index)
     if variable.kind == DUTY:
         set_duty(net, index, value * variable.scale)
     elif variable.kind == BIAS:
         unit = save_unit(net, index)
         unit.bias[variable.side] = math.exp(min(max(value, -12.0), 12.0))
-        touch(net, np.int64(unit.node[variable.side]))
+        touch(net, wide(unit.node[variable.side]))
     else:
         turn_level(net, index, value)
 
@@ -120,7 +121,7 @@ def _assign(net: Record, variable: Record, value: float) -> None:
 def _close_balances(net: Record) -> None:
     for index in range(net.tree_size - 1, -1, -1):
         stream = net.tree_order[index]
-        node, closing = net.nodes[stream], np.int64(net.tree_unit[stream])
+        node, closing = net.nodes[stream], wide(net.tree_unit[stream])
         if node.touched and closing != NONE:
             duty, slot = node.duty, node.first
             while slot != NONE:
@@ -193,7 +194,7 @@ def _update_direction(net: Record, step: float) -> float:
 def _remove_vanishing(net: Record) -> bool:
     removed = False
     for index in range(net.saved_count):
-        slot = np.int64(net.saved_slots[index])
+        slot = wide(net.saved_slots[index])
         unit = net.units[slot]
         if unit.duty < VANISHING * min(net.nodes[unit.node[0]].duty, net.nodes[unit.node[1]].duty):
             unlink(net, slot)
