@@ -12,7 +12,7 @@ from idaes_hen_steam.design.feasibility import check_feasible
 from idaes_hen_steam.design.result import Design
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.flowsheet.assembly import build_flowsheet
-from idaes_hen_steam.flowsheet.connections import costing_of
+from idaes_hen_steam.flowsheet.connections import costing_of, plant_of
 from idaes_hen_steam.solve.clock import Clock
 from idaes_hen_steam.solve.compiling import start_compiling
 from idaes_hen_steam.solve.harvest import Solution
@@ -93,11 +93,12 @@ def _check_arguments(time_limit: Any, seed: Any, workers: Any) -> None:
 
 def _check_and_bound(network: Any) -> float | None:
     """Both hold for the case's own streams and plant only."""
-    costing = costing_of(network)
+    costing, plant = costing_of(network), plant_of(network)
     if live_variables(network):
         return None
     check_feasible(case := network.current_case())
-    return None if costing is not None and costing.added_units() else lower_bound(case)
+    extended = (plant is not None and plant.is_custom) or (costing is not None and costing.added_units())
+    return None if extended else lower_bound(case)
 
 
 def _designs(

@@ -1,10 +1,12 @@
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
 
 import pytest
+from openpyxl import Workbook
 from small_cases import ROOT
 
 from idaes_hen_steam import load_case
@@ -101,3 +103,19 @@ def test_ctrl_c_keeps_the_best_design_with_nothing_on_the_path(run, tmp_path):
         summary, _ = process.communicate()
     assert process.returncode == 0 and "interrupted" in summary
     assert run("check", case, tmp_path / "design.json")[0] == 0
+
+
+def test_the_readmes_steps_turn_a_spreadsheet_into_a_report(run, tmp_path):
+    table = re.findall(r"^   \|(.*)\|$", (ROOT / "README.md").read_text(encoding="utf-8"), re.MULTILINE)
+    book = Workbook()
+    for row in (table[0], *table[2:]):
+        book.active.append([int(cell) if cell.strip().isdigit() else cell.strip() for cell in row.split("|")])
+    book.save(tmp_path / "streams.xlsx")
+    status, targets, _ = run("targets", tmp_path / "streams.xlsx", "--min-approach", 10, "--json")
+    assert status == 0 and json.loads(targets)["hot_utility"] == pytest.approx(250 * 160 - 150 * 210)
+
+    run("init", tmp_path)
+    case = tmp_path / "case.toml"
+    case.write_text(re.sub(r"(?ms)^streams = \[.*?^\]", 'streams = "streams.xlsx"', case.read_text()))
+    assert run("solve", case, "--out", tmp_path / "result", "--workers", 1)[0] == 0
+    assert "Reactor out" in (tmp_path / "result/report.html").read_text(encoding="utf-8")
