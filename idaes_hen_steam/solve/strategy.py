@@ -36,6 +36,9 @@ MOST_ROUNDS, MOVED = 4, 0.005
 RUN_PER_BUILD = 8.0
 # The share of a time limit that may go to alternatives.
 ALTERNATIVES_SHARE = 0.1
+# Seconds that GDPopt is left to work alone when the search is still being compiled.
+ALONE_SECONDS = 6.0
+NOT_COMPILED = "The search, which is compiled on first use, was not ready in time."
 
 
 class Strategy:
@@ -44,6 +47,7 @@ class Strategy:
     ) -> None:
         self._workspace, self._solvers, self._report, self._clock = workspace, solvers, report, solvers.clock
         self._harvest = Harvest(may_be_custom, self._improved)
+        self.warnings: list[str] = []
         report("Pricing steam", None)
         self._pricing = Pricing(workspace, solvers)
 
@@ -54,7 +58,7 @@ class Strategy:
     def search_then_solve(self, seed: int, workers: int) -> list[Solution]:
         """The best few solutions, best first."""
         run_time = self._run_time() if self._clock.is_limited else lambda exchangers: 0.0
-        if self._clock.is_limited and not self._wait_for_search():
+        if not self._wait_for_search():
             return self.solve_alone()
         rounds = MOST_ROUNDS if self._workspace.is_live else 1
         searched: list[list[float]] = []
@@ -89,8 +93,18 @@ class Strategy:
     def _wait_for_search(self) -> bool:
         """False if the search is not compiled by the time that GDPopt would have to start without it."""
         self._report("Compiling the search", None)
-        needed = min(0.3 * self._clock.remaining(), 8.0) if self._is_small() else 0.0
-        return wait_for_compiler(lambda: self._clock.remaining() > needed) or not self._is_small()
+        clock, is_small = self._clock, self._is_small()
+        needed = min(0.5 * clock.remaining(), ALONE_SECONDS) if is_small else 0.0
+        is_ready = wait_for_compiler(lambda: clock.remaining() > needed)
+        if clock.interrupted:
+            raise KeyboardInterrupt  # There is nothing to keep yet.
+        if not (is_ready or is_small):
+            raise InfeasibleError(f"{OUT_OF_TIME} {NOT_COMPILED}")
+        if not is_ready:
+            self.warnings.append(
+                f"{NOT_COMPILED} GDPopt worked alone; another run may find a cheaper design."
+            )
+        return is_ready
 
     def _is_small(self) -> bool:
         return all(

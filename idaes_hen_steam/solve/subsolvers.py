@@ -2,7 +2,9 @@
 
 import math
 import subprocess
-from collections.abc import Callable, Collection
+import sys
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import idaes.logger as idaeslog
@@ -60,6 +62,16 @@ def _find(solver: Any, role: str) -> Any:
         if not found.available(exception_flag=False):
             raise InputError(f"the {role} solver {solver!r} is not installed, or Pyomo cannot find it")
     return found
+
+
+@contextmanager
+def _silenced() -> Iterator[None]:
+    """Pyomo warns of every solve that fails, and HiGHS writes straight to standard output."""
+    for stream in (sys.stdout, sys.__stdout__):
+        if stream is not None:
+            stream.flush()  # Or what the program has printed so far could be flushed into the void.
+    with LoggingIntercept(module="pyomo"), redirect_fd(1, synchronize=False):
+        yield
 
 
 def _is(solver: Any, *names: str) -> bool:
@@ -121,15 +133,15 @@ class SubSolvers:
         if math.isfinite(seconds):
             arguments = {**arguments, "timelimit": seconds}
         try:
-            # HiGHS writes warnings straight to standard output while it is handed a model.
-            with LoggingIntercept(module="pyomo"), redirect_fd(1, synchronize=False):
+            with _silenced():
                 results = solver.solve(model, load_solutions=False, **arguments)
-                _log.debug(f"{model.name}: {results.solver.termination_condition}")
-                if results.solver.termination_condition not in accepted or not len(results.solution):
-                    return False
-                results.solver.status = "ok"
+            _log.debug(f"{model.name}: {results.solver.termination_condition}")
+            if results.solver.termination_condition not in accepted or not len(results.solution):
+                return False
+            results.solver.status = "ok"
+            with _silenced():
                 model.solutions.load_from(results)
-                model.solutions.clear()
+            model.solutions.clear()
         except (ApplicationError, InfeasibleConstraintException, subprocess.TimeoutExpired) as error:
             _log.debug(f"{model.name}: {error}")
             return False

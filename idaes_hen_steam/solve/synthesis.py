@@ -62,7 +62,7 @@ def synthesize(
     """
     _check_arguments(time_limit, seed, workers)
     clock, report = Clock(time_limit), progress or (lambda stage, cost: None)
-    if search and clock.is_limited:
+    if search:
         start_compiling()
     solvers = SubSolvers(clock, nlp_solver, mip_solver)
     model = problem.model() if isinstance(problem, BlockData) else None
@@ -74,7 +74,7 @@ def synthesize(
         solutions = (
             strategy.search_then_solve(seed, workers or usable_cores()) if search else strategy.solve_alone()
         )
-        designs = _designs(workspace, solutions, bounds, solvers, report)
+        designs = _designs(workspace, solutions, bounds, solvers, report, strategy.warnings)
         if model is not None:
             write_back(model, solutions[0].values, solutions[0].structures)
             for network, design in zip(networks_of(model), designs, strict=True):
@@ -107,6 +107,7 @@ def _designs(
     bounds: list[float | None],
     solvers: SubSolvers,
     report: Progress,
+    run_warnings: list[str],
 ) -> list[Design]:
     """For each network, the first solution with the others as its alternatives."""
     curves: list[dict[str, Any]] = [{} for _ in workspace.networks]
@@ -122,7 +123,7 @@ def _designs(
             warnings = (*record.warnings, *linearity_warnings(case, record, curves[index]))
             update = {
                 "lower_bound": None if record.custom_plant else bound,
-                "warnings": (*warnings, INTERRUPTED) if solvers.clock.interrupted else warnings,
+                "warnings": (*warnings, *run_warnings, *[INTERRUPTED] * solvers.clock.interrupted),
             }
             versions.append(Design(case, record.model_copy(update=update)))
         designs.append(Design(versions[0].case, versions[0].record, versions[1:]))

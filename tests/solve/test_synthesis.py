@@ -10,7 +10,7 @@ from small_cases import HOT_OIL, ROOT, WATER, paper_steam, small_case, stream, t
 
 from idaes_hen_steam import build_flowsheet, synthesize
 from idaes_hen_steam.errors import AuditError, InfeasibleError, InputError
-from idaes_hen_steam.solve import harvest
+from idaes_hen_steam.solve import harvest, strategy
 
 
 def matches(design):
@@ -209,3 +209,12 @@ def test_a_solution_that_fails_its_audit_is_not_returned(monkeypatch):
     monkeypatch.setattr(harvest, "_read_units", undersized)
     with pytest.raises(AuditError, match="area"):
         synthesize(three_streams(), search=False)
+
+
+def test_gdpopt_works_alone_and_says_so_when_the_search_is_not_compiled_in_time(enumerated, monkeypatch):
+    monkeypatch.setattr(strategy, "wait_for_compiler", lambda may_wait: False)
+    design = synthesize(three_streams())
+    assert design.total_annual_cost == pytest.approx(min(enumerated.values()), rel=1e-5)
+    assert "GDPopt worked alone" in design.warnings[0]
+    with pytest.raises(InfeasibleError, match="not ready in time"):
+        synthesize(ROOT / "benchmarks/cases/literature/bjork_39stream.toml")
