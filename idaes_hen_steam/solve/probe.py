@@ -48,7 +48,7 @@ class Probe:
         self.networks = networks_of(model)
         self.chooser = Chooser(model)
         self.weights = [1.0] * len(self.networks)
-        if not all(network.is_open for network in self.networks):
+        if any(network.candidates for network in workspace.networks):
             self._drop_constraints_on_exchangers()
         model.del_component("dual")
         model.dual = Suffix(direction=Suffix.IMPORT)

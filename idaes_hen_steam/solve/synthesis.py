@@ -24,6 +24,7 @@ from idaes_hen_steam.solve.workspace import Workspace, live_variables, networks_
 
 _log = idaeslog.getLogger("idaes_hen_steam.solve")
 
+MOST_WORKERS = 1024
 INTERRUPTED = "The run was interrupted; this is the best design found until then."
 
 
@@ -87,8 +88,8 @@ def _check_arguments(time_limit: Any, seed: Any, workers: Any) -> None:
         raise InputError(f"the time limit must be a positive number of seconds, not {time_limit!r}")
     if not hasattr(seed, "__index__"):
         raise InputError(f"the seed must be a whole number, not {seed!r}")
-    if workers is not None and not (hasattr(workers, "__index__") and workers >= 1):
-        raise InputError(f"workers must be a whole number, at least 1, not {workers!r}")
+    if workers is not None and not (hasattr(workers, "__index__") and 1 <= workers <= MOST_WORKERS):
+        raise InputError(f"workers must be a whole number from 1 to {MOST_WORKERS}, not {workers!r}")
 
 
 def _check_and_bound(network: Any) -> float | None:

@@ -159,6 +159,12 @@ def test_an_open_network_receives_the_exchangers_that_are_built():
     assert set(m.fs.network.candidates) == {(u.hot, u.cold, u.position) for u in design.record.units}
     assert value(m.objective) == pytest.approx(design.total_annual_cost)
 
+    kept = next(iter(m.fs.network.exchanger.values()))
+    kept.built.indicator_var.fix(True)
+    m.rule = Constraint(expr=kept.duty >= 1)
+    assert synthesize(m, workers=1).total_annual_cost == pytest.approx(design.total_annual_cost)
+    assert kept.built.indicator_var.fixed and kept.model() is m
+
 
 def test_a_changed_plant_is_called_custom_and_gets_no_bound():
     m = build_flowsheet(with_steam())
@@ -185,6 +191,7 @@ def test_other_sub_solvers_can_be_named(enumerated, nlp, mip):
         ({"time_limit": -1}, "time limit"),
         ({"time_limit": math.nan}, "time limit"),
         ({"workers": 0}, "workers"),
+        ({"workers": 10**6}, "workers"),
         ({"seed": 1.5}, "seed"),
     ],
 )

@@ -169,8 +169,15 @@ class HeatExchangerNetworkData(UnitModelBlockData):
         self._retired: list[Any] = []  # Kept alive for the users' constraints that refer to them.
         given = self.config.candidates
         self.set_candidates(superstructure.default_candidates(self) if given is None else given)
-        # An open network leaves it to synthesize to add candidates; any other is held to its own.
-        self.is_open = not self.candidates
+        self._was_built_empty = not self.candidates
+
+    @property
+    def is_open(self) -> bool:
+        """Whether `synthesize` chooses the candidates. Fixing one as built or absent ends that."""
+        return self._was_built_empty and not any(
+            unit.built.indicator_var.fixed or unit.absent.indicator_var.fixed
+            for unit in self.exchanger.values()
+        )
 
     def stream_variables(self, name: str) -> tuple[Any, Any, Any]:
         return self.t_supply[name], self.t_target[name], self.duty[name]
