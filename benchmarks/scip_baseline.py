@@ -12,6 +12,7 @@ def main(case: str, out: Path, seconds: float) -> int:
 
     from idaes_hen_steam import Design, build_flowsheet
     from idaes_hen_steam.solve.harvest import Harvest
+    from idaes_hen_steam.solve.subsolvers import silenced
     from idaes_hen_steam.solve.tightening import guide_master
     from idaes_hen_steam.solve.workspace import Workspace
 
@@ -31,12 +32,13 @@ def main(case: str, out: Path, seconds: float) -> int:
             variable.fix()
     TransformationFactory("contrib.deactivate_trivial_constraints").apply_to(workspace.model, tolerance=1e-4)
     TransformationFactory("gdp.bigm").apply_to(workspace.model)
-    results = SolverFactory("scip_direct").solve(
-        workspace.model,
-        time_limit=seconds - (time.monotonic() - started),
-        load_solutions=False,
-        raise_exception_on_nonoptimal_result=False,
-    )
+    with silenced():
+        results = SolverFactory("scip_direct").solve(
+            workspace.model,
+            time_limit=seconds - (time.monotonic() - started),
+            load_solutions=False,
+            raise_exception_on_nonoptimal_result=False,
+        )
     if results.incumbent_objective is None:
         return 3
     results.solution_loader.load_vars()

@@ -9,9 +9,10 @@ from typing import Any
 
 import idaes.logger as idaeslog
 import pyomo_pounce  # noqa: F401  (registers the solver)
+from pyomo.common import tee
+from pyomo.common.enums import CaptureOutputMode
 from pyomo.common.errors import ApplicationError, InfeasibleConstraintException
 from pyomo.common.log import LoggingIntercept
-from pyomo.common.tee import redirect_fd
 from pyomo.environ import SolverFactory, Var
 from pyomo.opt import SolverResults, TerminationCondition
 
@@ -65,13 +66,19 @@ def _find(solver: Any, role: str) -> Any:
 
 
 @contextmanager
-def _silenced() -> Iterator[None]:
+def silenced() -> Iterator[None]:
     """Pyomo warns of every solve that fails, and HiGHS writes straight to standard output."""
     for stream in (sys.stdout, sys.__stdout__):
         if stream is not None:
             stream.flush()  # Or what the program has printed so far could be flushed into the void.
-    with LoggingIntercept(module="pyomo"), redirect_fd(1, synchronize=False):
-        yield
+    # Pyomo would capture the log through a pipe that a Python thread drains. A solver that holds the
+    # interpreter's lock, as SCIP does, then hangs for good once the pipe is full.
+    mode, tee.OVERRIDE_CAPTURE_OUTPUT = tee.OVERRIDE_CAPTURE_OUTPUT, CaptureOutputMode.DISABLE_FD_CAPTURE
+    try:
+        with LoggingIntercept(module="pyomo"), tee.redirect_fd(1, synchronize=False):
+            yield
+    finally:
+        tee.OVERRIDE_CAPTURE_OUTPUT = mode
 
 
 def _is(solver: Any, *names: str) -> bool:
@@ -133,13 +140,13 @@ class SubSolvers:
         if math.isfinite(seconds):
             arguments = {**arguments, "timelimit": seconds}
         try:
-            with _silenced():
+            with silenced():
                 results = solver.solve(model, load_solutions=False, **arguments)
             _log.debug(f"{model.name}: {results.solver.termination_condition}")
             if results.solver.termination_condition not in accepted or not len(results.solution):
                 return False
             results.solver.status = "ok"
-            with _silenced():
+            with silenced():
                 model.solutions.load_from(results)
             model.solutions.clear()
         except (ApplicationError, InfeasibleConstraintException, subprocess.TimeoutExpired) as error:
