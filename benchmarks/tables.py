@@ -22,7 +22,7 @@ def print_tables(trials: list[Trial], records: list[dict[str, str]]) -> None:
         return [trial for trial in trials if trial.suite == suite]
 
     costs = ("Case", "Limit s", "Runs", "Best", "Median", "Worst", "Best known", "Best against it")
-    _print((*costs, "s to 0.1%", "s in all", "MB"), _record_rows(of("records"), records))
+    _print((*costs, "Gap", "s to 0.1%", "s in all", "MB"), _record_rows(of("records"), records))
     _print(
         ("Case", "20 s, worst seed", "GDPopt alone, 200 s", "SCIP, 200 s"),
         _baseline_rows(of("quick"), of("gdpopt"), of("scip"), records),
@@ -46,6 +46,10 @@ def _against(trial: Trial, record: dict[str, str]) -> str:
     return "" if trial.cost is None else f"{round(trial.cost / float(record['best_known']) - 1, 4) + 0:+.2%}"
 
 
+def _gap(trial: Trial) -> str:
+    return "" if trial.bound is None or not trial.cost else f"{1 - trial.bound / trial.cost:.1%}"
+
+
 def _by_cost(trials: list[Trial], case: str) -> list[Trial]:
     return sorted(
         (t for t in trials if t.case == case), key=lambda t: float("inf") if t.cost is None else t.cost
@@ -64,6 +68,7 @@ def _record_rows(trials: list[Trial], records: list[dict[str, str]]) -> Iterator
                 _cost(runs[-1]),
                 f"{int(record['best_known']):,}" + " †" * (record["second_hand"] == "yes"),
                 _against(runs[0], record),
+                _gap(runs[0]),
                 f"{median(run.seconds_to_near or run.seconds for run in runs):.0f}",
                 f"{median(run.seconds for run in runs):.0f}",
                 f"{max(run.megabytes for run in runs):.0f}",
