@@ -18,7 +18,7 @@ _HOMES = {
     "HenSteamCosting": "costing",
     "build_flowsheet": "flowsheet.assembly",
     "load_case": "case",
-    "sweep": "solve.sweeping",
+    "sweep": "studies.sweeping",
     "synthesize": "solve.synthesis",
 }
 __all__ = sorted(_HOMES)

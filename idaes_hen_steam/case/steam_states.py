@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from idaes_hen_steam.case.messages import refusal
-from idaes_hen_steam.case.model import Case, Steam
+from idaes_hen_steam.case.model import Case
+from idaes_hen_steam.case.steam import Steam
 
 # J/(kg K). An isentropic outlet read from a steam table and rounded to a degree is off by up to this.
 _ENTROPY_TOLERANCE = 3.0

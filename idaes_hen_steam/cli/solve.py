@@ -42,8 +42,8 @@ def solve(
     from idaes_hen_steam.case.steam_states import check_steam_states
     from idaes_hen_steam.cli.progress import progress_display
     from idaes_hen_steam.cli.summary import print_summary
-    from idaes_hen_steam.design.feasibility import check_feasible
     from idaes_hen_steam.solve.compiling import start_compiling
+    from idaes_hen_steam.targets.feasibility import check_feasible
 
     problem = load_case(case)
     for note in problem.notes:

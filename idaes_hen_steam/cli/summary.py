@@ -6,7 +6,8 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from idaes_hen_steam.design.record import DesignRecord, SteamState
+from idaes_hen_steam.design.plant_record import SteamState
+from idaes_hen_steam.design.record import DesignRecord
 from idaes_hen_steam.design.result import Design
 
 # Wide enough that no table is cut where the output is a file.

@@ -37,8 +37,8 @@ def sweep(
 ) -> None:
     """Design the case once for each value, and write a table and a plot. Run it again to resume."""
     from idaes_hen_steam.case import load_case
-    from idaes_hen_steam.solve import sweeping
-    from idaes_hen_steam.solve.sweep_table import PLOT_FILE, TABLE_FILE
+    from idaes_hen_steam.studies import sweeping
+    from idaes_hen_steam.studies.sweep_table import PLOT_FILE, TABLE_FILE
 
     values, base, tell = _parse(settings), load_case(case), partial(typer.echo, err=True)
     for note in base.notes:

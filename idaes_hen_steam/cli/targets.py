@@ -15,7 +15,7 @@ from idaes_hen_steam.errors import InputError
 
 if TYPE_CHECKING:
     from idaes_hen_steam.case.model import Case, Stream
-    from idaes_hen_steam.design.targets import PinchTargets, UtilityTargets
+    from idaes_hen_steam.targets.pinch import PinchTargets, UtilityTargets
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ def targets(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of text.")] = False,
 ) -> None:
     """Show the least hot and cold utility, the pinch and the fewest units."""
-    from idaes_hen_steam.design.targets import pinch_targets, utility_loads
+    from idaes_hen_steam.targets.pinch import pinch_targets, utility_loads
 
     if min_approach is not None and not (math.isfinite(min_approach) and 0 <= min_approach <= 1000):
         raise InputError(f"--min-approach must lie between 0 and 1000 K, not {min_approach:g}")

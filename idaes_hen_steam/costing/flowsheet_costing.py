@@ -12,7 +12,7 @@ from pyomo.environ import Block, Expression, Param, Set, prod, units, value
 from pyomo.gdp.disjunct import DisjunctData
 
 from idaes_hen_steam.costing import methods
-from idaes_hen_steam.design.record import AddedUnit, Costs
+from idaes_hen_steam.design.plant_record import AddedUnit, Costs
 from idaes_hen_steam.unit_models.base import declare_documented_block
 from idaes_hen_steam.unit_models.boiler import Boiler
 from idaes_hen_steam.unit_models.condenser import Condenser

@@ -1,1 +1,1 @@
-"""The result, its JSON, its audit, and what can be known before solving."""
+"""The result and its file."""

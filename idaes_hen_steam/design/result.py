@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.case.reader import load_case
-from idaes_hen_steam.design.record import AddedUnit, DesignRecord, LevelState, Row, Unit
+from idaes_hen_steam.design.plant_record import AddedUnit, LevelState
+from idaes_hen_steam.design.record import DesignRecord, Unit
+from idaes_hen_steam.design.row import Row
 from idaes_hen_steam.design.storage import read_records, write_records
 
 if TYPE_CHECKING:
@@ -40,7 +42,7 @@ class Design:
 
     def audit(self) -> list[str]:
         """Calculate the design again, apart from the flowsheet, and list its faults. Empty if it holds."""
-        from idaes_hen_steam.design.audit import audit
+        from idaes_hen_steam.audit.whole import audit
 
         return audit(self.case, self.record)
 

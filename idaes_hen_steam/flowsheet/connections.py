@@ -6,7 +6,7 @@ from typing import Any
 from pyomo.environ import value
 from scipy.optimize import brentq
 
-from idaes_hen_steam.design.saturation import SATURATION_ERROR, saturation_temperature
+from idaes_hen_steam.core.saturation import SATURATION_ERROR, saturation_temperature
 from idaes_hen_steam.flowsheet.steam_plant import SteamPlantData
 from idaes_hen_steam.unit_models.network.exchanger import set_free
 

@@ -11,8 +11,8 @@ from pyomo.common.config import ConfigValue, IsInstance, NonNegativeFloat
 from pyomo.environ import Block, Set, TransformationFactory, Var, units
 from pyomo.network import Arc, Port
 
-from idaes_hen_steam.case.model import Steam
-from idaes_hen_steam.design.record import SteamState
+from idaes_hen_steam.case.steam import Steam
+from idaes_hen_steam.design.plant_record import SteamState
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.flowsheet import steam_plant_choices as choices
 from idaes_hen_steam.flowsheet import steam_plant_wiring as wiring

@@ -8,7 +8,7 @@ from pyomo.environ import Block, Constraint, ConstraintList, Set, units, value
 from pyomo.gdp import Disjunct, Disjunction
 from pyomo.network import Port
 
-from idaes_hen_steam.case.model import Steam
+from idaes_hen_steam.case.steam import Steam
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.unit_models.base import PRESSURE
 from idaes_hen_steam.unit_models.states import flow_in_state_units, flow_variable

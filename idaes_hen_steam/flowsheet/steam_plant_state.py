@@ -4,8 +4,8 @@ from typing import Any
 
 from pyomo.environ import Block, units, value
 
-from idaes_hen_steam.case.model import Level
-from idaes_hen_steam.design.record import LevelState, SteamState
+from idaes_hen_steam.case.steam import Level
+from idaes_hen_steam.design.plant_record import LevelState, SteamState
 from idaes_hen_steam.flowsheet.steam_plant_choices import TRICKLE
 from idaes_hen_steam.unit_models.base import ENTHALPY, FLOW
 from idaes_hen_steam.unit_models.states import mass_flow

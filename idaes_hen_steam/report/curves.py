@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from idaes_hen_steam.design.targets import Curve, composite_curves, grand_composite
 from idaes_hen_steam.report.chart import WIDTH, Chart
 from idaes_hen_steam.report.facts import Facts, Supply
 from idaes_hen_steam.report.figure import Figure
 from idaes_hen_steam.report.shapes import COLD, DASH, HOT, INK, MUTED, PINCH, STEAM, Circle, Line, Shape
 from idaes_hen_steam.report.text import degrees, number, shorten
+from idaes_hen_steam.targets.pinch import Curve, composite_curves, grand_composite
 
 _HOT_CURVE = Line((), HOT, 2.2)
 _COLD_CURVE = Line((), COLD, 2.2)

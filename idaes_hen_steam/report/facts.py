@@ -7,18 +7,20 @@ from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 
-from idaes_hen_steam.case.model import Case, Kind, Level, UnitClass
-from idaes_hen_steam.design.record import LevelState, Unit
+from idaes_hen_steam.case.model import Case, Kind, UnitClass
+from idaes_hen_steam.case.steam import Level
+from idaes_hen_steam.core.saturation import saturation_temperature
+from idaes_hen_steam.design.plant_record import LevelState
+from idaes_hen_steam.design.record import Unit
 from idaes_hen_steam.design.result import Design
-from idaes_hen_steam.design.saturation import saturation_temperature
-from idaes_hen_steam.design.targets import (
+from idaes_hen_steam.report.text import text_width
+from idaes_hen_steam.targets.pinch import (
     Pinch,
     PinchTargets,
     heat_across_pinch,
     pinch_targets,
     utility_loads,
 )
-from idaes_hen_steam.report.text import text_width
 
 _WIDEST_TAG = 2.6  # in ems: what a circle of the grid diagram holds
 

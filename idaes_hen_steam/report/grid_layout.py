@@ -12,8 +12,8 @@ from itertools import groupby
 
 from idaes_hen_steam.case.model import Kind, Stream
 from idaes_hen_steam.design.record import Unit
-from idaes_hen_steam.design.targets import Pinch
 from idaes_hen_steam.report.text import degrees, number, shorten, text_width
+from idaes_hen_steam.targets.pinch import Pinch
 
 RADIUS = 12.0
 LABEL_SIZE = 10.0

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from idaes_hen_steam.case.model import Steam
-from idaes_hen_steam.design.record import AddedUnit, LevelState, SteamState
+from idaes_hen_steam.case.steam import Steam
+from idaes_hen_steam.design.plant_record import AddedUnit, LevelState, SteamState
 from idaes_hen_steam.report import shapes
 from idaes_hen_steam.report.facts import Facts
 from idaes_hen_steam.report.figure import Figure

@@ -1,6 +1,7 @@
 """The time limit, and Ctrl-C as a request to finish now."""
 
 import math
+import os
 import signal
 import threading
 import time
@@ -12,6 +13,10 @@ from typing import Any
 GRACE = 4.0
 GRACE_AFTER_INTERRUPT = 30.0
 OUT_OF_TIME = "No design was found in the time allowed. Allow more, or set no limit."
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Clock:

@@ -8,9 +8,10 @@ from typing import Any
 import idaes.logger as idaeslog
 from pyomo.environ import units, value
 
+from idaes_hen_steam.audit.whole import audit, audit_plant
 from idaes_hen_steam.case.model import Case
-from idaes_hen_steam.design.audit import audit, audit_plant
-from idaes_hen_steam.design.record import Costs, DesignRecord, LevelState, SteamState, Unit
+from idaes_hen_steam.design.plant_record import Costs, LevelState, SteamState
+from idaes_hen_steam.design.record import DesignRecord, Unit
 from idaes_hen_steam.flowsheet.connections import costing_of, plant_of
 from idaes_hen_steam.solve.workspace import Values, networks_of, snapshot
 from idaes_hen_steam.unit_models.network.layout import Slot, Structure

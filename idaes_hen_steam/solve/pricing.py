@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from idaes_hen_steam.design.targets import pinch_targets
 from idaes_hen_steam.errors import InfeasibleError, InputError
 from idaes_hen_steam.flowsheet.connections import free_pressures
 from idaes_hen_steam.search.exchange import LevelOffer, SteamOffer, Tariff
@@ -16,6 +15,7 @@ from idaes_hen_steam.solve.choices import Choice
 from idaes_hen_steam.solve.probe import Probe, Reading, Vector
 from idaes_hen_steam.solve.subsolvers import SubSolvers
 from idaes_hen_steam.solve.workspace import Workspace, restore, snapshot
+from idaes_hen_steam.targets.pinch import pinch_targets
 
 # Where free pressures are read, as shares of their range on a log scale. Tariffs hold at the middle one.
 PRESSURE_SCAN = (0.0, 0.25, 0.5, 0.75, 1.0)

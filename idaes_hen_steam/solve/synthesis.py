@@ -7,20 +7,19 @@ from typing import Any
 import idaes.logger as idaeslog
 from pyomo.core.base.block import BlockData
 
-from idaes_hen_steam.design.bound import lower_bound
-from idaes_hen_steam.design.feasibility import check_feasible
 from idaes_hen_steam.design.result import Design
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.flowsheet.assembly import build_flowsheet
 from idaes_hen_steam.flowsheet.connections import costing_of, plant_of
-from idaes_hen_steam.solve.clock import Clock
+from idaes_hen_steam.solve.clock import Clock, usable_cores
 from idaes_hen_steam.solve.compiling import start_compiling
 from idaes_hen_steam.solve.harvest import Solution
-from idaes_hen_steam.solve.isolation import usable_cores
 from idaes_hen_steam.solve.linearity import linearity_warnings, trace_hosts
 from idaes_hen_steam.solve.strategy import Progress, Strategy
 from idaes_hen_steam.solve.subsolvers import DEFAULT_MIP, DEFAULT_NLP, SubSolvers
 from idaes_hen_steam.solve.workspace import Workspace, live_variables, networks_of, write_back
+from idaes_hen_steam.targets.bound import lower_bound
+from idaes_hen_steam.targets.feasibility import check_feasible
 
 _log = idaeslog.getLogger("idaes_hen_steam.solve")
 

@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
+from idaes_hen_steam.audit.network import mean_difference
+from idaes_hen_steam.audit.whole import audit, audit_network, audit_plant
 from idaes_hen_steam.case import override
-from idaes_hen_steam.design.audit import audit, audit_network, audit_plant
-from idaes_hen_steam.design.network_audit import mean_difference
 
 CASE, DESIGN = steam_example()
 

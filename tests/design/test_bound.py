@@ -14,12 +14,12 @@ from design.worked_designs import (
 from hypothesis import given, settings
 from pytest import approx
 
+from idaes_hen_steam.audit.steam_cycle import balance_cycle
+from idaes_hen_steam.audit.whole import audit
 from idaes_hen_steam.case import override
-from idaes_hen_steam.design.audit import audit
-from idaes_hen_steam.design.bound import fewest_possible_units, lower_bound
-from idaes_hen_steam.design.feasibility import check_feasible
-from idaes_hen_steam.design.steam_cycle import balance_cycle
-from idaes_hen_steam.design.steam_prices import steam_tariffs
+from idaes_hen_steam.targets.bound import fewest_possible_units, lower_bound
+from idaes_hen_steam.targets.feasibility import check_feasible
+from idaes_hen_steam.targets.steam_prices import steam_tariffs
 
 
 def laws(**changes):

@@ -2,8 +2,8 @@ import pytest
 from design.worked_designs import CASES, OIL, WATER, make_case, phase_change, stored_case, stream
 
 from idaes_hen_steam.case import load_case, override
-from idaes_hen_steam.design.feasibility import check_feasible
 from idaes_hen_steam.errors import InfeasibleError
+from idaes_hen_steam.targets.feasibility import check_feasible
 
 
 def verdict(case):

@@ -3,7 +3,7 @@ from CoolProp.CoolProp import PropsSI
 from design.worked_designs import stored_case
 from pytest import approx
 
-from idaes_hen_steam.design.steam_cycle import balance_cycle
+from idaes_hen_steam.audit.steam_cycle import balance_cycle
 
 
 def cycle_of(name, **duties):

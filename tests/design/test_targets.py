@@ -20,8 +20,8 @@ from hypothesis import given, settings
 from pytest import approx
 from scipy.optimize import linprog
 
-from idaes_hen_steam.design.saturation import SATURATION_ERROR, saturation_temperature
-from idaes_hen_steam.design.targets import (
+from idaes_hen_steam.core.saturation import SATURATION_ERROR, saturation_temperature
+from idaes_hen_steam.targets.pinch import (
     Pinch,
     composite_curves,
     grand_composite,
@@ -167,7 +167,8 @@ def test_heavy_packages_stay_unloaded():
     script = f"""
 import sys
 from idaes_hen_steam import Design, load_case
-from idaes_hen_steam.design import audit, feasibility, targets
+from idaes_hen_steam.audit import whole as audit
+from idaes_hen_steam.targets import feasibility, pinch as targets
 case = load_case({str(CASES / "paper" / "scenario2.toml")!r})
 feasibility.check_feasible(case)
 print(round(targets.utility_loads(case).loads[2].load), {{"CoolProp", "pandas", "pyomo"}} & set(sys.modules))

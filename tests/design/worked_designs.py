@@ -6,9 +6,9 @@ from pathlib import Path
 
 from CoolProp.CoolProp import PropsSI
 
+from idaes_hen_steam.audit.steam_cycle import balance_cycle
 from idaes_hen_steam.case import load_case
 from idaes_hen_steam.design.record import DesignRecord
-from idaes_hen_steam.design.steam_cycle import balance_cycle
 
 CASES = Path(__file__).parents[2] / "benchmarks" / "cases"
 LAW = {"fixed_cost": 1000, "area_cost": 100, "area_exponent": 0.8, "u": 0.5}

@@ -20,7 +20,7 @@ from pyomo.gdp import Disjunct
 from pyomo.network import Arc
 
 from idaes_hen_steam import CoolPropSteamParameterBlock, HenSteamCosting
-from idaes_hen_steam.case.model import Steam
+from idaes_hen_steam.case.steam import Steam
 from idaes_hen_steam.flowsheet.steam_plant import SteamPlant
 from idaes_hen_steam.unit_models.steam_load import SteamLoad
 

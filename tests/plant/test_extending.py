@@ -17,7 +17,7 @@ from pyomo.environ import Constraint, NonNegativeReals, Var, units
 from pyomo.util.check_units import assert_units_consistent
 
 from idaes_hen_steam import Boiler, ExtractionTurbine
-from idaes_hen_steam.design.steam_cycle import balance_cycle
+from idaes_hen_steam.audit.steam_cycle import balance_cycle
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.testing import assert_unit_balances
 from idaes_hen_steam.unit_models.boiler import BoilerData

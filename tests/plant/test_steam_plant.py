@@ -22,7 +22,7 @@ from pyomo.environ import Block, Constraint, TransformationFactory, Var
 from pyomo.gdp import Disjunct, Disjunction
 from pyomo.util.check_units import assert_units_consistent
 
-from idaes_hen_steam.design.steam_cycle import balance_cycle
+from idaes_hen_steam.audit.steam_cycle import balance_cycle
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.flowsheet.steam_plant import SteamPlant
 from idaes_hen_steam.testing import assert_unit_balances

@@ -9,7 +9,7 @@ import pytest
 from small_cases import ROOT
 
 from idaes_hen_steam import load_case
-from idaes_hen_steam.design.feasibility import check_feasible
+from idaes_hen_steam.targets.feasibility import check_feasible
 
 
 @pytest.mark.parametrize("count", [8, 160])

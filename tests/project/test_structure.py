@@ -8,22 +8,30 @@ import idaes_hen_steam
 
 PACKAGE = ROOT / "idaes_hen_steam"
 BASE = {"errors", "files"}
+PLAIN = {"case", "core"}
+RESULTS = PLAIN | {"design", "targets", "audit"}
 MAY_IMPORT = {
     "case": set(),
-    "design": {"case"},
-    "search": {"case", "design"},
-    "properties": set(),
-    "unit_models": {"case", "design"},
-    "costing": {"design", "unit_models"},
-    "flowsheet": {"case", "design", "properties", "unit_models", "costing"},
-    "solve": {"case", "design", "search", "unit_models", "flowsheet"},
-    "report": {"case", "design"},
-    "cli": {"case", "design", "solve", "report"},
+    "core": {"case"},
+    "targets": PLAIN | {"design"},
+    "design": PLAIN,
+    "audit": {"case", "design"},
+    "search": PLAIN,
+    "properties": PLAIN,
+    "unit_models": PLAIN,
+    "costing": PLAIN | {"design", "unit_models"},
+    "flowsheet": PLAIN | {"design", "properties", "unit_models", "costing"},
+    "solve": RESULTS | {"search", "unit_models", "flowsheet"},
+    "studies": RESULTS | {"solve"},
+    "report": RESULTS,
+    "cli": RESULTS | {"solve", "studies", "report"},
 }
+# Released names that reach up: two re-exports, and `Design.audit`.
+RELEASED = {PACKAGE / "design" / name for name in ("bound.py", "targets.py", "result.py")}
 
 
-def imports(layer):
-    for path in (PACKAGE / layer).rglob("*.py"):
+def imports(layer, but=()):
+    for path in set((PACKAGE / layer).rglob("*.py")) - set(but):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom):
                 yield from (f"{node.module}.{alias.name}".split(".") for alias in node.names)
@@ -33,11 +41,11 @@ def imports(layer):
 
 @pytest.mark.parametrize("layer", MAY_IMPORT)
 def test_imports_run_one_way(layer):
-    used = {parts[1] for parts in imports(layer) if parts[0] == "idaes_hen_steam"}
+    used = {parts[1] for parts in imports(layer, RELEASED) if parts[0] == "idaes_hen_steam"}
     assert used - BASE - {layer} <= MAY_IMPORT[layer]
 
 
-@pytest.mark.parametrize("layer", ["case", "design", "search", "report"])
+@pytest.mark.parametrize("layer", sorted(RESULTS | {"search", "report"}))
 def test_the_plain_layers_do_without_pyomo(layer):
     assert not {parts[0] for parts in imports(layer)} & {"pyomo", "idaes"}
 

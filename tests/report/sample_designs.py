@@ -6,9 +6,10 @@ from collections import defaultdict
 from pathlib import Path
 
 from idaes_hen_steam.case import load_case
-from idaes_hen_steam.design.record import Costs, DesignRecord, LevelState, SteamState, Unit
+from idaes_hen_steam.core.saturation import steam_utilities
+from idaes_hen_steam.design.plant_record import Costs, LevelState, SteamState
+from idaes_hen_steam.design.record import DesignRecord, Unit
 from idaes_hen_steam.design.result import Design
-from idaes_hen_steam.design.saturation import steam_utilities
 
 CASES = Path(__file__).parents[2] / "benchmarks" / "cases"
 LAW = {"fixed_cost": 1000, "area_cost": 100, "area_exponent": 1, "u": 1}
@@ -212,7 +213,7 @@ def _mean(a, b, form):
 
 
 def _steam(case, units, costs):
-    from idaes_hen_steam.design.steam_cycle import balance_cycle
+    from idaes_hen_steam.audit.steam_cycle import balance_cycle
 
     pressures = {level.name: level.pressure_bounds[1] for level in case.steam.levels}
     duties = {name: sum(unit.duty for unit in units if unit.hot == name) for name in pressures}

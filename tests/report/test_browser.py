@@ -14,7 +14,7 @@ from report.sample_designs import (
     steam_design,
 )
 
-from idaes_hen_steam.design.record import AddedUnit
+from idaes_hen_steam.design.plant_record import AddedUnit
 from idaes_hen_steam.report import grid_diagram, write_report
 
 FLAGS = [

@@ -18,7 +18,7 @@ from report.sample_designs import (
 )
 
 from idaes_hen_steam import report
-from idaes_hen_steam.design.record import AddedUnit, LevelState, SteamState
+from idaes_hen_steam.design.plant_record import AddedUnit, LevelState, SteamState
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.report.facts import Facts
 from idaes_hen_steam.report.grid import draw_sheets

@@ -20,7 +20,8 @@ from report.sample_designs import (
 )
 
 from idaes_hen_steam.cli.report import report
-from idaes_hen_steam.design.record import AddedUnit, Unit
+from idaes_hen_steam.design.plant_record import AddedUnit
+from idaes_hen_steam.design.record import Unit
 from idaes_hen_steam.design.result import Design
 from idaes_hen_steam.errors import AuditError, InputError
 from idaes_hen_steam.report import write_report

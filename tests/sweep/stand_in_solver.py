@@ -8,7 +8,7 @@ import time
 from idaes_hen_steam.design.record import DesignRecord
 from idaes_hen_steam.design.result import Design
 from idaes_hen_steam.errors import AuditError
-from idaes_hen_steam.solve import sweeping
+from idaes_hen_steam.studies import sweeping
 
 EXITS, KILLED, RAISES, FAILS_AUDIT, HANGS, INTERRUPTED = range(101, 107)
 

@@ -13,8 +13,8 @@ from idaes_hen_steam.case import load_case, override
 from idaes_hen_steam.cli.sweep import sweep as sweep_command
 from idaes_hen_steam.design.result import Design
 from idaes_hen_steam.errors import AuditError, InfeasibleError, InputError
-from idaes_hen_steam.solve import sweeping
-from idaes_hen_steam.solve.sweeping import dask_executor, sweep
+from idaes_hen_steam.studies import sweeping
+from idaes_hen_steam.studies.sweeping import dask_executor, sweep
 
 CASE = """
 min_approach = 10

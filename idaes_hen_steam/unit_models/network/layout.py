@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
-from idaes_hen_steam.case.model import Case, Level, Stream, UnitClass, Utility
+from idaes_hen_steam.case.model import Case, Stream, UnitClass, Utility
+from idaes_hen_steam.case.steam import Level
 
 Slot = tuple[str, str, int]
 """The hot side, the cold side and the position of an exchanger."""

@@ -5,7 +5,7 @@ from itertools import islice
 from typing import Any
 
 from idaes_hen_steam.case.model import Case
-from idaes_hen_steam.design.saturation import steam_utilities
+from idaes_hen_steam.core.saturation import steam_utilities
 from idaes_hen_steam.unit_models.network.layout import Slot
 
 # A network with more possible exchangers than this is built without candidates unless they are given.

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from idaes_hen_steam.case.model import Steam
-from idaes_hen_steam.design.water import Water
+from idaes_hen_steam.audit.water import Water
+from idaes_hen_steam.case.steam import Steam
 
 # A boiler that raises less steam than this (kg/s) is not built.
 LEAST_BOILER_FLOW = 1e-6

@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from idaes_hen_steam.design.record import Costs
+from idaes_hen_steam.design.plant_record import Costs
 from idaes_hen_steam.design.result import Design
 from idaes_hen_steam.files import write_atomically
-from idaes_hen_steam.solve.sweep_points import Point
+from idaes_hen_steam.studies.sweep_points import Point
 
 TABLE_FILE = "sweep.csv"
 PLOT_FILE = "sweep.png"

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from idaes_hen_steam.case import tolerances
 from idaes_hen_steam.case.model import Case, Kind, Stream, UnitClass, Utility
-from idaes_hen_steam.design import tolerances
-from idaes_hen_steam.design.cascade import Cascade, Fluid, shifted_range, sign
-from idaes_hen_steam.design.linear import Array, Indices, LinearProgramme
-from idaes_hen_steam.design.matches import least_approach, possible_matches
+from idaes_hen_steam.targets.cascade import Cascade, Fluid, shifted_range, sign
+from idaes_hen_steam.targets.linear import Array, Indices, LinearProgramme
+from idaes_hen_steam.targets.matches import least_approach, possible_matches
 
 # Fewer of either gives a weaker bound sooner; any number gives a valid one.
 _INTERVALS = 32

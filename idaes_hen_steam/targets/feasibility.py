@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
+from idaes_hen_steam.case import tolerances
 from idaes_hen_steam.case.model import Case, Kind, Stream, Utility
-from idaes_hen_steam.design import tolerances
-from idaes_hen_steam.design.cascade import Cascade, Fluid, place_utilities, sign
-from idaes_hen_steam.design.matches import can_serve, is_forbidden, least_approach
-from idaes_hen_steam.design.saturation import SATURATION_ERROR, steam_utilities
+from idaes_hen_steam.core.saturation import SATURATION_ERROR, steam_utilities
 from idaes_hen_steam.errors import InfeasibleError
+from idaes_hen_steam.targets.cascade import Cascade, Fluid, place_utilities, sign
+from idaes_hen_steam.targets.matches import can_serve, is_forbidden, least_approach
 
 _MOST_NAMED = 8
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from idaes_hen_steam.case import tolerances
 from idaes_hen_steam.case.model import Case, Stream, Utility
-from idaes_hen_steam.design import tolerances
-from idaes_hen_steam.design.cascade import Fluid, sign
+from idaes_hen_steam.targets.cascade import Fluid, sign
 
 
 def least_approach(case: Case) -> float:

@@ -14,12 +14,13 @@ from typing import TYPE_CHECKING, Any
 
 from idaes_hen_steam.case import Case, load_case
 from idaes_hen_steam.case.reader import CaseSource
-from idaes_hen_steam.design.feasibility import check_feasible
 from idaes_hen_steam.design.result import Design
 from idaes_hen_steam.errors import AuditError, InfeasibleError, InputError
-from idaes_hen_steam.solve.isolation import ProcessFailure, call_isolated, usable_cores
-from idaes_hen_steam.solve.sweep_points import Outcome, Point, plan_points
-from idaes_hen_steam.solve.sweep_table import table_rows, write_plot, write_table
+from idaes_hen_steam.solve.clock import usable_cores
+from idaes_hen_steam.studies.isolation import ProcessFailure, call_isolated
+from idaes_hen_steam.studies.sweep_points import Outcome, Point, plan_points
+from idaes_hen_steam.studies.sweep_table import table_rows, write_plot, write_table
+from idaes_hen_steam.targets.feasibility import check_feasible
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -11,10 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from idaes_hen_steam.case.model import Level, Steam, Utility
-from idaes_hen_steam.design import tolerances
-from idaes_hen_steam.design.tolerances import least_cost
-from idaes_hen_steam.design.water import Water
+from idaes_hen_steam.audit.water import Water
+from idaes_hen_steam.case import tolerances
+from idaes_hen_steam.case.model import Utility
+from idaes_hen_steam.case.steam import Level, Steam
+from idaes_hen_steam.case.tolerances import least_cost
 
 Range = tuple[float, float]
 

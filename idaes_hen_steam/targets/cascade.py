@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from idaes_hen_steam.case.model import Stream, Utility
-from idaes_hen_steam.design.linear import Array, LinearProgramme
+from idaes_hen_steam.targets.linear import Array, LinearProgramme
 
 Fluid = Stream | Utility
 

@@ -4,10 +4,10 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
+from idaes_hen_steam.case import tolerances
 from idaes_hen_steam.case.model import Case, Kind, Stream, UnitClass, Utility
-from idaes_hen_steam.design import tolerances
+from idaes_hen_steam.case.tolerances import differs
 from idaes_hen_steam.design.record import DesignRecord, Unit
-from idaes_hen_steam.design.tolerances import differs
 
 Span = tuple[float, float]  # inlet and outlet temperature
 

@@ -19,17 +19,13 @@ from typing import Any
 # Ctrl-C reaches a terminal's whole process group, but it is for the caller to decide what it means.
 _CHILD = (
     "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN); "
-    "from idaes_hen_steam.solve.isolation import _serve; _serve()"
+    "from idaes_hen_steam.studies.isolation import _serve; _serve()"
 )
 _POLL_SECONDS = 0.1
 
 
 class ProcessFailure(RuntimeError):
     """The process ended, or was ended, without a result."""
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def call_isolated(task: Callable[[], Any], give_up: Callable[[], str | None]) -> Any:

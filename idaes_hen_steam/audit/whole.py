@@ -8,14 +8,15 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
+from idaes_hen_steam.audit.network import NetworkAudit
+from idaes_hen_steam.case import tolerances
 from idaes_hen_steam.case.model import Case, Utility
-from idaes_hen_steam.design import tolerances
-from idaes_hen_steam.design.network_audit import NetworkAudit
-from idaes_hen_steam.design.record import Costs, DesignRecord, LevelState, SteamState
-from idaes_hen_steam.design.tolerances import differs
+from idaes_hen_steam.case.tolerances import differs
+from idaes_hen_steam.design.plant_record import Costs, LevelState, SteamState
+from idaes_hen_steam.design.record import DesignRecord
 
 if TYPE_CHECKING:
-    from idaes_hen_steam.design.steam_cycle import Cycle
+    from idaes_hen_steam.audit.steam_cycle import Cycle
 
 _PLANT_ITEMS = ("fuel", "boiler", "turbine", "condenser", "power_revenue", "added_units")
 _NO_STEAM = SteamState(boiler_flow=0, exhaust_flow=0, fuel_flow=0, power=0, levels=())
@@ -79,7 +80,7 @@ def _levels_as_utilities(case: Case, record: DesignRecord) -> list[Utility]:
     pressures = {name: bar for name, bar in _pressures(case, record).items() if low <= bar <= high}
     if not pressures:
         return []
-    from idaes_hen_steam.design.water import Water
+    from idaes_hen_steam.audit.water import Water
 
     water = Water()
     film = {level.name: level.h for level in _stated_levels(record) if level.h and level.h > 0}
@@ -122,7 +123,7 @@ def _plant(case: Case, record: DesignRecord) -> tuple[list[str], dict[str, float
     ranges = {level.name: level.pressure_bounds for level in case.steam.levels}
     if faults := list(_check_pressures(pressures, ranges)):
         return faults, {}
-    from idaes_hen_steam.design.steam_cycle import balance_cycle
+    from idaes_hen_steam.audit.steam_cycle import balance_cycle
 
     try:
         cycle = balance_cycle(case.steam, case.kelvin_offset, pressures, _duties(record))
@@ -209,7 +210,7 @@ def _check_claims(case: Case, record: DesignRecord, calculated: Mapping[str, flo
     if bound is None or bound < least:
         yield 'status is "optimal", but lower_bound does not prove it'
         return
-    from idaes_hen_steam.design.bound import lower_bound
+    from idaes_hen_steam.targets.bound import lower_bound
 
     # Our own bound stands back by the audit's tolerances, so it is given that much room here.
     own = None if record.custom_plant else lower_bound(case)

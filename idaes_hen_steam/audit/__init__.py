@@ -1,0 +1,1 @@
+"""Works a design out again, with its own sizing and with CoolProp itself."""

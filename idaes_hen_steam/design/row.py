@@ -1,0 +1,8 @@
+"""The base of every table of `design.json`."""
+
+from pydantic import BaseModel, ConfigDict
+
+
+class Row(BaseModel):
+    # Keys that this version does not know are kept, so that storing a design again loses nothing.
+    model_config = ConfigDict(extra="allow", frozen=True, allow_inf_nan=False)

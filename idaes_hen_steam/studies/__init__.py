@@ -1,0 +1,1 @@
+"""Many designs of one case, locally or on Dask."""
