@@ -37,8 +37,11 @@ def check_steam_states(case: Case) -> None:
 
 def _faults(case: Case, steam: Steam, end: int) -> Iterator[str]:
     """Walk down the turbine. Only the first fault counts: what follows it starts from an impossible state."""
-    boiler = steam.boiler
+    if (boiler := steam.boiler) is None:
+        return
     yield from _not_superheated(case, "steam.boiler.temperature", boiler.pressure, boiler.temperature)
+    if steam.turbine is None:
+        return
     state = _state("the boiler", boiler.pressure, "T", boiler.temperature + case.kelvin_offset)
     for level in sorted(steam.levels, key=lambda level: -level.pressure_bounds[end]):
         bar, temperature = level.pressure_bounds[end], level.extraction_temperature
