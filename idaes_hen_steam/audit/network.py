@@ -5,7 +5,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
 from idaes_hen_steam.case import tolerances
-from idaes_hen_steam.case.model import Case, Kind, Stream, UnitClass, Utility
+from idaes_hen_steam.case.exchangers import UnitClass
+from idaes_hen_steam.case.model import Case, Utility
+from idaes_hen_steam.case.streams import Kind, Stream
 from idaes_hen_steam.case.tolerances import differs
 from idaes_hen_steam.design.record import DesignRecord, Unit
 

@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 from idaes_hen_steam.case import limits
 from idaes_hen_steam.case.fields import shown
-from idaes_hen_steam.case.steam_consistency import steam_faults
 
 if TYPE_CHECKING:
-    from idaes_hen_steam.case.model import Case, Kind, Stream, StreamRow, UnitClass, Utility
+    from idaes_hen_steam.case.exchangers import UnitClass
+    from idaes_hen_steam.case.model import Case, Utility
     from idaes_hen_steam.case.steam import Level
+    from idaes_hen_steam.case.streams import Kind, Stream
 
 # Figures copied from a report are rounded, so two statements of one duty may differ this much.
 DUTY_TOLERANCE = 0.01
@@ -45,23 +46,23 @@ def stream_kind(stated: Kind | None, t_supply: float, t_target: float) -> Kind:
     return kind
 
 
-def stream_duty(row: StreamRow) -> float:
-    span = abs(row.t_supply - row.t_target)
-    if row.duty is None:
+def stream_duty(t_supply: float, t_target: float, cp: float | None, duty: float | None) -> float:
+    span = abs(t_supply - t_target)
+    if duty is None:
         if not span:
             raise ValueError(
-                f"supply and target are both {row.t_supply:g}; "
+                f"supply and target are both {t_supply:g}; "
                 "a stream that boils or condenses needs a duty and a kind, not a cp"
             )
-        if row.cp is None:
+        if cp is None:
             raise ValueError("needs a cp or a duty")
-        return row.cp * span
-    if row.cp is not None and abs(row.cp * span - row.duty) > DUTY_TOLERANCE * row.duty:
+        return cp * span
+    if cp is not None and abs(cp * span - duty) > DUTY_TOLERANCE * duty:
         raise ValueError(
-            f"cp {row.cp:g} kW/K over {span:g} K gives {row.cp * span:g} kW, "
-            f"but its duty is {row.duty:g} kW; correct or remove one of them"
+            f"cp {cp:g} kW/K over {span:g} K gives {cp * span:g} kW, "
+            f"but its duty is {duty:g} kW; correct or remove one of them"
         )
-    return row.duty
+    return duty
 
 
 def check_format(stated: Any, newest: int) -> None:
@@ -93,21 +94,27 @@ def case_faults(case: Case) -> Iterator[str]:
     """One line for each contradiction, starting with the key at fault."""
     yield from _duplicate_names(case)
     yield from _missing_film_coefficients(case)
-    yield from _forbidden_match_faults(case)
-    yield from steam_faults(case)
 
 
-def _members(case: Case) -> Iterator[tuple[str, Kind, Stream | Utility | Level]]:
-    """Everything that can be one side of an exchanger, with its key and its kind."""
-    yield from (("streams", stream.kind, stream) for stream in case.streams)
-    yield from (("utilities", utility.kind, utility) for utility in case.utilities)
-    for level in case.steam.levels if case.steam else ():
-        yield "steam.levels", "hot", level
+def _members(case: Case) -> Iterator[tuple[str, Stream | Utility | Level]]:
+    """Everything that can be one side of an exchanger, with its key."""
+    yield from (("streams", stream) for stream in case.streams)
+    yield from (("utilities", utility) for utility in case.utilities)
+    yield from (("steam.levels", level) for level in (case.steam.levels if case.steam else ()))
+
+
+def sides_of(case: Case, kind: str) -> dict[str, tuple[str, Stream | Utility | Level]]:
+    """What can be the hot or the cold side of an exchanger, by name, with its key."""
+
+    def can_be(member: Any) -> bool:
+        return member.kind == kind if hasattr(member, "kind") else kind == "hot" or member.generation
+
+    return {member.name: (key, member) for key, member in _members(case) if can_be(member)}
 
 
 def _duplicate_names(case: Case) -> Iterator[str]:
     places = defaultdict(list)
-    for key, _, member in _members(case):
+    for key, member in _members(case):
         places[member.name].append(key)
     for name, keys in places.items():
         if len(keys) > 1:
@@ -116,33 +123,31 @@ def _duplicate_names(case: Case) -> Iterator[str]:
 
 
 def _missing_film_coefficients(case: Case) -> Iterator[str]:
-    sides = defaultdict(list)
-    for key, kind, member in _members(case):
-        sides[kind, "stream" if key == "streams" else "utility"].append((key, member))
-    pairings: dict[UnitClass, tuple[str, str]] = {
-        "process": ("stream", "stream"),
-        "heater": ("utility", "stream"),
-        "cooler": ("stream", "utility"),
+    pairings: dict[UnitClass, tuple[tuple[str, ...], str]] = {
+        "process": (("streams",), "streams"),
+        "heater": (("utilities", "steam.levels"), "streams"),
+        "cooler": (("streams",), "utilities"),
+        "generator": (("streams",), "steam.levels"),
     }
-    for unit_class, (hot_side, cold_side) in pairings.items():
-        hot, cold = sides["hot", hot_side], sides["cold", cold_side]
-        can_be_built = (hot and cold) or not case.streams
-        lacking = [f"{key}.{member.name}.h" for key, member in hot + cold if member.h is None]
-        if lacking and can_be_built and case.exchangers.law(unit_class).u is None:
+    laws = case.exchangers
+    for unit_class, (hot_keys, cold_key) in pairings.items():
+        if laws.law(unit_class).u is not None:
+            continue
+        hot = {name: side for name, side in sides_of(case, "hot").items() if side[0] in hot_keys}
+        cold = {name: side for name, side in sides_of(case, "cold").items() if side[0] == cold_key}
+        # A flowsheet may yet supply the streams of a case that has none.
+        awaited = [""] * (not case.streams and not (case.steam and case.steam.deaerator))
+        lacking = [
+            f"{key}.{name}.h"
+            for own, others, order in ((hot, cold, 1), (cold, hot, -1))
+            for name, (key, member) in own.items()
+            if member.h is None
+            and any(laws.law(unit_class, *(name, other)[::order]).u is None for other in [*others, *awaited])
+        ]
+        if lacking:
             more = f" and {len(lacking) - 5} more" if len(lacking) > 5 else ""
+            table = unit_class if getattr(laws, unit_class) else "cooler"
             yield (
                 f"{', '.join(lacking[:5])}{more}: missing; give a film coefficient h, "
-                f"or an overall coefficient exchangers.{unit_class}.u"
+                f"or an overall coefficient exchangers.{table}.u"
             )
-
-
-def _forbidden_match_faults(case: Case) -> Iterator[str]:
-    kinds = {member.name: kind for _, kind, member in _members(case)}
-    for pair in case.network.forbidden_matches:
-        for name, side in zip(pair, ("hot", "cold"), strict=True):
-            if name not in kinds and case.streams:
-                yield f"network.forbidden_matches: nothing is named {name!r}; {suggestion(name, kinds)}"
-                return
-            if kinds.get(name, side) != side:
-                yield f"network.forbidden_matches: {list(pair)} is not [hot, cold]: {name} is {kinds[name]}"
-                return

@@ -8,7 +8,8 @@ from pydantic import BaseModel, ValidationError
 
 from idaes_hen_steam.case.consistency import suggestion
 from idaes_hen_steam.case.fields import shown
-from idaes_hen_steam.case.model import Case, Stream, StreamRow
+from idaes_hen_steam.case.model import Case
+from idaes_hen_steam.case.streams import Stream, StreamRow
 from idaes_hen_steam.errors import InputError
 
 _MOST_LINES = 10

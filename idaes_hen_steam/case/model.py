@@ -1,75 +1,36 @@
 """The problem, in the units of the case file: kW, bar, $ a year, and its own temperature unit."""
 
-import math
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import (
-    Field,
     PrivateAttr,
-    ValidationInfo,
-    field_validator,
     model_validator,
 )
 
-from idaes_hen_steam.case import consistency, fields, limits
-from idaes_hen_steam.case.steam import Steam
+from idaes_hen_steam.case import consistency, fields
+from idaes_hen_steam.case.exchangers import Exchangers, Rules
+from idaes_hen_steam.case.existing import Existing
+from idaes_hen_steam.case.rule_consistency import rule_faults
+from idaes_hen_steam.case.steam import Carbon, Level, Steam
+from idaes_hen_steam.case.steam_consistency import steam_faults
+from idaes_hen_steam.case.streams import Kind, Stream
 from idaes_hen_steam.case.table import Table
 
-Kind = Literal["hot", "cold"]
-UnitClass = Literal["process", "heater", "cooler"]
-
-FORMAT = 1
-
-
-class StreamRow(Table):
-    """A process stream as it is written: with `cp` or `duty`, and `kind` only where it is needed."""
-
-    name: fields.Name
-    kind: Kind | None = None
-    t_supply: fields.Temperature
-    t_target: fields.Temperature
-    cp: fields.HeatCapacityFlow | None = None
-    duty: fields.Duty | None = None
-    h: fields.Coefficient | None = None
-
-
-class Stream(Table):
-    """A process stream. `kind` and `duty` are always filled in."""
-
-    name: str
-    kind: Kind
-    t_supply: float
-    t_target: float
-    duty: float
-    h: float | None = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _complete(cls, written: Any, info: ValidationInfo) -> Any:
-        if not isinstance(written, Mapping):
-            return written
-        row = StreamRow.model_validate(written, context=info.context)
-        duty = consistency.stream_duty(row)
-        kind = consistency.stream_kind(row.kind, row.t_supply, row.t_target)
-        return {**row.model_dump(exclude={"cp"}), "kind": kind, "duty": duty}
-
-    @property
-    def cp(self) -> float:
-        """kW/K; infinite for a stream that boils or condenses."""
-        span = abs(self.t_supply - self.t_target)
-        return self.duty / span if span else math.inf
+FORMAT = 2
 
 
 class Utility(Table):
-    """Heating or cooling bought at a price."""
+    """Heating or cooling bought at a price, or at a negative one sold."""
 
     name: fields.Name
     kind: Kind
     t_supply: fields.Temperature
     t_target: fields.Temperature
-    price: fields.LoadCost
+    price: fields.HeatPrice
     h: fields.Coefficient | None = None
+    approach: fields.ApproachShare | None = None
+    co2: fields.HeatEmission = 0.0
 
     @model_validator(mode="after")
     def _check_direction(self) -> Self:
@@ -77,57 +38,20 @@ class Utility(Table):
         return self
 
 
-class Network(Table):
-    stages: Annotated[fields.Count, Field(le=limits.MAX_STAGES)] | None = None
-    heater_placement: Literal["anywhere", "ends"] = "anywhere"
-    cooler_placement: Literal["anywhere", "ends"] = "anywhere"
-    lmtd: Literal["exact", "chen"] = "exact"
-    forbidden_matches: tuple[tuple[fields.Name, fields.Name], ...] = ()
-
-    @field_validator("forbidden_matches", mode="before")
-    @classmethod
-    def _check_pairs(cls, pairs: Any) -> Any:
-        sequence = list | tuple
-        if isinstance(pairs, sequence) and not all(isinstance(p, sequence) and len(p) == 2 for p in pairs):
-            raise ValueError('must be a list of [hot, cold] pairs, such as [["H1", "C2"]]')
-        return pairs
-
-
-class CostLaw(Table):
-    fixed_cost: fields.AnnualCost
-    area_cost: fields.AnnualCost
-    area_exponent: fields.Exponent
-    u: fields.Coefficient | None = None
-
-    def overall_u(self, h_hot: float | None, h_cold: float | None) -> float:
-        if self.u is not None:
-            return self.u
-        if h_hot is None or h_cold is None:
-            raise ValueError("without u, both sides need a film coefficient h")
-        return 1 / (1 / h_hot + 1 / h_cold)
-
-
-class Exchangers(Table):
-    process: CostLaw
-    heater: CostLaw
-    cooler: CostLaw
-
-    def law(self, unit_class: UnitClass) -> CostLaw:
-        return getattr(self, unit_class)
-
-
 class Case(Table):
     """A whole problem. `streams` is empty where a host flowsheet supplies them."""
 
-    format: fields.Count = FORMAT
+    format: fields.Count = 1
     name: fields.Title = ""
     temperature_unit: Literal["degC", "K"] = "degC"
     min_approach: fields.Approach
     streams: tuple[Stream, ...] = ()
     utilities: tuple[Utility, ...] = ()
-    network: Network = Network()
+    network: Rules = Rules()
     exchangers: Exchangers
     steam: Steam | None = None
+    carbon: Carbon | None = None
+    existing: Existing | None = None
 
     # How the case was written. That is no part of the problem, so it is neither dumped nor compared.
     _notes: tuple[str, ...] = PrivateAttr(default=())
@@ -144,7 +68,7 @@ class Case(Table):
 
     @model_validator(mode="after")
     def _check_consistency(self) -> Self:
-        if faults := list(consistency.case_faults(self)):
+        if faults := [*consistency.case_faults(self), *rule_faults(self), *steam_faults(self)]:
             raise ValueError("\n".join(faults))
         return self
 
@@ -158,6 +82,15 @@ class Case(Table):
     def notes(self) -> tuple[str, ...]:
         """How the stream table's columns and units were understood; empty for inline streams."""
         return self._notes
+
+    @property
+    def is_free(self) -> bool:
+        """Whether the network may be any set of routes, and not only stage-wise."""
+        return self.existing is not None or self.network.superstructure == "free"
+
+    def approach_of(self, side: Stream | Utility | Level) -> float:
+        """K. An exchanger needs the sum of its two sides' all along its length."""
+        return self.min_approach / 2 if side.approach is None else side.approach
 
     @property
     def kelvin_offset(self) -> float:

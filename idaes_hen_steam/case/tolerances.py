@@ -1,6 +1,6 @@
 """How far a design may stray from the audit's own figures. The lower bound allows for each of them."""
 
-from idaes_hen_steam.case.model import Stream
+from idaes_hen_steam.case.streams import Stream
 
 TEMPERATURE = 0.005  # K
 STEAM_TEMPERATURE = 0.03  # K; wider, since a flowsheet may correlate the saturation line

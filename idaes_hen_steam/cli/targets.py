@@ -14,7 +14,8 @@ import typer
 from idaes_hen_steam.errors import InputError
 
 if TYPE_CHECKING:
-    from idaes_hen_steam.case.model import Case, Stream
+    from idaes_hen_steam.case.model import Case
+    from idaes_hen_steam.case.streams import Stream
     from idaes_hen_steam.targets.pinch import PinchTargets, UtilityTargets
 
 

@@ -79,9 +79,9 @@ def _take_listing(content: dict[str, Any]) -> list[str]:
 
 def _read_record(path: Path) -> tuple[DesignRecord, list[str]]:
     content = _read_object(path)
-    version = content.get("format", FORMAT)
+    version = content.get("format", 1)
     if type(version) not in (int, float) or version < 1:
-        raise InputError(f"{path}: format should be {FORMAT}, not {version!r}.")
+        raise InputError(f"{path}: format should be from 1 to {FORMAT}, not {version!r}.")
     if version > FORMAT:
         raise InputError(
             f"{path}: format {version} is newer than this release reads ({FORMAT}). Upgrade idaes-hen-steam."

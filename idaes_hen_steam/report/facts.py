@@ -7,8 +7,10 @@ from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 
-from idaes_hen_steam.case.model import Case, Kind, UnitClass
+from idaes_hen_steam.case.exchangers import UnitClass
+from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.case.steam import Level
+from idaes_hen_steam.case.streams import Kind
 from idaes_hen_steam.core.saturation import saturation_temperature
 from idaes_hen_steam.design.plant_record import LevelState
 from idaes_hen_steam.design.record import Unit

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
-from idaes_hen_steam.case.model import Stream
+from idaes_hen_steam.case.streams import Stream
 from idaes_hen_steam.design.record import Unit
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.report import shapes

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 
-from idaes_hen_steam.case.model import Kind, Stream
+from idaes_hen_steam.case.streams import Kind, Stream
 from idaes_hen_steam.design.record import Unit
 from idaes_hen_steam.report.text import degrees, number, shorten, text_width
 from idaes_hen_steam.targets.pinch import Pinch

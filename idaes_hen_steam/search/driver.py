@@ -7,7 +7,8 @@ import numba
 import numpy as np
 
 from idaes_hen_steam.case.model import Case
-from idaes_hen_steam.search.exchange import Proposal, SteamOffer
+from idaes_hen_steam.core.offer import SteamOffer
+from idaes_hen_steam.search.exchange import Proposal
 from idaes_hen_steam.search.kernels.anneal import anneal_at, load_units
 from idaes_hen_steam.search.kernels.layout import NETWORK, SHORTFALL, UNIT
 from idaes_hen_steam.search.kernels.polish import polish

@@ -6,9 +6,10 @@ from statistics import median
 
 import numpy as np
 
-from idaes_hen_steam.case.model import Case, Stream
+from idaes_hen_steam.case.model import Case
+from idaes_hen_steam.case.streams import Stream
+from idaes_hen_steam.core.offer import SteamOffer, Tariff
 from idaes_hen_steam.errors import InputError
-from idaes_hen_steam.search.exchange import SteamOffer, Tariff
 from idaes_hen_steam.search.kernels import layout
 from idaes_hen_steam.search.kernels.layout import COLD, COOLER, HEATER, HOT, NONE, PROCESS, SHORTFALL, Record
 

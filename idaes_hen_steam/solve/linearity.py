@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from pyomo.environ import Constraint, Var, value
 
-from idaes_hen_steam.case.model import Case, Stream
+from idaes_hen_steam.case.model import Case
+from idaes_hen_steam.case.streams import Stream
 from idaes_hen_steam.design.record import DesignRecord, Unit
 from idaes_hen_steam.solve.choices import Chooser
 from idaes_hen_steam.solve.subsolvers import SubSolvers

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from idaes_hen_steam.core.offer import LevelOffer, SteamOffer, Tariff
 from idaes_hen_steam.errors import InfeasibleError, InputError
 from idaes_hen_steam.flowsheet.connections import free_pressures
-from idaes_hen_steam.search.exchange import LevelOffer, SteamOffer, Tariff
 from idaes_hen_steam.solve.choices import Choice
 from idaes_hen_steam.solve.probe import Probe, Reading, Vector
 from idaes_hen_steam.solve.subsolvers import SubSolvers

@@ -8,7 +8,8 @@ from typing import get_args
 import numpy as np
 
 from idaes_hen_steam.case import tolerances
-from idaes_hen_steam.case.model import Case, UnitClass, Utility
+from idaes_hen_steam.case.exchangers import UnitClass
+from idaes_hen_steam.case.model import Case, Utility
 from idaes_hen_steam.case.tolerances import least_cost
 from idaes_hen_steam.targets.linear import Array
 from idaes_hen_steam.targets.transport import Point, Transport

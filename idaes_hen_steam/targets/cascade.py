@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from idaes_hen_steam.case.model import Stream, Utility
+from idaes_hen_steam.case.model import Utility
+from idaes_hen_steam.case.streams import Stream
 from idaes_hen_steam.targets.linear import Array, LinearProgramme
 
 Fluid = Stream | Utility

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 from idaes_hen_steam.case import tolerances
-from idaes_hen_steam.case.model import Case, Kind, Stream, Utility
+from idaes_hen_steam.case.model import Case, Utility
+from idaes_hen_steam.case.streams import Kind, Stream
 from idaes_hen_steam.core.saturation import SATURATION_ERROR, steam_utilities
 from idaes_hen_steam.errors import InfeasibleError
 from idaes_hen_steam.targets.cascade import Cascade, Fluid, place_utilities, sign

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from idaes_hen_steam.case import tolerances
-from idaes_hen_steam.case.model import Case, Stream, Utility
+from idaes_hen_steam.case.model import Case, Utility
+from idaes_hen_steam.case.streams import Stream
 from idaes_hen_steam.targets.cascade import Fluid, sign
 
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from idaes_hen_steam.case.model import Case, Kind, Stream, Utility
+from idaes_hen_steam.case.model import Case, Utility
+from idaes_hen_steam.case.streams import Kind, Stream
 from idaes_hen_steam.core.saturation import steam_utilities
 from idaes_hen_steam.design.record import DesignRecord
 from idaes_hen_steam.targets.cascade import Cascade, place_utilities

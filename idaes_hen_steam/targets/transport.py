@@ -11,7 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from idaes_hen_steam.case import tolerances
-from idaes_hen_steam.case.model import Case, Kind, Stream, UnitClass, Utility
+from idaes_hen_steam.case.exchangers import UnitClass
+from idaes_hen_steam.case.model import Case, Utility
+from idaes_hen_steam.case.streams import Kind, Stream
 from idaes_hen_steam.targets.cascade import Cascade, Fluid, shifted_range, sign
 from idaes_hen_steam.targets.linear import Array, Indices, LinearProgramme
 from idaes_hen_steam.targets.matches import least_approach, possible_matches

@@ -11,8 +11,9 @@ from search.recount import matches, recount, searched
 from small_cases import ROOT, WATER, small_case, stream, three_streams
 
 from idaes_hen_steam.case import load_case
+from idaes_hen_steam.core.offer import LevelOffer, SteamOffer, Tariff
 from idaes_hen_steam.errors import InputError
-from idaes_hen_steam.search.exchange import LevelOffer, Proposal, ProposedUnit, SteamOffer, Tariff
+from idaes_hen_steam.search.exchange import Proposal, ProposedUnit
 from idaes_hen_steam.search.pool import Pool, split
 from idaes_hen_steam.search.problem import Problem
 from idaes_hen_steam.search.translate import from_proposal, to_proposal

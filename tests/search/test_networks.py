@@ -12,7 +12,7 @@ from search.recount import matches, recount, searched
 from small_cases import HOT_OIL, LAW, ROOT, WATER, small_case, stream, three_streams
 
 from idaes_hen_steam.case import load_case
-from idaes_hen_steam.search.exchange import LevelOffer, SteamOffer, Tariff
+from idaes_hen_steam.core.offer import LevelOffer, SteamOffer, Tariff
 
 TWO_LEVELS = (LevelOffer("HP", 5, (200.0,)), LevelOffer("LP", 5, (150.0,)))
 

@@ -8,7 +8,7 @@ from typing import Any
 from idaes_hen_steam.case import units
 from idaes_hen_steam.case.consistency import DUTY_TOLERANCE
 from idaes_hen_steam.case.fields import shown
-from idaes_hen_steam.case.model import Kind
+from idaes_hen_steam.case.streams import Kind
 from idaes_hen_steam.case.tables import vocabulary
 from idaes_hen_steam.case.tables.blocks import Block
 from idaes_hen_steam.case.tables.columns import (

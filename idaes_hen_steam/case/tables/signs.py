@@ -1,6 +1,6 @@
 """Duties that carry a sign. Some tables make the hot streams negative, and some the cold."""
 
-from idaes_hen_steam.case.model import Kind
+from idaes_hen_steam.case.streams import Kind
 from idaes_hen_steam.case.tables.rows import Entry
 
 _OPPOSITE: dict[Kind, Kind] = {"hot": "cold", "cold": "hot"}

@@ -13,7 +13,7 @@ from idaes_hen_steam.case.consistency import stream_kind
 from idaes_hen_steam.case.decoding import decode, read_bytes
 from idaes_hen_steam.case.fields import shown
 from idaes_hen_steam.case.messages import describe, refusal
-from idaes_hen_steam.case.model import Stream
+from idaes_hen_steam.case.streams import Stream
 from idaes_hen_steam.case.tables import sheets
 from idaes_hen_steam.case.tables.blocks import find_blocks
 from idaes_hen_steam.case.tables.rows import BlockReader, Entry

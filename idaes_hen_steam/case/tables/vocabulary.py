@@ -7,7 +7,7 @@ import re
 import unicodedata
 from typing import Literal
 
-from idaes_hen_steam.case.model import Kind
+from idaes_hen_steam.case.streams import Kind
 
 Role = Literal[
     "name", "kind", "is_utility", "t_supply", "t_target", "cp", "duty", "flow", "specific_heat", "h", "price"

@@ -12,7 +12,6 @@ from pandas import DataFrame
 from pyomo.common.config import ConfigDict, ConfigValue, In, PositiveInt
 from pyomo.environ import Block, Param, Set, Var, value
 from pyomo.environ import units as u
-from pyomo.network import Port
 
 from idaes_hen_steam.case import Case, load_case
 from idaes_hen_steam.errors import InputError
@@ -21,12 +20,8 @@ from idaes_hen_steam.unit_models.network import exchanger, host, superstructure
 from idaes_hen_steam.unit_models.network.balances import build_balances, set_balances
 from idaes_hen_steam.unit_models.network.initializer import NetworkInitializer
 from idaes_hen_steam.unit_models.network.layout import Layout, Slot, Structure
+from idaes_hen_steam.unit_models.network.steam_side import add_steam_side
 from idaes_hen_steam.unit_models.scaling import MagnitudeScaler
-from idaes_hen_steam.unit_models.steam_load import SteamLoad
-
-# K: the triple and critical points of water, rounded outwards.
-SATURATION_RANGE = (273.0, 648.0)
-
 
 HeatExchangerNetwork: type
 
@@ -104,7 +99,7 @@ class HeatExchangerNetworkData(UnitModelBlockData):
             raise InputError(f"{self.name} has no streams: the case lists none, and no units were given")
         self.layout = Layout(self.case)
         self._add_streams()
-        self._add_steam_levels()
+        add_steam_side(self)
         self._add_superstructure()
 
     def _add_streams(self) -> None:
@@ -122,33 +117,6 @@ class HeatExchangerNetworkData(UnitModelBlockData):
                 variable.set_value(number)
                 variable.fixed = name not in self.hosts
         host.link_hosts(self)
-
-    def _add_steam_levels(self) -> None:
-        self.levels = Set(initialize=list(self.layout.levels))
-        self.level_duty = Var(self.levels, initialize=0, units=u.kW)
-        self.level_temperature = Var(
-            self.levels,
-            bounds=SATURATION_RANGE,
-            initialize=superstructure.level_temperatures(self.case),
-            units=u.K,
-        )
-        if not self.levels:
-            return
-        self._get_property_package()
-        self.steam_load = SteamLoad(self.levels, property_package=self.config.property_package)
-        self.steam_inlet = Port(self.levels, rule=lambda _, level: dict(self.steam_load[level].inlet.vars))
-        self.condensate_outlet = Port(
-            self.levels, rule=lambda _, level: dict(self.steam_load[level].outlet.vars)
-        )
-        time = self.flowsheet().time.first()
-
-        @self.Constraint(self.levels)
-        def steam_duty(_: Any, level: str) -> Any:
-            return u.convert(self.steam_load[level].heat_duty[time], u.kW) == self.level_duty[level]
-
-        @self.Constraint(self.levels)
-        def steam_temperature(_: Any, level: str) -> Any:
-            return self.level_temperature[level] == u.convert(self.steam_load[level].temperature[time], u.K)
 
     def _add_superstructure(self) -> None:
         self.stages = Param(initialize=self.config.stages or self.layout.default_stages, mutable=True)

@@ -9,7 +9,7 @@ from pyomo.environ import Block, Constraint, value
 from pyomo.environ import units as u
 
 from idaes_hen_steam.case import Case, load_case
-from idaes_hen_steam.case.model import Kind
+from idaes_hen_steam.case.streams import Kind
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.unit_models.network.exchanger import set_free
 

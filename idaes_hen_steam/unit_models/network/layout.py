@@ -3,8 +3,10 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
-from idaes_hen_steam.case.model import Case, Stream, UnitClass, Utility
+from idaes_hen_steam.case.exchangers import UnitClass
+from idaes_hen_steam.case.model import Case, Utility
 from idaes_hen_steam.case.steam import Level
+from idaes_hen_steam.case.streams import Stream
 
 Slot = tuple[str, str, int]
 """The hot side, the cold side and the position of an exchanger."""

@@ -1,0 +1,177 @@
+"""The table of matches: which sides may meet, where, how closely and at what price."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from idaes_hen_steam.case.exchangers import AreaLaw, CostLaw, UnitClass
+from idaes_hen_steam.case.model import Case
+from idaes_hen_steam.case.streams import Kind
+from idaes_hen_steam.core.profile import Profile
+from idaes_hen_steam.core.saturation import saturation_temperature
+
+# K. Keeps areas finite where both sides allow an approach of zero.
+LEAST_APPROACH = 1e-3
+# Without a `min_duty`, a required match carries at least this share of the smaller of its streams.
+REQUIRED_SHARE = 1e-3
+# An existing unit may be asked for this much more than its area, so that one sized exactly still serves.
+AREA_ALLOWANCE = 1e-4
+
+
+@dataclass(frozen=True)
+class Side:
+    """A stream, a bought utility or a steam level, on one side of an exchanger."""
+
+    name: str
+    kind: Kind
+    role: Literal["stream", "utility", "steam"]
+    profile: Profile
+    approach: float  # K: its part of what an exchanger needs
+    price: float = 0.0  # $/(kW y), without carbon
+    co2: float = 0.0  # t/(kW y)
+    zone: str | None = None
+    soft: bool = False
+    max_branches: float = math.inf
+    # Whether no branch may pass the target. Only a straight line that is not level goes on beyond it.
+    stops_at_target: bool = False
+
+    @property
+    def is_stream(self) -> bool:
+        return self.role == "stream"
+
+
+class Purchase(NamedTuple):
+    """What a unit costs a year: `charge`, and `law` on the area that it needs beyond `owned`."""
+
+    charge: float
+    law: AreaLaw
+    owned: float = 0.0
+    is_change: bool = True  # even if it needs no area beyond `owned`
+
+
+@dataclass(frozen=True)
+class Match:
+    hot: Side
+    cold: Side
+    unit_class: UnitClass
+    law: CostLaw
+    piping: float  # $/y for each exchanger, between two zones
+    least_duty: float  # kW
+    required: bool
+    at_end: bool  # whether it must be the last step of its stream's route, with no split
+
+    @property
+    def approach(self) -> float:
+        return max(self.hot.approach + self.cold.approach, LEAST_APPROACH)
+
+    @property
+    def price(self) -> float:
+        return self.hot.price + self.cold.price
+
+    @property
+    def co2(self) -> float:
+        return self.hot.co2 + self.cold.co2
+
+    @property
+    def streams(self) -> tuple[Side, ...]:
+        return tuple(side for side in (self.hot, self.cold) if side.is_stream)
+
+    @property
+    def headroom(self) -> float:
+        """K to spare in an exchanger of no duty at the streams' supplies. Below 0 it cannot be built."""
+        hottest = self.hot.profile.temperature[0 if self.hot.is_stream else -1]
+        coldest = self.cold.profile.temperature[0 if self.cold.is_stream else -1]
+        return hottest - coldest - self.approach
+
+    def positions(self, stages: int) -> range:
+        """Where it may stand in the stage-wise superstructure."""
+        end = 2 * stages
+        if self.at_end:
+            return range(1) if self.unit_class == "heater" else range(end, end + 1)
+        return range(1, end, 2) if self.unit_class == "process" else range(end + 1)
+
+
+class Matches:
+    """`hot` and `cold` hold the sides by name: streams, bought utilities, then steam from high to low.
+
+    A level that may be raised is in both. Unless `levels` gives its temperature, a level heats at its
+    highest pressure and is raised at its lowest.
+    """
+
+    def __init__(self, case: Case, levels: Mapping[str, float] | None = None) -> None:
+        self.case = case
+        sides = list(_sides(case, levels or {}))
+        self.hot = {side.name: side for side in sides if side.kind == "hot"}
+        self.cold = {side.name: side for side in sides if side.kind == "cold"}
+        self.streams = {side.name: side for side in sides if side.is_stream}
+        self._forbidden = set(case.network.forbidden_matches)
+        self._required = set(case.network.required_matches)
+        self._existing = {unit.name: unit for unit in case.existing.units} if case.existing else {}
+
+    def get(self, hot: str, cold: str) -> Match | None:
+        """None where the case's rules keep the two apart. Their temperatures are for `Match.headroom`."""
+        giver, taker, rules = self.hot.get(hot), self.cold.get(cold), self.case.network
+        if not giver or not taker or not (giver.is_stream or taker.is_stream):
+            return None
+        unit_class = class_of(giver, taker)
+        piping = rules.cross_zone_cost if unit_class == "process" and giver.zone != taker.zone else 0.0
+        if piping is None or (hot, cold) in self._forbidden:
+            return None
+        required = (hot, cold) in self._required
+        smaller = min(side.profile.duty for side in (giver, taker) if side.is_stream)
+        placement = {"heater": rules.heater_placement, "cooler": rules.cooler_placement}.get(unit_class)
+        law = self.case.exchangers.law(unit_class, hot, cold)
+        least_duty = rules.min_duty or required * REQUIRED_SHARE * smaller
+        return Match(giver, taker, unit_class, law, piping, least_duty, required, placement == "ends")
+
+    def __getitem__(self, pair: tuple[str, str]) -> Match:
+        if (match := self.get(*pair)) is None:
+            raise KeyError(pair)
+        return match
+
+    def __iter__(self) -> Iterator[Match]:
+        return (match for hot in self.hot for cold in self.cold if (match := self.get(hot, cold)))
+
+    def purchase(self, match: Match, reuses: str | None = None, moved: bool = False) -> Purchase | None:
+        """For a new unit, or the existing one that it `reuses`. None if the case allows no such change."""
+        existing = self.case.existing
+        if reuses is None or existing is None:
+            return Purchase(match.piping, match.law)
+        old = self._existing[reuses]
+        repiped = (old.hot != match.hot.name) + (old.cold != match.cold.name)
+        charge = existing.repipe_cost if repiped else existing.move_cost if moved else 0.0
+        if charge is None:
+            return None
+        law = existing.added_area or match.law
+        return Purchase(match.piping + max(repiped, 1) * charge, law, old.area, bool(repiped or moved))
+
+
+def class_of(hot: Side, cold: Side) -> UnitClass:
+    if not hot.is_stream:
+        return "heater"
+    return "process" if cold.is_stream else "generator" if cold.role == "steam" else "cooler"
+
+
+def _sides(case: Case, temperatures: Mapping[str, float]) -> Iterator[Side]:
+    for stream in case.streams:
+        yield Side(
+            stream.name,
+            stream.kind,
+            "stream",
+            Profile.of(stream),
+            case.approach_of(stream),
+            zone=stream.zone,
+            soft=stream.soft,
+            max_branches=stream.max_branches or case.network.max_branches or math.inf,
+            stops_at_target=stream.soft or stream.curve is not None or stream.t_supply == stream.t_target,
+        )
+    for row in case.utilities:
+        yield Side(row.name, row.kind, "utility", Profile.of(row), case.approach_of(row), row.price, row.co2)
+    for level in case.steam.descending_levels if case.steam else ():
+        lowest, highest = level.pressure_bounds
+        uses: dict[Kind, float] = {"hot": highest, "cold": lowest} if level.generation else {"hot": highest}
+        for kind, bar in uses.items():
+            t = temperatures.get(level.name, saturation_temperature(bar) - case.kelvin_offset)
+            profile = Profile.through(((t, 0.0), (t, 1.0)), level.h)
+            yield Side(level.name, kind, "steam", profile, case.approach_of(level))

@@ -1,0 +1,194 @@
+"""A network: its exchangers, and the route of each stream through them."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from itertools import groupby, product
+from typing import NamedTuple
+
+from idaes_hen_steam.case.existing import NamedRoute, Split, branches_of
+from idaes_hen_steam.case.model import Case
+from idaes_hen_steam.core.profile import Span
+
+Slot = tuple[str, str, int]
+"""The hot side, the cold side and the position of an exchanger. No two of a network share one."""
+Branch = tuple[int, ...]
+"""Units in series, by their index in the network."""
+Step = tuple[Branch, ...]
+"""Branches in parallel. What their shares leave over bypasses them."""
+Route = tuple[Step, ...]
+
+SIDES = ("hot", "cold")
+
+
+class Exchanger(NamedTuple):
+    """Its kW, the share of each stream that passes through it, and the existing unit that it is."""
+
+    hot: str
+    cold: str
+    position: int
+    duty: float = 0.0
+    hot_fraction: float = 1.0
+    cold_fraction: float = 1.0
+    reuses: str | None = None
+    moved: bool = False
+
+    @property
+    def slot(self) -> Slot:
+        return self.hot, self.cold, self.position
+
+    def side_of(self, stream: str) -> str:
+        return "hot" if self.hot == stream else "cold"
+
+    def fraction(self, stream: str) -> float:
+        return self.hot_fraction if self.hot == stream else self.cold_fraction
+
+
+class Network(NamedTuple):
+    """`routes` has every process stream. Positions run from 0 to twice `stages`.
+
+    In the stage-wise superstructure the positions decide the routes. In a free network the routes stand
+    by themselves, and a position is only a column of the grid diagram.
+    """
+
+    stages: int
+    units: tuple[Exchanger, ...]
+    routes: Mapping[str, Route]
+
+    @classmethod
+    def staged(cls, stages: int, units: Iterable[Exchanger], streams: Iterable[str]) -> "Network":
+        """Hot streams meet the positions rising and cold ones falling, with one unit on each branch."""
+        units = tuple(units)
+        met: dict[str, list[tuple[int, int]]] = defaultdict(list)
+        for index, unit in enumerate(units):
+            met[unit.hot].append((unit.position, index))
+            met[unit.cold].append((-unit.position, index))
+        routes = {
+            name: tuple(
+                tuple((index,) for _, index in together)
+                for _, together in groupby(sorted(met[name]), key=lambda place: place[0])
+            )
+            for name in streams
+        }
+        return cls(stages, units, routes)
+
+    @classmethod
+    def routed(cls, units: Sequence[Exchanger], routes: Mapping[str, Route]) -> "Network":
+        """A free network. Its units get the earliest columns that keep the order of the streams.
+
+        Where the orders contradict each other, as in co-current flow, those of the hot streams prevail.
+        """
+        left: dict[str, list[set[int]]] = {side: [set() for _ in units] for side in SIDES}
+        for name, route in routes.items():
+            for first, then in upstream_pairs(route):
+                if units[first].hot == name:
+                    left["hot"][then].add(first)
+                else:
+                    left["cold"][first].add(then)
+        placed: dict[int, Exchanger] = {}
+        waiting, taken = set(range(len(units))), set()
+        while waiting:
+            index = min(waiting, key=lambda i: (*(len(left[side][i] & waiting) for side in SIDES), i))
+            before = (left["hot"][index] | left["cold"][index]) - waiting
+            unit = units[index]._replace(position=max((placed[i].position + 1 for i in before), default=0))
+            while unit.slot in taken:
+                unit = unit._replace(position=unit.position + 1)
+            placed[index] = unit
+            taken.add(unit.slot)
+            waiting.remove(index)
+        last = max((unit.position for unit in placed.values()), default=0)
+        return cls(max((last + 1) // 2, 1), tuple(placed[index] for index in range(len(units))), routes)
+
+    def only(self, kept: Collection[int]) -> "Network":
+        """Without the other units: each passes its branch on unchanged, and an empty branch is gone."""
+        new = {old: index for index, old in enumerate(sorted(kept))}
+
+        def thinned(route: Route) -> Route:
+            steps = ([tuple(new[i] for i in branch if i in new) for branch in step] for step in route)
+            return tuple(step for branches in steps if (step := tuple(filter(None, branches))))
+
+        routes = {name: thinned(route) for name, route in self.routes.items()}
+        return Network(self.stages, tuple(self.units[old] for old in new), routes)
+
+    def spans(self) -> list[dict[str, Span]]:
+        """For each unit and side, where on its profile it enters and leaves. A utility's is (0, 1)."""
+        spans = [dict.fromkeys(SIDES, (0.0, 1.0)) for _ in self.units]
+        for name, route in self.routes.items():
+            mixed = 0.0
+            for step in route:
+                arriving = mixed
+                for branch in step:
+                    heat = arriving
+                    for index in branch:
+                        unit = self.units[index]
+                        leaving = heat + unit.duty / max(unit.fraction(name), 1e-12)
+                        spans[index][unit.side_of(name)] = heat, leaving
+                        heat, mixed = leaving, mixed + unit.duty
+        return spans
+
+    def split_by_duty(self, streams: Iterable[str] | None = None) -> "Network":
+        """With the shares at which the branches of each split of these streams leave in one state."""
+        units = list(self.units)
+        for name in self.routes if streams is None else streams:
+            for step in self.routes[name]:
+                duties = [sum(units[index].duty for index in branch) for branch in step]
+                for branch, duty in zip(step, duties, strict=True):
+                    share = duty / sum(duties) if sum(duties) > 0 else 1 / len(step)
+                    for index in branch:
+                        unit = units[index]
+                        units[index] = (
+                            unit._replace(hot_fraction=share)
+                            if unit.hot == name
+                            else unit._replace(cold_fraction=share)
+                        )
+        return self._replace(units=tuple(units))
+
+    def named_routes(self, names: Sequence[str]) -> dict[str, NamedRoute]:
+        """The routes as the files write them, given the name of each unit."""
+
+        def written(step: Step) -> list[str | Split]:
+            branches = tuple(tuple(names[index] for index in branch) for branch in step)
+            return list(branches[0]) if len(branches) == 1 else [Split(split=branches)]
+
+        return {
+            name: tuple(part for step in route for part in written(step))
+            for name, route in self.routes.items()
+        }
+
+
+def units_in(route: Route) -> Iterator[int]:
+    return (index for step in route for branch in step for index in branch)
+
+
+def upstream_pairs(route: Route) -> Iterator[tuple[int, int]]:
+    """Each unit with each that the stream meets later. Units in parallel are in no pair."""
+    for number, step in enumerate(route):
+        yield from product(units_in((step,)), units_in(route[number + 1 :]))
+        for branch in step:
+            yield from ((first, then) for n, first in enumerate(branch) for then in branch[n + 1 :])
+
+
+def indexed_routes(
+    routes: Mapping[str, NamedRoute], names: Sequence[str], streams: Iterable[str]
+) -> dict[str, Route]:
+    """The routes of a file, with each unit's name replaced by its place in `names`."""
+    index = {name: number for number, name in enumerate(names)}
+    return {
+        stream: tuple(
+            tuple(tuple(index[name] for name in branch) for branch in branches_of(step))
+            for step in routes.get(stream, ())
+        )
+        for stream in streams
+    }
+
+
+def as_built(case: Case) -> Network:
+    """The existing network of a retrofit, with the loads that the case gives, and otherwise none."""
+    if case.existing is None:
+        raise ValueError("the case has no existing network")
+    rows = case.existing.units
+    units = [
+        Exchanger(u.hot, u.cold, 0, u.duty or 0.0, u.hot_fraction or 1.0, u.cold_fraction or 1.0, u.name)
+        for u in rows
+    ]
+    streams = (stream.name for stream in case.streams)
+    return Network.routed(units, indexed_routes(case.existing.routes, [row.name for row in rows], streams))
