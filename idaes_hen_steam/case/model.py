@@ -92,6 +92,19 @@ class Case(Table):
         """K. An exchanger needs the sum of its two sides' all along its length."""
         return self.min_approach / 2 if side.approach is None else side.approach
 
+    def as_it_stands(self) -> "Case":
+        """The case that rates the existing network. Rules that ask for a change do not bind it."""
+        if self.existing is None:
+            raise ValueError("the case has no existing network")
+        lifted = {"required_matches": (), "max_units": None, "min_duty": None}
+        return self.model_copy(
+            update={
+                "network": self.network.model_copy(update=lifted),
+                "existing": self.existing.model_copy(update={"max_changes": 0}),
+                "carbon": self.carbon and self.carbon.model_copy(update={"limit": None}),
+            }
+        )
+
     @property
     def kelvin_offset(self) -> float:
         """What to add to a temperature of this case to get kelvin."""
