@@ -8,7 +8,7 @@ from pyomo.core.base.units_container import InconsistentUnitsError
 from pyomo.environ import Param, value
 from pyomo.environ import units as pyunits
 
-from idaes_hen_steam.properties.correlations import correlations
+from idaes_hen_steam.core.correlations import correlations
 from idaes_hen_steam.properties.methods import SteamScaler
 from idaes_hen_steam.properties.reference import Water
 from idaes_hen_steam.properties.state import CoolPropSteamStateBlock  # type: ignore[attr-defined]

@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from idaes_hen_steam.core.correlations import PRESSURE_RANGE
+from idaes_hen_steam.core.polynomials import Array
 from idaes_hen_steam.errors import InputError
-from idaes_hen_steam.properties.polynomials import Array
 
-# A little wider than 0.01 to 160 bar and 620 degC, so that a solver finds those limits inside the bounds.
-PRESSURE_RANGE = (900.0, 165e5)
+# K. A little above 620 degC, so that a solver finds that limit inside the range.
 COLDEST, HOTTEST = 273.16, 925.0
 
 

@@ -13,14 +13,14 @@ from idaes.core.util.math import smooth_max, smooth_min
 from pyomo.environ import Expression, Var, sqrt
 from pyomo.environ import units as pyunits
 
-from idaes_hen_steam.properties.correlations import (
+from idaes_hen_steam.core.correlations import (
     ENTHALPY_SCALE,
+    PRESSURE_RANGE,
     correlations,
     pressure_fraction,
     pressure_root,
 )
 from idaes_hen_steam.properties.methods import SteamInitializer, SteamScaler, SteamStateMethods
-from idaes_hen_steam.properties.reference import PRESSURE_RANGE
 
 _PHASES = ("Liq", "Vap")
 _ENTHALPY = pyunits.J / pyunits.mol

@@ -1,83 +1,33 @@
-"""Water and steam as polynomials in pressure and enthalpy, fitted to CoolProp at first use.
+"""Fits the correlations for water to CoolProp. Run this module to store their coefficients again."""
 
-Numbers are in SI units on a molar basis. CoolProp and IDAES's ``iapws95`` share IAPWS-95's reference
-state: saturated liquid at the triple point has no internal energy and no entropy.
-"""
-
-from dataclasses import dataclass
-from functools import cache
-from typing import Any
+import json
+from dataclasses import asdict
 
 import numpy as np
 
-from idaes_hen_steam.properties.polynomials import Array, Curve, Surface
-from idaes_hen_steam.properties.reference import COLDEST, HOTTEST, PRESSURE_RANGE, States, Water
-
-# Keeps the polynomials' enthalpy arguments within about 0 to 1.
-ENTHALPY_SCALE = 25_000.0
-
-# Saturation properties are singular at zero pressure and at the critical point.
-# In this root of pressure the two are about equally far from the fitted range.
-_PRESSURE_EXPONENT = 0.2
-_ROOT_LOW, _ROOT_HIGH = (pressure**_PRESSURE_EXPONENT for pressure in PRESSURE_RANGE)
+from idaes_hen_steam.core.correlations import (
+    COEFFICIENTS,
+    ENTHALPY_SCALE,
+    PRESSURE_EXPONENT,
+    PRESSURE_RANGE,
+    Correlations,
+    Liquid,
+    Saturation,
+    Vapor,
+    pressure_fraction,
+    pressure_root,
+)
+from idaes_hen_steam.core.polynomials import Array, Curve, Surface
+from idaes_hen_steam.properties.reference import COLDEST, HOTTEST, States, Water
 
 _ISOBARS = 40
 _STATES_PER_ISOBAR = 25
 
 
-def pressure_root(pressure: Any) -> Any:
-    """Maps the pressure range onto -1 to 1, evenly in a root of pressure."""
-    slope = 2 / (_ROOT_HIGH - _ROOT_LOW)
-    return slope * pressure**_PRESSURE_EXPONENT - (1 + slope * _ROOT_LOW)
-
-
-def pressure_fraction(pressure: Any) -> Any:
-    """Pressure over its upper limit. A liquid's properties are nearly linear in it."""
-    return pressure * (1 / PRESSURE_RANGE[1])
-
-
-@dataclass(frozen=True)
-class Saturation:
-    """Functions of `pressure_root`. The dictionaries are keyed by phase."""
-
-    temperature: Curve
-    inverse_temperature: Curve
-    enthalpy: dict[str, Curve]
-    entropy: dict[str, Curve]
-
-
-@dataclass(frozen=True)
-class Liquid:
-    """Subcooled water. Enthalpies are divided by `ENTHALPY_SCALE`."""
-
-    temperature_change: Surface  # from saturation, in (enthalpy below saturation, pressure_root)
-    entropy: Surface  # in (enthalpy, pressure_fraction)
-    volume: Surface  # likewise
-
-
-@dataclass(frozen=True)
-class Vapor:
-    """Superheated steam, in (enthalpy above saturation / `ENTHALPY_SCALE`, `pressure_root`)."""
-
-    temperature_change: Surface  # from saturation
-    entropy_departure: Surface  # from the straight line that entropy follows while water boils
-    pressure_volume: Surface
-
-
-@dataclass(frozen=True)
-class Correlations:
-    molar_mass: float
-    saturation: Saturation
-    liquid: Liquid
-    vapor: Vapor
-
-
-@cache
-def correlations() -> Correlations:
-    """Fits everything, once a process. It takes about 0.1 s beyond importing CoolProp."""
+def fit_correlations() -> Correlations:
     water = Water()
-    roots = _ROOT_LOW + (_ROOT_HIGH - _ROOT_LOW) * _chebyshev_points(_ISOBARS)
-    pressures = roots ** (1 / _PRESSURE_EXPONENT)
+    low, high = (pressure**PRESSURE_EXPONENT for pressure in PRESSURE_RANGE)
+    pressures = (low + (high - low) * _chebyshev_points(_ISOBARS)) ** (1 / PRESSURE_EXPONENT)
     bubble, dew = water.saturated(pressures, 0), water.saturated(pressures, 1)
     return Correlations(
         molar_mass=water.molar_mass,
@@ -149,3 +99,7 @@ def _fit_vapor(states: States, dew: States) -> Vapor:
             superheat, root, states.pressure * states.volume, dict(enumerate([9, 7, 6, 5, 4]))
         ),
     )
+
+
+if __name__ == "__main__":
+    COEFFICIENTS.write_text(json.dumps(asdict(fit_correlations()), indent=1) + "\n", encoding="utf-8")
