@@ -18,9 +18,10 @@ def report(
 
     stored = Design.load(case, design)
 
-    from idaes_hen_steam.report import write_report
+    from idaes_hen_steam.report import write_files
+    from idaes_hen_steam.report.facts import Facts
 
-    page = write_report(stored, out)
-    print(f"Wrote {page} and {page.with_name('design.xlsx')}")
-    if faults := stored.audit():
-        raise AuditError("\n  ".join(["The design fails its audit, and the report says so:", *faults]))
+    page, workbook = write_files(facts := Facts(stored), out)
+    print(f"Wrote {page} and {workbook}")
+    if facts.faults:
+        raise AuditError("\n  ".join(["The design fails its audit, and the report says so:", *facts.faults]))

@@ -1,11 +1,22 @@
 """Drawings and tables of a design: `report.html`, `design.xlsx`, and each figure on its own."""
 
+import logging
 from collections.abc import Iterable
 from pathlib import Path
 
 from idaes_hen_steam.design.result import Design
+from idaes_hen_steam.design.storage import DESIGN_FILE
 from idaes_hen_steam.errors import InputError
-from idaes_hen_steam.files import write_atomically
+from idaes_hen_steam.files import (
+    PAGE_FILE,
+    REPLACEMENT,
+    WORKBOOK_FILE,
+    can_replace,
+    check_writable,
+    remove_outdated,
+    uninterrupted,
+    write_atomically,
+)
 from idaes_hen_steam.report.curves import draw_composite, draw_grand_composite
 from idaes_hen_steam.report.facts import Facts
 from idaes_hen_steam.report.figure import Figure
@@ -19,7 +30,28 @@ __all__ = [
     "grid_diagram",
     "steam_plant_diagram",
     "write_report",
+    "write_result",
 ]
+
+_log = logging.getLogger("idaes_hen_steam.files")
+
+
+def write_result(design: Design, directory: str | Path) -> list[Path]:
+    """Store a design with its alternatives, page and workbook, in place of an earlier run's.
+
+    Returns the paths of `design.json`, the page and the workbook. The earlier report goes as the design is
+    stored, so whatever stops the new report leaves the new design alone. If `design.json` cannot be
+    replaced, the earlier run stays whole and this one goes into the folder `replacement` beside it.
+    """
+    folder = Path(directory)
+    check_writable(folder)
+    while not can_replace(folder / DESIGN_FILE):
+        _log.warning(f"{folder / DESIGN_FILE} cannot be replaced, so this run is in {folder / REPLACEMENT}.")
+        check_writable(folder := folder / REPLACEMENT)
+    with uninterrupted():
+        remove_outdated(folder / PAGE_FILE, folder / WORKBOOK_FILE)
+        stored = design.save(folder)
+    return [stored, *write_files(Facts(design), folder)]
 
 
 def write_report(design: Design, directory: str | Path) -> Path:
@@ -27,24 +59,26 @@ def write_report(design: Design, directory: str | Path) -> Path:
 
     The design is audited, and both files give the verdict. A design that fails is written too.
     """
+    return write_files(Facts(design), Path(directory))[0]
+
+
+def write_files(facts: Facts, folder: Path) -> list[Path]:
+    """The page and the workbook. Both are made first, so that a failure leaves an earlier pair as it was."""
     from idaes_hen_steam.report.page import render_page
     from idaes_hen_steam.report.tables import all_tables
     from idaes_hen_steam.report.workbook import render_workbook
 
-    facts = Facts(design)
+    check_writable(folder)
     tables = all_tables(facts)
-    page = Path(directory) / "report.html"
-    # Both are made before either is written, so that a failure leaves an earlier pair as it was.
-    contents: dict[Path, str | bytes] = {
-        page: render_page(facts, tables),
-        page.with_name("design.xlsx"): render_workbook(tables.values()),
-    }
-    for path, content in contents.items():
-        try:
-            write_atomically(path, content)
-        except OSError as error:
-            raise InputError(f"Cannot write {path}: {error.strerror or error}.") from error
-    return page
+    page, workbook = render_page(facts, tables), render_workbook(tables.values())
+    try:
+        with uninterrupted():
+            return [
+                write_atomically(folder / PAGE_FILE, page),
+                write_atomically(folder / WORKBOOK_FILE, workbook),
+            ]
+    except OSError as error:
+        raise InputError(f"Cannot write the report to {folder}: {error.strerror or error}.") from error
 
 
 def grid_diagram(design: Design, streams: Iterable[str] | None = None) -> Figure:

@@ -36,8 +36,7 @@ class Figure:
         ending = path.suffix.lower()
         if ending not in (".svg", ".png"):
             raise InputError(f"cannot save a figure as {path.name!r}: the name must end in .svg or .png")
-        write_atomically(path, self.to_svg() if ending == ".svg" else self.to_png())
-        return path
+        return write_atomically(path, self.to_svg() if ending == ".svg" else self.to_png())
 
     def _repr_svg_(self) -> str:
         return self.to_svg()

@@ -145,7 +145,7 @@ def test_a_design_for_another_case_is_reported_as_failing(tmp_path):
 
 def test_a_file_in_the_way_is_named_and_kept(tmp_path):
     (tmp_path / "out").write_text("mine")
-    with pytest.raises(InputError, match="Cannot write .*report.html"):
+    with pytest.raises(InputError, match="out cannot be written to"):
         write_report(small_design(), tmp_path / "out")
     assert (tmp_path / "out").read_text() == "mine"
 
