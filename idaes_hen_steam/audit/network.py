@@ -1,74 +1,61 @@
 """Follows every stream through its exchangers, and sizes and prices each exchanger again."""
 
-import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
+from idaes_hen_steam.audit import rules
+from idaes_hen_steam.audit.retrofit import Retrofit
+from idaes_hen_steam.audit.routes import Walk, by_position, in_series, naming_faults
+from idaes_hen_steam.audit.sides import Side, Span, SteamLevel, sides_of
+from idaes_hen_steam.audit.sizing import Sizing
 from idaes_hen_steam.case import tolerances
-from idaes_hen_steam.case.exchangers import UnitClass
-from idaes_hen_steam.case.model import Case, Utility
-from idaes_hen_steam.case.streams import Kind, Stream
+from idaes_hen_steam.case.existing import NamedRoute
+from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.case.tolerances import differs
 from idaes_hen_steam.design.record import DesignRecord, Unit
 
-Span = tuple[float, float]  # inlet and outlet temperature
-
-
-def mean_difference(one: float, other: float, form: str) -> float:
-    """The mean of an exchanger's two positive end differences: the log-mean, or Chen's (1987)."""
-    if form == "chen":
-        return math.cbrt(0.5 * one * other * (one + other))
-    excess = one / other - 1
-    return other * excess / math.log1p(excess) if excess else other
-
 
 class NetworkAudit:
-    """The `faults` of a network, and its `costs` for exchangers and bought utilities ($ a year).
+    """The `faults` of a network, its `costs` by item ($/y), and the `co2` of its bought utilities (t/y).
 
-    `levels` are the steam levels, as hot utilities at their saturation temperatures.
+    A network whose structure makes no sense has no costs.
     """
 
-    def __init__(self, case: Case, record: DesignRecord, levels: Sequence[Utility]) -> None:
+    def __init__(self, case: Case, record: DesignRecord, levels: Sequence[SteamLevel]) -> None:
         self._case, self._record = case, record
-        self._levels = {level.name for level in levels}
-        self._streams = {stream.name: stream for stream in case.streams}
-        fluids: list[Stream | Utility] = [*levels, *case.utilities, *case.streams]
-        self._fluids = {fluid.name: fluid for fluid in fluids}
-        self._spans: dict[tuple[int, Kind], Span] = {}
-        self.costs = {"exchangers": 0.0, "utilities": 0.0}
-        self.faults = list(self._check())
+        self._sides = {side.name: side for side in sides_of(case, levels)}
+        self._own: dict[str, list[Unit]] = defaultdict(list)
+        for unit in record.units:
+            self._own[unit.hot].append(unit)
+            self._own[unit.cold].append(unit)
+        self._routes: dict[str, NamedRoute] = {
+            stream.name: (record.routes or {}).get(stream.name, ())
+            if case.is_free
+            else by_position(stream, self._own[stream.name])
+            for stream in case.streams
+        }
+        self._retrofit = Retrofit(case.existing)
+        self.costs: dict[str, float] = {}
+        self.co2 = sum(
+            unit.duty * side.co2 for side in self._sides.values() for unit in self._own[side.name] if side.co2
+        )
+        self.faults = [*rules.network_faults(case, record), *(list(self._check_structure()) or self._check())]
 
-    def _check(self) -> Iterator[str]:
-        yield from self._check_layout()
-        units = []
-        for unit in self._record.units:
-            if fault := self._nonsense(unit):
-                yield f"{unit.name}: {fault}"
-            else:
-                units.append(unit)
-        branches: dict[str, dict[int, list[Unit]]] = defaultdict(lambda: defaultdict(list))
-        for unit in units:
-            branches[unit.hot][unit.position].append(unit)
-            branches[unit.cold][unit.position].append(unit)
-        for stream in self._case.streams:
-            yield from self._follow(stream, branches[stream.name])
-        for unit in units:
-            for fault in (*self._check_place(unit), *self._check_sides(unit), *self._size(unit)):
-                yield f"{unit.name}: {fault}"
-
-    def _check_layout(self) -> Iterator[str]:
-        stages, most = self._record.stages, self._case.network.stages
-        if stages < 0 or (most is not None and stages > most):
-            yield f"stages is {stages}; the case allows " + (f"up to {most}" if most else "no fewer than 0")
-        for name, count in Counter(unit.name for unit in self._record.units).items():
+    def _check_structure(self) -> Iterator[str]:
+        """What must hold before any stream can be followed."""
+        record = self._record
+        for name, count in Counter(unit.name for unit in record.units).items():
             if count > 1:
                 yield f"{name}: {count} units have this name"
-        # All utilities count as one here: a stream has one utility unit at a position.
-        occupants: dict[tuple[int, frozenset[str]], Unit] = {}
-        for unit in self._record.units:
-            place = unit.position, frozenset({unit.hot, unit.cold} & self._streams.keys())
-            if (first := occupants.setdefault(place, unit)) is not unit:
-                yield f"{unit.name}: takes the same place as {first.name}, at position {unit.position}"
+        yield from (f"{unit.name}: {fault}" for unit in record.units if (fault := self._nonsense(unit)))
+        for name in sorted((record.routes or {}).keys() - self._routes.keys()):
+            yield f"routes: the case has no stream named {name!r}"
+        for stream in self._case.streams if self._case.is_free or record.routes else ():
+            route = (record.routes or {}).get(stream.name, ())
+            if faults := list(naming_faults(stream, route, self._own[stream.name])):
+                yield from faults
+            elif not self._case.is_free and in_series(route) != in_series(self._routes[stream.name]):
+                yield f"{stream.name}: its route is not the one that the positions of its units give"
 
     def _nonsense(self, unit: Unit) -> str | None:
         """Why nothing can be calculated for this unit, if so."""
@@ -76,106 +63,69 @@ class NetworkAudit:
             ("hot", unit.hot, unit.hot_fraction),
             ("cold", unit.cold, unit.cold_fraction),
         ):
-            if name not in self._fluids:
+            if (side := self._sides.get(name)) is None:
                 return f"the case has no stream, utility or steam level named {name!r}"
-            if self._fluids[name].kind != kind:
-                return f"{name} is on its {kind} side, but is not {kind}"
+            if kind not in side.kinds:
+                cause = "the case does not let it be raised" if side.role == "steam" else f"is not {kind}"
+                return f"{name} is on its {kind} side, but {cause}"
             if not 1e-12 <= fraction <= 1 + tolerances.FRACTION:
                 return f"{kind}_fraction is {fraction:g}; it must be above 0 and at most 1"
-        if unit.hot not in self._streams and unit.cold not in self._streams:
+        if unit.hot not in self._routes and unit.cold not in self._routes:
             return "joins two utilities"
         if not unit.duty > 0:
             return f"duty is {unit.duty:g} kW; it must be positive"
         return None
 
-    def _follow(self, stream: Stream, branches: dict[int, list[Unit]]) -> Iterator[str]:
-        """Note the temperatures that the duties give each branch, from supply to target."""
-        change = stream.t_target - stream.t_supply
-        exchanged = 0.0
-        for position in sorted(branches, reverse=stream.kind == "cold"):
-            inlet = stream.t_supply + change * exchanged / stream.duty
-            carried = 0.0
-            for unit in branches[position]:
-                fraction = unit.hot_fraction if stream.kind == "hot" else unit.cold_fraction
-                share = unit.duty / stream.duty
-                self._spans[id(unit), stream.kind] = inlet, inlet + change * share / fraction
-                if change == 0 and share > fraction + 1e-4:
-                    yield f"{unit.name}: {fraction:.2%} of {stream.name} cannot carry {share:.2%} of its duty"
-                carried += fraction
-                exchanged += unit.duty
-            if carried > 1 + tolerances.FRACTION:
-                yield f"{stream.name}: its branches at position {position} add up to {carried:.7g} of it"
-        if differs(exchanged, stream.duty, tolerances.duty(stream)):
-            yield f"{stream.name}: its units exchange {exchanged:.4f} kW of its {stream.duty:.4f} kW"
+    def _check(self) -> Iterator[str]:
+        case, record, walks = self._case, self._record, {}
+        self.costs = {"exchangers": 0.0, "utilities": 0.0}
+        for stream in case.streams:
+            walks[stream.name] = Walk(case, stream, self._routes[stream.name], self._own[stream.name])
+            yield from walks[stream.name].faults
+        for unit in record.units:
+            hot, cold = sides = self._sides[unit.hot], self._sides[unit.cold]
+            spans = [walks[side.name].spans[unit.name] if side.stream else (0.0, 1.0) for side in sides]
+            self.costs["utilities"] += unit.duty * (hot.price + cold.price)
+            self.costs["exchangers"] += rules.joins_zones(hot, cold) * (case.network.cross_zone_cost or 0.0)
+            for fault in (
+                *rules.place_faults(case, record.stages, unit, rules.class_of(hot, cold), self._routes),
+                *rules.match_faults(case, unit, hot, cold),
+                *_side_faults(hot, spans[0], "hot", (unit.hot_in, unit.hot_out), unit.hot_fraction),
+                *_side_faults(cold, spans[1], "cold", (unit.cold_in, unit.cold_out), unit.cold_fraction),
+                *self._size(unit, hot, cold, spans),
+            ):
+                yield f"{unit.name}: {fault}"
+        yield from self._retrofit.faults(record.units, self._routes)
 
-    def _unit_class(self, unit: Unit) -> UnitClass:
-        if unit.hot not in self._streams:
-            return "heater"
-        return "process" if unit.cold in self._streams else "cooler"
-
-    def _check_place(self, unit: Unit) -> Iterator[str]:
-        network, unit_class, last = self._case.network, self._unit_class(unit), 2 * self._record.stages
-        if not 0 <= unit.position <= last:
-            yield f"position {unit.position} lies outside 0 to {last}"
-        elif unit_class == "process" and unit.position % 2 == 0:
-            yield f"a process exchanger must stand in a stage, not at position {unit.position}"
-        elif unit_class == "heater" and network.heater_placement == "ends" and unit.position != 0:
-            yield "the case allows heaters only at position 0"
-        elif unit_class == "cooler" and network.cooler_placement == "ends" and unit.position != last:
-            yield f"the case allows coolers only at position {last}"
-        if (unit.hot, unit.cold) in network.forbidden_matches:
-            yield f"the case forbids a match of {unit.hot} with {unit.cold}"
-
-    def _tolerance(self, fluid: str) -> float:
-        return tolerances.STEAM_TEMPERATURE if fluid in self._levels else tolerances.TEMPERATURE
-
-    def _true_span(self, unit: Unit, kind: Kind) -> Span:
-        fluid = self._fluids[unit.hot if kind == "hot" else unit.cold]
-        return self._spans[id(unit), kind] if isinstance(fluid, Stream) else (fluid.t_supply, fluid.t_target)
-
-    def _check_sides(self, unit: Unit) -> Iterator[str]:
-        sides: tuple[tuple[Kind, str, Span, float], ...] = (
-            ("hot", unit.hot, (unit.hot_in, unit.hot_out), unit.hot_fraction),
-            ("cold", unit.cold, (unit.cold_in, unit.cold_out), unit.cold_fraction),
-        )
-        for kind, name, stated, fraction in sides:
-            true = self._true_span(unit, kind)
-            if any(differs(a, b, self._tolerance(name)) for a, b in zip(stated, true, strict=True)):
-                yield (
-                    f"{name} runs from {true[0]:.3f} to {true[1]:.3f}, "
-                    f"not from {stated[0]:.3f} to {stated[1]:.3f}"
-                )
-            if name not in self._streams and differs(fraction, 1.0, tolerances.FRACTION):
-                yield f"{kind}_fraction is {fraction:g}; for a utility it is 1"
-
-    def _size(self, unit: Unit) -> Iterator[str]:
+    def _size(self, unit: Unit, hot: Side, cold: Side, spans: Sequence[Span]) -> Iterator[str]:
         """Check the approach and the area, and add the unit to the costs."""
-        hot, cold = self._fluids[unit.hot], self._fluids[unit.cold]
-        self.costs["utilities"] += unit.duty * sum(f.price for f in (hot, cold) if isinstance(f, Utility))
-        true_hot, true_cold = self._true_span(unit, "hot"), self._true_span(unit, "cold")
-        # The unit is sized for the process temperatures it states, and the utility's true ones.
-        ends = _end_differences(
-            (unit.hot_in, unit.hot_out) if isinstance(hot, Stream) else true_hot,
-            (unit.cold_in, unit.cold_out) if isinstance(cold, Stream) else true_cold,
-        )
-        approach, tolerance = min(*ends, *_end_differences(true_hot, true_cold)), self._tolerance(unit.hot)
-        if not approach >= max(self._case.min_approach - tolerance, 2e-9):
-            yield f"its approach is {approach:.3f} K; the case asks for {self._case.min_approach:g} K"
-        if not all(1e-9 < end < 1e6 for end in ends):
+        sizing, asked = Sizing((hot, cold), spans), hot.approach + cold.approach
+        if not sizing.approach >= max(asked - sizing.kelvin, 2e-9):
+            yield f"its approach is {sizing.approach:.3f} K; the case asks for {asked:g} K"
+        elif not sizing.has_area:
+            yield "its temperatures are beyond any that an exchanger could have"
+        if not sizing.has_area:
             return
-        law = self._case.exchangers.law(self._unit_class(unit))
-        if law.u is None and None in (hot.h, cold.h):
+        law = self._case.exchangers.law(rules.class_of(hot, cold), unit.hot, unit.cold)
+        if law.u is None and None in (hot.line.h, cold.line.h):
             yield f"{unit.hot} or {unit.cold} has no film coefficient h"
             return
-        area = unit.duty / law.overall_u(hot.h, cold.h) / mean_difference(*ends, self._case.network.lmtd)
-        if unit.area < 0 or differs(unit.area, area, area * (tolerances.AREA + tolerance / min(ends))):
-            yield f"its area is {unit.area:.6g} m², but its duty needs {area:.6g} m²"
-        try:
-            self.costs["exchangers"] += law.fixed_cost + law.area_cost * area**law.area_exponent
-        except OverflowError:
-            self.costs["exchangers"] = math.inf
+        least, needed, most = sizing.areas(law, self._case.network.lmtd, unit.duty)
+        # The stated area is priced as far as the tolerance on temperature explains it, so that a unit
+        # which just fills a shell, or an existing exchanger, is not charged for another.
+        area = min(max(unit.area, least), most)
+        if unit.area < 0 or differs(unit.area, area, tolerances.AREA * area):
+            yield f"its area is {unit.area:.6g} m², but its duty needs {needed:.6g} m²"
+            area = needed
+        self.costs["exchangers"] += self._retrofit.price(unit, law, area)
 
 
-def _end_differences(hot: Span, cold: Span) -> tuple[float, float]:
-    """Of a counter-current exchanger."""
-    return hot[0] - cold[1], hot[1] - cold[0]
+def _side_faults(side: Side, span: Span, kind: str, stated: Sequence[float], share: float) -> Iterator[str]:
+    true = [side.line.temperature(heat) for heat in span]
+    if any(differs(a, b, tolerances.TEMPERATURE + side.leeway) for a, b in zip(stated, true, strict=True)):
+        yield (
+            f"{side.name} runs from {true[0]:.3f} to {true[1]:.3f}, "
+            f"not from {stated[0]:.3f} to {stated[1]:.3f}"
+        )
+    if side.stream is None and differs(share, 1.0, tolerances.FRACTION):
+        yield f"{kind}_fraction is {share:g}; for a utility it is 1"

@@ -1,10 +1,12 @@
 """The steam plant of a case, balanced by plain arithmetic on CoolProp's enthalpies (kJ/kg, kg/s, kW)."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from idaes_hen_steam.audit.water import Water
+from idaes_hen_steam.case import tolerances
 from idaes_hen_steam.case.steam import Steam
+from idaes_hen_steam.design.plant_record import SteamState
 
 # A boiler that raises less steam than this (kg/s) is not built.
 LEAST_BOILER_FLOW = 1e-6
@@ -71,6 +73,22 @@ def balance_cycle(
     power = shaft_work * steam.turbine.generator_efficiency
     costs = _costs(steam, boiler_flow, fuel_flow, power, condenser_duty)
     return Cycle(headers, boiler_flow, exhaust_flow, heating_flow, fuel_flow, power, condenser_duty, costs)
+
+
+def flow_faults(stated: SteamState, cycle: Cycle) -> Iterator[str]:
+    keys = ("boiler_flow", "exhaust_flow", "fuel_flow", "power", "deaerator_steam_flow", "condenser_duty")
+    figures = [(f"steam.{key}", getattr(stated, key), getattr(cycle, key)) for key in keys]
+    for level in stated.levels:
+        figures += [
+            (f"{level.name}: {key}", getattr(level, key), getattr(cycle.headers[level.name], key))
+            for key in ("flow", "extraction_flow", "spray_flow")
+        ]
+    for label, value, expected in figures:
+        # An error in the exhaust flow comes back in the condenser's duty times the latent heat.
+        scale = 2500 if label == "steam.condenser_duty" else 1
+        tolerance = tolerances.STEAM_FLOW * (expected + scale * cycle.boiler_flow) + scale * 5e-6
+        if value is not None and tolerances.differs(value, expected, tolerance):
+            yield f"{label} is {value:.7g}, but the steam balance gives {expected:.7g}"
 
 
 def _headers(
@@ -140,5 +158,5 @@ def _costs(
         "boiler": boiler.flow_cost * 3600 * boiler_flow + (boiler.fixed_cost if built else 0.0),
         "turbine": turbine.power_cost * power + (turbine.fixed_cost if built else 0.0),
         "condenser": steam.condenser.cooling_price * condenser_duty if steam.condenser else 0.0,
-        "power_revenue": turbine.power_price * power * steam.operating_hours,
+        "power_revenue": steam.sell_price * power * steam.operating_hours,
     }

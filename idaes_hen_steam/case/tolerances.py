@@ -4,18 +4,35 @@ from idaes_hen_steam.case.streams import Stream
 
 TEMPERATURE = 0.005  # K
 STEAM_TEMPERATURE = 0.03  # K; wider, since a flowsheet may correlate the saturation line
+FLUID_TEMPERATURE = 0.07  # K more for each side that is a CoolProp fluid, whose curve the case thins
 FRACTION = 5e-7
+OVERSHOOT = 5e-4  # of a stream's duty: how far a thin branch may pass the target
 PRESSURE = 5e-6  # of the pressure
 AREA = 5e-4  # of the area, on top of what the tolerance on temperature explains
+OVERFULL = 5e-4  # of a shell, or of the area that an existing unit has
+MIN_DUTY = 5e-6  # of `min_duty`
+CO2 = 1e-3  # of the CO2 stated
+CO2_LIMIT = 1.5e-4  # of the limit
 STEAM_FLOW = 5e-4  # of a flow and the boiler's together
 COST_ITEM = 5e-4  # of the item, on top of COST
 COST = 1e-4  # of all cost items together, the revenue counted as one of them
-OPTIMAL_GAP = 1e-4  # of the total annual cost
+LEAST_COST = 0.01  # $/y, on top of COST
+OPTIMAL_GAP = 1e-3  # of the total annual cost; the bound's own allowances take about a third of it
 
 
 def duty(stream: Stream) -> float:
     """By how many kW the units of a stream may miss its duty."""
     return 5e-6 * stream.duty + 5e-4
+
+
+def leeway(*, fluid: bool = False, steam: bool = False) -> float:
+    """The K that one side of an exchanger adds to TEMPERATURE."""
+    return fluid * FLUID_TEMPERATURE + steam * (STEAM_TEMPERATURE - TEMPERATURE)
+
+
+def is_proved(total: float, bound: float | None) -> bool:
+    """Whether a rigorous `bound` lies close enough under a design's cost to call the design optimal."""
+    return bound is not None and bound >= total - OPTIMAL_GAP * abs(total)
 
 
 def least_cost(cost: float) -> float:

@@ -150,3 +150,17 @@ def _chord_slope(points: Sequence[Point], area: float) -> float | None:
     if left is None or right is None:
         return None
     return max((left.utility_cost - right.utility_cost) / (right.area - left.area), 0.0)
+
+
+def bound_with_reason(case: Case) -> tuple[float | None, str | None]:
+    """The bound, or None and a sentence on why there is none."""
+    plain = all(s.curve is None and not s.soft and s.approach is None for s in case.streams)
+    plain &= all(u.approach is None for u in case.utilities) and not case.exchangers.special
+    if steam := case.steam:
+        plain &= not steam.site_keys and all(level.approach is None for level in steam.levels)
+        plain &= bool(steam.turbine and steam.turbine.power_price == steam.sell_price)
+    bound = lower_bound(case) if plain and not case.existing else None
+    return bound, "No rigorous bound is known for this case." if bound is None else None
+
+
+is_proved = tolerances.is_proved

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from idaes_hen_steam.audit.network import mean_difference
+from idaes_hen_steam.audit.sizing import mean_difference
 from idaes_hen_steam.audit.whole import audit, audit_network, audit_plant
 from idaes_hen_steam.case import override
 
@@ -106,7 +106,6 @@ def test_mean_differences():
         ({"lower_bound": DESIGN["total_annual_cost"] + 300}, "above the cost of this very design"),
         ({"status": "optimal"}, "lower_bound does not prove it"),
         ({"status": "optimal", "lower_bound": 700000}, "lower_bound does not prove it"),
-        ({"status": "optimal", "lower_bound": DESIGN["total_annual_cost"]}, "cannot be confirmed"),
     ],
 )
 def test_tampering_is_found(changes, fault):

@@ -97,14 +97,23 @@ def test_format_1_opens_whole(tmp_path):
     stored, again = (
         json.loads(path.read_text()) for path in (FORMAT_1 / "design.json", design.save(tmp_path))
     )
-    assert {key: again[key] for key in stored} == stored
+    assert part_of(again, stored) == stored
+
+
+def part_of(whole, pattern):
+    """Without the keys that later releases have added."""
+    if isinstance(pattern, dict):
+        return {key: part_of(whole[key], value) for key, value in pattern.items()}
+    if isinstance(pattern, list):
+        return [part_of(*pair) for pair in zip(whole, pattern, strict=True)]
+    return whole
 
 
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (json.dumps({"format": 2, "new": "layout"}), "format 2 is newer"),
-        (json.dumps(DOCUMENT | {"format": "one"}), "format should be 1"),
+        (json.dumps({"format": 3, "new": "layout"}), "format 3 is newer"),
+        (json.dumps(DOCUMENT | {"format": "one"}), "format should be from 1 to 2"),
         (TEXT[:-20], "cannot be read as JSON"),
         ("", "cannot be read as JSON"),
         ("[" * 100_000, "cannot be read as JSON"),
