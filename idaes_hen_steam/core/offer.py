@@ -10,13 +10,14 @@ class LevelOffer:
 
     A level at a fixed pressure has one temperature. One whose pressure is a decision has several, rising:
     it may take any temperature in their range, and each kW then costs the interpolated surcharge
-    ($/(kW y), of either sign) on top of the tariff's price.
+    ($/(kW y), of either sign) on top of the tariff's price. `raised_surcharges` are those of a kW raised.
     """
 
     name: str
     h: float | None
     temperatures: tuple[float, ...]
     surcharges: tuple[float, ...] = (0.0,)
+    raised_surcharges: tuple[float, ...] = (0.0,)
 
 
 class Loads(NamedTuple):
@@ -29,12 +30,16 @@ class Loads(NamedTuple):
 
 @dataclass(frozen=True)
 class Tariff:
-    """A plane that touches the plant's annual cost, with a slope in each of the `Loads`."""
+    """A plane that touches the plant's annual cost, with a slope in each of the `Loads`.
+
+    One that `is_limit` is steep: beyond it the plant cannot serve the loads, or breaks the carbon limit.
+    """
 
     offset: float
     prices: tuple[float, ...]
     raised: tuple[float, ...] = ()
     co2: float = 0.0
+    is_limit: bool = False
 
 
 @dataclass(frozen=True)

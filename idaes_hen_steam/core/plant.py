@@ -101,7 +101,7 @@ class Plant:
         return Conditions(self.steam, self.kelvin_offset, pressures)
 
     def flow_limit(self, duty: float) -> float:
-        """kg/s that no flow reaches while heaters and generators pass `duty` kW, unless selling has no end."""
+        """kg/s that no flow reaches while heaters and generators pass `duty` kW, if sales have an end."""
         if (steam := self.steam) is None:
             return 0.0
         top = self.levels[0].pressure_bounds[1]

@@ -32,7 +32,7 @@ def _vapour_range(level: Level) -> tuple[float, float]:
 
 
 def needed_valves(levels: Sequence[Level], live_steam: float | None) -> Iterator[tuple[str | None, str]]:
-    """The inlet and outlet of each valve between `levels`, which descend, and from live steam of that enthalpy.
+    """The ends of each valve between `levels`, which descend, and from live steam of that enthalpy.
 
     Spraying loses nothing, so two valves in series that both deliver dry steam do just what one would.
     That one is left out, or the flows would be undetermined.
