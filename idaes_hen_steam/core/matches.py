@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Self
 
 from idaes_hen_steam.case.exchangers import AreaLaw, CostLaw, UnitClass
 from idaes_hen_steam.case.model import Case
@@ -17,6 +17,13 @@ LEAST_APPROACH = 1e-3
 REQUIRED_SHARE = 1e-3
 # An existing unit may be asked for this much more than its area, so that one sized exactly still serves.
 AREA_ALLOWANCE = 1e-4
+
+
+class _Shared:
+    """Never changed, so the copies of a Pyomo model share it."""
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
 
 
 @dataclass(frozen=True)
@@ -41,7 +48,8 @@ class Side:
         return self.role == "stream"
 
 
-class Purchase(NamedTuple):
+@dataclass(frozen=True)
+class Purchase(_Shared):
     """What a unit costs a year: `charge`, and `law` on the area that it needs beyond `owned`."""
 
     charge: float
@@ -51,7 +59,7 @@ class Purchase(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Match:
+class Match(_Shared):
     hot: Side
     cold: Side
     unit_class: UnitClass
@@ -92,7 +100,7 @@ class Match:
         return range(1, end, 2) if self.unit_class == "process" else range(end + 1)
 
 
-class Matches:
+class Matches(_Shared):
     """`hot` and `cold` hold the sides by name: streams, bought utilities, then steam from high to low.
 
     A level that may be raised is in both. Unless `levels` gives its temperature, a level heats at its

@@ -1,4 +1,4 @@
-"""The stage-wise superstructure, as a unit model made of disjunctions."""
+"""A heat exchanger network, as a unit model made of disjunctions."""
 
 from idaes_hen_steam.unit_models.network.block import HeatExchangerNetwork, HeatExchangerNetworkData
 

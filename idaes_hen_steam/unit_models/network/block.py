@@ -16,10 +16,14 @@ from pyomo.environ import units as u
 from idaes_hen_steam.case import Case, load_case
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.unit_models.base import declare_documented_block
-from idaes_hen_steam.unit_models.network import exchanger, host, superstructure
+from idaes_hen_steam.core.matches import Matches
+from idaes_hen_steam.core.network import Exchanger, Network, Slot
+from idaes_hen_steam.unit_models.network import exchanger, host, streams, superstructure
 from idaes_hen_steam.unit_models.network.balances import build_balances, set_balances
 from idaes_hen_steam.unit_models.network.initializer import NetworkInitializer
-from idaes_hen_steam.unit_models.network.layout import Layout, Slot, Structure
+from idaes_hen_steam.unit_models.network.rules import build_rules, set_rules
+from idaes_hen_steam.unit_models.network.sizing import cut_sections, has_sections
+from idaes_hen_steam.unit_models.network.values import set_free
 from idaes_hen_steam.unit_models.network.steam_side import add_steam_side
 from idaes_hen_steam.unit_models.scaling import MagnitudeScaler
 
@@ -33,7 +37,8 @@ class HeatExchangerNetworkData(UnitModelBlockData):
     The streams are those of ``case`` and those of the ``heating`` and ``cooling`` units of the flowsheet.
     Each candidate is a block ``exchanger[hot, cold, position]`` with ``duty`` (kW), ``area``, ``cost``
     and the disjuncts ``built`` and ``absent``. ``exchanger_cost`` and ``utility_cost`` are annual totals.
-    Temperatures are in kelvin. docs/model.md gives the equations.
+    The candidates and the streams' routes through them are its ``skeleton``. Temperatures are in kelvin.
+    docs/model.md gives the equations.
 
     Ports, for a case with steam: ``steam_inlet[level]``, ``condensate_outlet[level]``.
 
@@ -74,7 +79,7 @@ class HeatExchangerNetworkData(UnitModelBlockData):
         "candidates",
         ConfigValue(
             description="The (hot, cold, position) of each exchanger that may be built. By default all that "
-            "can pass heat; where those are too many, none, and synthesize adds the ones it chooses"
+            "can pass heat in a few stages, or none if those are too many; synthesize may then choose others"
         ),
     )
     CONFIG.declare("stages", ConfigValue(None, PositiveInt, "The stages to build, if not the case's"))
@@ -95,131 +100,105 @@ class HeatExchangerNetworkData(UnitModelBlockData):
         self.case = host.with_host_streams(
             load_case(self.config.case), self.hosts, self.config.film_coefficients
         )
-        if not self.case.streams:
+        if not (self.case.streams or self.case.steam):
             raise InputError(f"{self.name} has no streams: the case lists none, and no units were given")
-        self.layout = Layout(self.case)
-        self._add_streams()
+        self.matches = Matches(self.case)
+        streams.add_streams(self)
+        host.link_hosts(self)
         add_steam_side(self)
         self._add_superstructure()
 
-    def _add_streams(self) -> None:
-        streams, offset = self.layout.streams, self.case.kelvin_offset
-        self.streams = Set(initialize=list(streams))
-        self.sensible_streams = Set(initialize=[n for n, s in streams.items() if math.isfinite(s.cp)])
-        self.t_supply = Var(self.streams, units=u.K)
-        self.t_target = Var(self.streams, units=u.K)
-        self.duty = Var(self.streams, bounds=(0, None), units=u.kW)
-        self.coldest = Param(self.streams, mutable=True, initialize=0.0, units=u.K, doc="A bound")
-        self.hottest = Param(self.streams, mutable=True, initialize=0.0, units=u.K, doc="A bound")
-        for name, stream in streams.items():
-            data = stream.t_supply + offset, stream.t_target + offset, stream.duty
-            for variable, number in zip(self.stream_variables(name), data, strict=True):
-                variable.set_value(number)
-                variable.fixed = name not in self.hosts
-        host.link_hosts(self)
-
     def _add_superstructure(self) -> None:
-        self.stages = Param(initialize=self.config.stages or self.layout.default_stages, mutable=True)
-        if self.stages.value > (self.case.network.stages or math.inf):
+        stages = self.config.stages or superstructure.default_stages(self.matches)
+        if stages > (self.case.network.stages or math.inf):
             raise InputError(f"{self.name}: the case allows only {self.case.network.stages} stages")
-        self.exchanger_cost = Var(initialize=0, units=u.USD_2020 / u.year)
-        self.utility_cost = Var(initialize=0, units=u.USD_2020 / u.year)
-        self.junctions = Set(dimen=2, doc="Each stream and position where it meets a candidate")
-        self.temperature = Var(
-            self.junctions,
-            bounds=lambda network, name, _: (network.coldest[name], network.hottest[name]),
-            dense=False,
-            units=u.K,
-            doc="Of the stream as it reaches the position",
-        )
-        self.candidates = Set(dimen=3)
+        self.stages = Param(initialize=stages, mutable=True, doc="Positions run from 0 to twice this")
+        dollars = u.USD_2020 / u.year
+        self.exchanger_cost = Var(initialize=0, units=dollars, doc="Of all exchangers, each year")
+        self.utility_cost = Var(initialize=0, units=dollars, doc="Of the bought utilities, without carbon")
+        self.candidates = Set(dimen=3, doc="The hot side, cold side and position of each possible exchanger")
         self.exchanger = Block(self.candidates)
-        self._retired: list[Any] = []  # Kept alive for the users' constraints that refer to them.
+        self.skeleton = Network.staged(stages, (), self.streams)
+        self._retired: list[Any] = []  # Kept alive for the users' expressions that refer to them.
         given = self.config.candidates
-        self.set_candidates(superstructure.default_candidates(self) if given is None else given)
-        self._was_built_empty = not self.candidates
+        if given is None:
+            whole = superstructure.whole_superstructure(self, stages, superstructure.MOST_DEFAULT_CANDIDATES)
+            self.set_skeleton(whole or self.skeleton)
+        else:
+            self.set_candidates(given)
+        self.has_chosen_candidates = given is not None and bool(self.candidates)
+        self.own_components = {component.local_name for component in self.component_objects(descend_into=False)}
 
     @property
-    def is_open(self) -> bool:
-        """Whether `synthesize` chooses the candidates. Fixing one as built or absent ends that."""
-        return self._was_built_empty and not any(
-            unit.built.indicator_var.fixed or unit.absent.indicator_var.fixed
-            for unit in self.exchanger.values()
-        )
+    def units(self) -> list[Any]:
+        """The candidates' blocks, in the order of the skeleton's units."""
+        return [self.exchanger[unit.slot] for unit in self.skeleton.units]
 
     def stream_variables(self, name: str) -> tuple[Any, Any, Any]:
         return self.t_supply[name], self.t_target[name], self.duty[name]
 
-    def change_for(self, name: str, duty: Any) -> Any:
-        """How far (K, positive) `duty` moves the temperature of the whole stream."""
-        supply, target, whole = self.stream_variables(name)
-        return (
-            duty / whole * (supply - target if self.layout.streams[name].kind == "hot" else target - supply)
-        )
-
     def set_candidates(self, slots: Iterable[Slot], stages: int | None = None) -> None:
-        """Make `slots` the exchangers that may be built. Those that are already there stay as they are."""
+        """Make `slots` of the stage-wise superstructure the exchangers that may be built."""
         stages = stages or self.stages.value
         wanted: dict[Any, None] = dict.fromkeys(map(tuple, slots))
+        if wanted and self.case.existing:
+            raise InputError(f"{self.name}: a retrofit has no stages, so it takes no candidates")
         for slot in wanted:
-            if len(slot) != 3 or not self.layout.allows(slot, stages):
+            match = self.matches.get(*slot[:2]) if len(slot) == 3 else None
+            if match is None or slot[2] not in match.positions(stages):
                 raise InputError(f"{self.name}: the case allows no exchanger {slot} in {stages} stages")
-        self.stages.set_value(stages)
-        for slot in [slot for slot in self.candidates if slot not in wanted]:
-            exchanger.retire(self.exchanger[slot])
-            self._retired.append(self.exchanger[slot])
-            del self.exchanger[slot]
-            self.candidates.remove(slot)
-        self._set_junctions(
-            {(name, slot[2]): None for slot in wanted for name in slot[:2] if name in self.streams}
-        )
-        for slot in wanted:
-            if slot not in self.candidates:
-                self.candidates.add(slot)
-                exchanger.build_exchanger(self.exchanger[slot], self, slot)
-        self.del_component("balances")
-        self.balances = Block()
-        build_balances(self)
+        self.set_skeleton(Network.staged(stages, (Exchanger(*slot) for slot in wanted), self.streams))
+
+    def set_skeleton(self, skeleton: Network) -> None:
+        """Make its units the exchangers that may be built. Those that are already there stay as they are."""
+        wanted = {(unit.slot, unit.reuses, unit.moved) for unit in skeleton.units}
+        for unit in self.skeleton.units:
+            if (unit.slot, unit.reuses, unit.moved) not in wanted:
+                exchanger.retire(self.exchanger[unit.slot])
+                self._retired.append(self.exchanger[unit.slot])
+                del self.exchanger[unit.slot]
+                self.candidates.remove(unit.slot)
+        self.skeleton = skeleton
+        self.stages.set_value(skeleton.stages)
+        new = [unit for unit in skeleton.units if unit.slot not in self.candidates]
+        for unit in new:
+            match = self.matches[unit.hot, unit.cold]
+            purchase = self.matches.purchase(match, unit.reuses, unit.moved)
+            if purchase is None:
+                raise InputError(f"{self.name}: the case gives no cost for changing {unit.reuses} in that way")
+            self.candidates.add(unit.slot)
+            block = self.exchanger[unit.slot]
+            exchanger.build_exchanger(block, self, match, purchase)
+            block.reuses, block.settings = unit.reuses, None
+        for name, build in (("balances", build_balances), ("rules", build_rules)):
+            self.del_component(name)
+            self.add_component(name, Block())
+            build(self)
         superstructure.update_bounds(self)
+        for block in filter(has_sections, self.units):
+            cut_sections(block, self)
 
-    def _set_junctions(self, wanted: Mapping[tuple[str, int], None]) -> None:
-        for junction in [junction for junction in self.junctions if junction not in wanted]:
-            self.temperature[junction].fix()
-            del self.temperature[junction]
-            self.junctions.remove(junction)
-        for junction in wanted:
-            if junction not in self.junctions:
-                self.junctions.add(junction)
-                self.temperature[junction].set_value(self.t_supply[junction[0]].value, skip_validation=True)
-
-    def get_structure(self) -> Structure:
+    def get_structure(self) -> Network:
         """The exchangers that are marked as built, with their present loads."""
-        built = {slot: unit for slot, unit in self.exchanger.items() if exchanger.is_built(unit)}
-        return Structure(
-            self.stages.value, {s: exchanger.get_load(unit, self, s) for s, unit in built.items()}
-        )
+        blocks = self.units
+        loads = (exchanger.get_load(block, unit) for block, unit in zip(blocks, self.skeleton.units, strict=True))
+        built = [index for index, block in enumerate(blocks) if exchanger.is_built(block)]
+        return self.skeleton._replace(units=tuple(loads)).only(built).split_by_duty(self.level_streams)
 
-    def set_structure(self, structure: Structure) -> None:
-        """Mark these candidates as built, and calculate every variable that is not fixed from their loads."""
-        loads = structure.with_stages(self.stages.value).loads
-        set_balances(self, {slot: load.duty for slot, load in loads.items()})
+    def set_structure(self, structure: Network) -> None:
+        """Mark the candidates at its slots as built, and calculate what is not fixed from their loads."""
+        loads = {unit.slot: unit for unit in structure.units}
         for slot, unit in self.exchanger.items():
-            exchanger.set_load(unit, self, slot, loads.get(slot))
-        exchanger.set_free(self.exchanger_cost, sum(unit.cost.value for unit in self.exchanger.values()))
+            exchanger.set_load(unit, self, loads.get(slot))
+        set_balances(self)
+        for unit in self.exchanger.values():
+            exchanger.set_size(unit, self)
+        set_rules(self)
+        set_free(self.exchanger_cost, sum(unit.cost.value for unit in self.exchanger.values()))
 
     def current_case(self) -> Case:
         """The case, with each stream as the model now has it."""
-        offset, streams = self.case.kelvin_offset, []
-        for name, stream in self.layout.streams.items():
-            supply, target, duty = (value(variable) for variable in self.stream_variables(name))
-            if abs(supply - target) < host.ISOTHERMAL_SPAN:
-                target = supply
-            now = {"t_supply": supply - offset, "t_target": target - offset, "duty": duty}
-            same = all(
-                math.isclose(getattr(stream, key), now[key], rel_tol=1e-12, abs_tol=1e-9) for key in now
-            )
-            streams.append(stream if same else stream.model_copy(update=now))
-        return self.case.model_copy(update={"streams": tuple(streams)})
+        return streams.current_case(self)
 
     def fix_initialization_states(self) -> None:
         """Fix the streams, and the state but not the flow of the steam that comes in."""
@@ -249,15 +228,15 @@ class HeatExchangerNetworkData(UnitModelBlockData):
             name: dict(zip(rows, map(value, self.stream_variables(name)), strict=True))
             for name in self.streams
         }
-        streams = DataFrame(table)
+        process = DataFrame(table)
         if not self.levels:
-            return streams
+            return process
         ports = {f"{level} steam": self.steam_load[level].inlet for level in self.levels}
         ports |= {f"{level} condensate": self.steam_load[level].outlet for level in self.levels}
         steam = create_stream_table_dataframe(ports, time_point=time_point)
         return (
-            streams.combine_first(steam)
-            .loc[[*streams.index, *steam.index], [*streams, *ports]]
+            process.combine_first(steam)
+            .loc[[*process.index, *steam.index], [*process, *ports]]
             .astype(object)
             .fillna("-")
         )

@@ -1,12 +1,19 @@
-"""A feasible network to start from: a linear model in which branches leave at one temperature."""
+"""A network to start from: a linear model in which the branches of a split leave in one state.
+
+It is feasible for straight streams on a stage-wise skeleton. It flatters curves and branches of several units.
+"""
 
 import math
 from collections.abc import Mapping
 from typing import Any
 
 import highspy
+from pyomo.environ import Constraint, value
+from pyomo.repn import generate_standard_repn
 
-from idaes_hen_steam.unit_models.network.layout import Slot, Structure
+from idaes_hen_steam.core.network import Network, units_in
+from idaes_hen_steam.unit_models.network.exchanger import overall_u_range
+from idaes_hen_steam.unit_models.network.streams import best_lines
 
 # Area is priced as if every exchanger had this mean difference above the least approach (K).
 NOMINAL_DIFFERENCE = 20.0
@@ -17,86 +24,107 @@ NODE_LIMIT = 200
 
 
 def first_guess(
-    network: Any, steam_prices: Mapping[str, float] | None = None, seconds: float = math.inf
-) -> Structure | None:
-    """A feasible choice among the network's candidates at its present temperatures, if this finds one."""
+    network: Any,
+    steam_prices: Mapping[str, float] | None = None,
+    seconds: float = math.inf,
+    recover: bool = True,
+) -> Network | None:
+    """A choice among the candidates at the present temperatures, if this finds one.
+
+    Unless it may `recover` heat, it does so only where the utilities cannot serve.
+    """
     milp = highspy.Highs()
     milp.silent()
     for option, setting in {"mip_rel_gap": 0.05, "mip_max_nodes": NODE_LIMIT, "time_limit": seconds}.items():
         milp.setOptionValue(option, setting)
     prices = dict.fromkeys(network.levels, NOMINAL_STEAM_PRICE) | dict(steam_prices or {})
-    prices |= {utility.name: utility.price for utility in network.case.utilities}
-    duty, built = {}, {}
-    for slot, unit in network.exchanger.items():
-        per_kw, fixed = _linear_cost(network, slot)
-        per_kw += sum(prices.get(name, 0.0) for name in slot[:2])
-        duty[slot] = milp.addVariable(0, unit.max_duty.value, per_kw)
-        choice = unit.built.binary_indicator_var
-        low, high = (choice.value, choice.value) if choice.fixed else (0, 1)
-        built[slot] = milp.addIntegral(low, high, fixed)
-        milp.addConstr(duty[slot] <= unit.max_duty.value * built[slot])
-        milp.addConstr(duty[slot] >= 1e-4 * unit.max_duty.value * built[slot])
-    routes = network.layout.routes(network.candidates)
-    if not all(routes.values()):
-        return None
-    ends: dict[tuple[str, int], tuple[Any, Any]] = {}
-    for name, route in routes.items():
-        ends |= _add_stream(milp, network, name, route, duty, built)
-    for slot, unit in network.exchanger.items():
-        hot, cold = (ends.get((name, slot[2])) or _utility_ends(network, name) for name in slot[:2])
-        relaxation = unit.max_approach.value + max(_hottest(network, slot[1]) - _coldest(network, slot[0]), 0)
-        for difference in (hot[0] - cold[1], hot[1] - cold[0]):
-            milp.addConstr(difference + relaxation * (1 - built[slot]) >= unit.built.hot_end_approach.lb)
+    units, duty, built = network.units, [], []
+    for unit in units:
+        match, most, choice = unit.match, unit.max_duty.value, unit.built.binary_indicator_var
+        per_kw, fixed = _linear_cost(unit)
+        per_kw += match.price + prices.get(match.hot.name, 0.0)
+        if not recover and match.unit_class == "process":
+            per_kw += 1e3 * NOMINAL_STEAM_PRICE
+        duty.append(milp.addVariable(0, most, per_kw))
+        built.append(milp.addIntegral(*((choice.value,) * 2 if choice.fixed else (0, 1)), fixed))
+        milp.addConstr(duty[-1] <= most * built[-1])
+        milp.addConstr(duty[-1] >= max(1e-4 * most, match.least_duty) * built[-1])
+    _add_rules(milp, network, {id(u.built.binary_indicator_var): b for u, b in zip(units, built, strict=True)})
+    ends: dict[tuple[int, str], tuple[Any, Any]] = {}
+    for name, route in network.skeleton.routes.items():
+        if not (route or network.matches.streams[name].soft):
+            return None
+        ends |= _add_stream(milp, network, name, duty)
+    for index, unit in enumerate(units):
+        hot, cold = (
+            ends.get((index, side)) or tuple(value(unit.component(f"{side}_{end}")) for end in ("in", "out"))
+            for side in ("hot", "cold")
+        )
+        relaxed = _widest(network) * (1 - built[index])
+        differences = hot[0] - cold[1] + relaxed, hot[1] - cold[0] + relaxed
+        for difference in differences:
+            milp.addConstr(difference >= unit.match.approach)
+        if unit.purchase.owned:
+            conductance = overall_u_range(unit.match)[1] * unit.purchase.owned
+            milp.addConstr(duty[index] <= conductance * 0.501 * (differences[0] + differences[1]))
     milp.run()
-    if milp.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
+    if units and milp.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
         return None
-    duties = {slot: milp.val(duty[slot]) for slot in duty if milp.val(built[slot]) > 0.5}
-    return Structure(network.stages.value, network.layout.split_by_duty(duties))
+    loaded = (unit._replace(duty=milp.val(kw)) for unit, kw in zip(network.skeleton.units, duty, strict=True))
+    chosen = [index for index, choice in enumerate(built) if milp.val(choice) > 0.5]
+    return network.skeleton._replace(units=tuple(loaded)).only(chosen).split_by_duty()
 
 
-def _linear_cost(network: Any, slot: Slot) -> tuple[float, float]:
+def _widest(network: Any) -> float:
+    """K: more than any hot side can lie under a cold one, by more than any approach."""
+    sides = (*network.matches.hot.values(), *network.matches.cold.values())
+    ends = [t + network.case.kelvin_offset for side in sides for t in side.profile.temperature]
+    ends += [bound.value for bounds in (network.coldest, network.hottest) for bound in bounds.values()]
+    return max(ends) - min(ends) + 2 * max(side.approach for side in sides) + 1
+
+
+def _linear_cost(unit: Any) -> tuple[float, float]:
     """The cost of the area for a kW in this exchanger, and of building it."""
-    hot, cold, _ = slot
-    layout = network.layout
-    law = network.case.exchangers.law(layout.unit_class(hot, cold))
-    flux = law.overall_u(layout.film[hot], layout.film[cold]) * (
-        network.case.min_approach + NOMINAL_DIFFERENCE
-    )
-    most = network.exchanger[slot].max_duty.value
-    return law.area_cost * (most / flux) ** law.area_exponent / most, law.fixed_cost
+    purchase, most = unit.purchase, unit.max_duty.value
+    if purchase.owned:
+        return 0.0, purchase.charge
+    law, flux = purchase.law, overall_u_range(unit.match)[0] * (unit.match.approach + NOMINAL_DIFFERENCE)
+    return law.area_cost * (most / flux) ** law.area_exponent / most, purchase.charge + law.fixed_cost
 
 
-def _add_stream(
-    milp: Any,
-    network: Any,
-    name: str,
-    route: Mapping[int, list[Slot]],
-    duty: Mapping[Slot, Any],
-    built: Mapping[Slot, Any],
-) -> dict[tuple[str, int], tuple[Any, Any]]:
-    """Add a stream's balance, and return its temperatures into and out of each position."""
-    supply, target, whole = (variable.value for variable in network.stream_variables(name))
-    milp.addConstr(milp.qsum(duty[slot] for slots in route.values() for slot in slots) == whole)
-    ends, temperature = {}, supply
-    for position, slots in route.items():
-        leaving = temperature + (target - supply) / whole * milp.qsum(duty[slot] for slot in slots)
-        ends[name, position], temperature = (temperature, leaving), leaving
-        utilities = [built[slot] for slot in slots if network.layout.unit_class(*slot[:2]) != "process"]
-        if len(utilities) > 1:
-            milp.addConstr(milp.qsum(utilities) <= 1)
+def _add_rules(milp: Any, network: Any, columns: dict[int, Any]) -> None:
+    for rule in network.rules.component_data_objects(Constraint, active=True):
+        form = generate_standard_repn(rule.body, quadratic=False)
+        for variable in form.linear_vars:
+            if id(variable) not in columns:
+                columns[id(variable)] = milp.addVariable(*variable.bounds)
+        terms = zip(form.linear_coefs, form.linear_vars, strict=True)
+        if form.linear_vars:
+            body = milp.qsum(weight * columns[id(variable)] for weight, variable in terms) + form.constant
+            milp.addConstr(body <= rule.ub if rule.lb is None else body >= rule.lb)
+
+
+def _add_stream(milp: Any, network: Any, name: str, duty: list[Any]) -> dict[tuple[int, str], tuple[Any, Any]]:
+    """Add a stream's balance, and return its temperatures into and out of each of its units."""
+    side, route = network.matches.streams[name], network.skeleton.routes[name]
+    lines, whole = best_lines(network, name), network.duty[name].value
+
+    def temperature(heat: Any) -> Any:
+        kelvin = milp.addVariable(network.coldest[name].value, network.hottest[name].value)
+        for start, slope in lines:
+            on_line = start + slope / whole * heat
+            milp.addConstr(kelvin <= on_line if side.kind == "hot" else kelvin >= on_line)
+        return kelvin
+
+    ends, heat = {}, 0.0
+    for step in route:
+        after = heat + milp.qsum(duty[index] for index in units_in((step,)))
+        for branch in step:
+            reached = heat
+            for index in branch:
+                leaving = after if index == branch[-1] else reached + duty[index]
+                ends[index, side.kind], reached = (temperature(reached), temperature(leaving)), leaving
+        heat = after
+    if route:
+        milp.addConstr(heat <= whole if side.soft else heat == whole)
     return ends
-
-
-def _utility_ends(network: Any, name: str) -> tuple[float, float]:
-    if name in network.levels:
-        return (network.level_temperature[name].value,) * 2
-    utility, offset = network.layout.utilities[name], network.case.kelvin_offset
-    return utility.t_supply + offset, utility.t_target + offset
-
-
-def _coldest(network: Any, name: str) -> float:
-    return network.coldest[name].value if name in network.streams else min(_utility_ends(network, name))
-
-
-def _hottest(network: Any, name: str) -> float:
-    return network.hottest[name].value if name in network.streams else max(_utility_ends(network, name))

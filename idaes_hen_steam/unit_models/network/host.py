@@ -11,10 +11,9 @@ from pyomo.environ import units as u
 from idaes_hen_steam.case import Case, load_case
 from idaes_hen_steam.case.streams import Kind
 from idaes_hen_steam.errors import InputError
-from idaes_hen_steam.unit_models.network.exchanger import set_free
+from idaes_hen_steam.unit_models.network.values import set_free
+from idaes_hen_steam.unit_models.network.streams import ISOTHERMAL_SPAN
 
-# K. A stream whose ends are closer than this boils or condenses.
-ISOTHERMAL_SPAN = 1e-5
 # kW. The branch balances divide by a stream's duty.
 LEAST_DUTY = 1e-3
 
@@ -85,7 +84,7 @@ def link_hosts(network: Any) -> None:
     """Tie the network's stream variables to the hosts'."""
     network.host_links = links = Block()
     names = list(network.hosts)
-    links.t_supply, links.t_target, links.duty = Constraint(names), Constraint(names), Constraint(names)
+    links.t_supply, links.t_target, links.duty = (Constraint(names, doc="The unit's own") for _ in range(3))
     for name, host in network.hosts.items():
         pairs = zip(network.stream_variables(name), host.stream(), strict=True)
         for link, (ours, theirs) in zip((links.t_supply, links.t_target, links.duty), pairs, strict=True):

@@ -4,10 +4,11 @@ from typing import Any
 
 from idaes.core.initialization import InitializationStatus
 from idaes.core.util.exceptions import InitializationError
-from pyomo.environ import Block, Constraint, value
+from pyomo.environ import Block, Constraint, Var, value
+from pyomo.gdp import Disjunct
 
 from idaes_hen_steam.unit_models.initialization import PipInitializer
-from idaes_hen_steam.unit_models.network.exchanger import set_free
+from idaes_hen_steam.unit_models.network.values import holds, set_free
 from idaes_hen_steam.unit_models.network.first_guess import first_guess
 from idaes_hen_steam.unit_models.network.superstructure import update_bounds
 
@@ -29,17 +30,18 @@ class NetworkInitializer(PipInitializer):
         self._initialize_steam(model)
         update_bounds(model)
         model.set_structure(model.get_structure())
-        if self._violations(model):
-            structure = first_guess(model)
-            if structure is None:
-                self._update_summary(model, "status", InitializationStatus.Failed)
-                raise InitializationError(f"{model.name}: no feasible choice among its candidates was found")
-            model.set_structure(structure)
+        for recover in (True, False):
+            if self._violations(model):
+                structure = first_guess(model, recover=recover)
+                if structure is None:
+                    self._update_summary(model, "status", InitializationStatus.Failed)
+                    raise InitializationError(f"{model.name}: no feasible choice among its candidates was found")
+                model.set_structure(structure)
         self._initialize_steam(model)
         for plugin in model.initialization_order:
             if plugin is not model:
                 plugin.initialize()
-        self.get_logger(model).info(f"Initialization: {len(model.get_structure().loads)} exchangers built.")
+        self.get_logger(model).info(f"Initialization: {len(model.get_structure().units)} exchangers built.")
 
     def _initialize_steam(self, model: Block) -> None:
         time = model.flowsheet().time.first()
@@ -57,20 +59,19 @@ class NetworkInitializer(PipInitializer):
 
     def _violations(self, model: Block) -> list[str]:
         """The constraints of the exchangers and streams that the present values break."""
-        blocks = [model.balances]
-        for unit in model.exchanger.values():
-            blocks += [unit.built if unit.built.indicator_var.value else unit.absent]
+        tolerance = self.config.constraint_tolerance
+        disjuncts = (d for unit in model.exchanger.values() for d in unit.component_data_objects(Disjunct))
+        blocks = [model.balances, model.rules, *filter(holds, disjuncts)]
         return [
             constraint.name
             for block in blocks
             for constraint in block.component_data_objects(Constraint, active=True)
-            if min(constraint.lslack(), constraint.uslack())
-            < -self.config.constraint_tolerance * max(1, abs(value(constraint.expr.args[0])))
+            if min(constraint.lslack(), constraint.uslack()) < -tolerance * max(1, abs(value(constraint.expr.args[0])))
         ] + [
-            approach.name
+            variable.name
             for block in blocks
-            for approach in (block.component("hot_end_approach"), block.component("cold_end_approach"))
-            if approach is not None and approach.value < approach.lb - self.config.constraint_tolerance
+            for variable in block.component_data_objects(Var)
+            if "approach" in variable.local_name and variable.value < variable.lb - tolerance
         ]
 
     def postcheck(self, model: Block, results_obj: Any = None, exclude_unused_vars: bool = False) -> Any:
