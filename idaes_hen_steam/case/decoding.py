@@ -1,6 +1,7 @@
 """From a path to bytes, and from bytes to text, for case files and stream tables alike."""
 
 import codecs
+import os
 import re
 from pathlib import Path
 
@@ -29,6 +30,13 @@ _CODE_PAGES = {
 _BINARY = re.compile("[\x01-\x08]|^\0")
 _SAMPLE = 100_000
 _DEGREES = re.compile("[°º] ?[CFK]|℃")
+
+
+def locate(name: object, folder: Path, key: str) -> Path:
+    """The file that a case names. One written on Windows may separate folders with backslashes."""
+    if not isinstance(name, str | os.PathLike) or not str(name).strip():
+        raise InputError(f"{key}: must be the path of a file, in quotes, and not empty")
+    return folder / str(name).replace("\\", "/")
 
 
 def read_bytes(path: Path) -> bytes:

@@ -9,6 +9,9 @@ from idaes_hen_steam.case import fields, limits
 from idaes_hen_steam.case.exchangers import AreaLaw
 from idaes_hen_steam.case.table import Table
 
+# Keys of `[existing]` that name a file. The reader puts its units and routes in their place.
+FILE_KEYS = ("design", "workbook")
+
 
 class Split(Table):
     """Branches in parallel, each a list of units in series."""

@@ -1,5 +1,6 @@
 """Turns pydantic's findings into lines that name the key or stream, as `override` would address it."""
 
+import re
 import typing
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from idaes_hen_steam.case.consistency import suggestion
+from idaes_hen_steam.case.existing import FILE_KEYS, Existing
 from idaes_hen_steam.case.fields import shown
 from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.case.streams import Stream, StreamRow
@@ -19,6 +21,8 @@ _REQUIREMENTS = {
     "less_than_equal": "must be at most {le:g}",
     "literal_error": "must be {expected}",
     "model_type": "must be a table of keys",
+    "dict_type": "must be a table of keys",
+    "bool_type": "must be true or false",
     "tuple_type": "must be a list",
 }
 
@@ -53,6 +57,8 @@ def _cause(finding: Mapping[str, Any], model: type[BaseModel], with_hint: bool) 
             return "missing"
         case "extra_forbidden":
             return f"unknown key; {_hint(finding['loc'], model)}" if with_hint else "unknown key"
+        case "too_long":
+            return "there are {actual_length}, and the limit is {max_length}".format_map(finding["ctx"])
         case "value_error":
             return str(finding["ctx"]["error"])
         case kind if kind in _REQUIREMENTS:
@@ -66,11 +72,19 @@ def _dotted(location: Location, document: Any) -> str:
         if isinstance(step, int):
             document = document[step] if isinstance(document, list | tuple) else None
             name = document.get("name") if isinstance(document, Mapping) else None
-            key += f".{name}" if _is_plain(name) else f"[row {step + 1}]"
+            key += f".{name}" if _is_plain(name) else _numbered(key, step)
         else:
             document = document.get(step) if isinstance(document, Mapping) else None
             key += f".{step if _is_plain(step) else shown(step)}"
     return key.removeprefix(".")
+
+
+def _numbered(key: str, index: int) -> str:
+    """How an item with no name is addressed in the list at `key`."""
+    if re.search(r"\.curve\[point \d+\]$", key):
+        return (" temperature", " heat")[index]
+    word = "point" if key.endswith(".curve") else "step" if key.startswith(".existing.routes.") else "row"
+    return f"[{word} {index + 1}]"
 
 
 def _is_plain(name: Any) -> bool:
@@ -82,7 +96,7 @@ def _tables(
 ) -> Iterator[tuple[tuple[str, ...], list[str]]]:
     """The path of every table under `model`, with the keys it takes."""
     model_fields = (StreamRow if model is Stream else model).model_fields
-    yield path, list(model_fields)
+    yield path, [*model_fields, *(FILE_KEYS if model is Existing else ())]
     for key, field in model_fields.items():
         for inner in (field.annotation, *typing.get_args(field.annotation)):
             if isinstance(inner, type) and issubclass(inner, BaseModel):

@@ -5,7 +5,11 @@ from typing import Any
 from idaes_hen_steam.case.consistency import suggestion
 from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.case.reader import CaseSource, load_case
+from idaes_hen_steam.case.steam import Carbon
 from idaes_hen_steam.errors import InputError
+
+# Ways of stating one thing about a stream: a new value for either replaces the other.
+_ALTERNATIVES = (("cp", "duty"), ("t_supply", "quality_supply"), ("t_target", "quality_target"))
 
 
 class UnknownKeyError(InputError):
@@ -15,8 +19,9 @@ class UnknownKeyError(InputError):
 def override(source: CaseSource, key: str, value: Any) -> Case:
     """A new, validated case in which the dotted `key` has `value`, as if the file had been edited.
 
-    Rows go by name: `streams.H1.cp`, `steam.levels.LPS.pressure`. A stream whose temperature changes keeps
-    its `cp` if it was stated by `cp`, and otherwise its duty. None removes an optional value.
+    Rows go by name: `streams.H1.cp`, `steam.levels.LPS.pressure`; those with none, by their number from 1.
+    A stream whose temperature changes keeps its `cp` if it was stated by `cp`, and otherwise its duty.
+    None removes an optional value.
     """
     case = load_case(source)
     document = case.model_dump(mode="json")
@@ -26,9 +31,12 @@ def override(source: CaseSource, key: str, value: Any) -> Case:
             row.update(cp=stream.cp, duty=None)
     if key == "temperature_unit":
         raise UnknownKeyError("temperature_unit cannot be changed alone: every temperature depends on it")
+    if key.startswith("carbon.") and case.carbon is None:
+        document["carbon"] = Carbon().model_dump()
     table, last = _find(document, key)
-    if last in ("cp", "duty"):
-        table.update(cp=None, duty=None)
+    for alternatives in _ALTERNATIVES:
+        if last in alternatives and value is not None and table.keys() >= set(alternatives):
+            table.update(dict.fromkeys(alternatives))
     table[last] = value
     changed = load_case(document)
     if key != "streams":
@@ -65,5 +73,5 @@ def _find(document: dict[str, Any], key: str) -> tuple[dict[str, Any], str]:
 
 def _children(node: Any) -> dict[str, Any] | None:
     if isinstance(node, list) and all(isinstance(row, dict) for row in node):
-        return {row["name"]: row for row in node}
+        return {row.get("name", str(number)): row for number, row in enumerate(node, 1)}
     return node if isinstance(node, dict) else None

@@ -9,16 +9,17 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from idaes_hen_steam.case.decoding import decode, read_bytes
+from idaes_hen_steam.case.decoding import decode, locate, read_bytes
+from idaes_hen_steam.case.existing_sources import take_network, with_place
 from idaes_hen_steam.case.messages import describe, refusal
 from idaes_hen_steam.case.model import Case
-from idaes_hen_steam.case.tables import StreamTable, is_table, read_stream_table
+from idaes_hen_steam.case.tables import StreamTable, is_table, read_stream_table, workbooks
 from idaes_hen_steam.case.units import TEMPERATURE_SCALES
 from idaes_hen_steam.errors import InputError
 
 CaseSource = str | os.PathLike[str] | Mapping[str, Any] | Case
 
-_TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
+_TABLE_SUFFIXES = (".csv", ".tsv", *workbooks.SUFFIXES)
 
 
 def load_case(source: CaseSource, streams: Any = None) -> Case:
@@ -28,19 +29,22 @@ def load_case(source: CaseSource, streams: Any = None) -> Case:
     Raises InputError, naming the key or stream, for anything that cannot be used.
     """
     document, path, notes = _open(source)
-    folder = path.parent if path and streams is None else Path()
+    folder = path.parent if path else Path()
     if streams is not None:
         document["streams"] = streams
     scale = document.get("temperature_unit")
     scale = scale if scale in TEMPERATURE_SCALES else "degC"
     if is_table(table := document.get("streams")):
         if isinstance(table, str):
-            table = _locate(table, folder)
+            table = locate(table, folder if streams is None else Path(), "streams")
         notes += _take_table(document, read_stream_table(table, scale))
+    network = take_network(document, folder)
+    notes += network.notes
     try:
         case = Case.model_validate(document, context={"temperature_unit": scale})
     except ValidationError as error:
-        raise refusal(str(path) if path else None, describe(error, document)) from None
+        faults = [with_place(fault, network.places) for fault in describe(error, document)]
+        raise refusal(str(path) if path else None, faults) from None
     if isinstance(source, Case) and streams is None:
         case._notes, case._stated_by_cp = source._notes, source._stated_by_cp
     else:
@@ -96,13 +100,6 @@ def _quoted_line(text: str, message: str) -> str:
         return ""
     line = text.split("\n")[int(found[1]) - 1].strip()[:120]
     return "\n  " + "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in line)
-
-
-def _locate(name: str, folder: Path) -> Path:
-    """A case written on Windows may separate folders with backslashes."""
-    if not name.strip():
-        raise InputError("streams: the path of the stream table is empty")
-    return folder / name.replace("\\", "/")
 
 
 def _take_table(document: dict[str, Any], table: StreamTable) -> list[str]:

@@ -4,9 +4,10 @@ import re
 from dataclasses import dataclass, field
 from itertools import zip_longest
 
-from idaes_hen_steam.case.tables.columns import TEMPERATURES, is_header, read_heading
+from idaes_hen_steam.case.tables.columns import TEMPERATURES, is_header
 from idaes_hen_steam.case.tables.numerals import is_blank, parse
 from idaes_hen_steam.case.tables.sheets import Row, Sheet
+from idaes_hen_steam.case.tables.vocabulary import read_heading
 
 _DEEPEST_HEADER = 200
 _MOST_CONTINUATIONS = 2

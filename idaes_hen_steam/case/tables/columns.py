@@ -4,10 +4,10 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 
 from idaes_hen_steam.case import units
-from idaes_hen_steam.case.tables.vocabulary import Role, read_label, squash
+from idaes_hen_steam.case.tables.headings import Heading, squash
+from idaes_hen_steam.case.tables.vocabulary import Role, read_heading
 from idaes_hen_steam.errors import InputError
 
 TEMPERATURES: tuple[Role, ...] = ("t_supply", "t_target")
@@ -30,17 +30,6 @@ _SCALE_REMARK = re.compile(
     r"(?<![\d ]) *(?P<unit>[°º][CF]\b|(?i:\bdeg ?[CF]\b|\bfahrenheit|\bkelvin)|(?<= in )[KF]\b|^[KF]$)"
 )
 _HEAT_REMARK = re.compile(r"(?<![\d ]) *\b(?P<unit>MW|(?i:(?:MM|M|k)?Btu|[kMG]cal)|[kMG]J/h)")
-_LONGEST_LABEL = 120
-_MOST_WORDS = 9
-
-
-@dataclass(frozen=True)
-class Heading:
-    """A header cell taken apart. A lower `rank` is a surer name for the role."""
-
-    roles: tuple[Role, ...]
-    rank: int
-    unit: str
 
 
 @dataclass(frozen=True)
@@ -58,48 +47,6 @@ class Layout:
     columns: dict[Role, Column] = field(default_factory=dict)
     kinds: list[Column] = field(default_factory=list)
     unreadable: list[str] = field(default_factory=list)
-
-
-@lru_cache(maxsize=1024)
-def read_heading(label: str) -> Heading | None:
-    """Split a label into the longest known name and a unit: "T in [°C]", "Duty, MW", "cp_kW_per_K"."""
-    if len(label) > _LONGEST_LABEL:
-        return None
-    label = re.sub("[\u0300-\u036f]", "", label)  # The dot over a rate's symbol.
-    if (found := re.fullmatch(r"(.+?)([(\[][^()\[\]]+[)\]])([\w ]+)", label)) and units.is_unit(
-        found[2][1:-1]
-    ):
-        label = f"{found[1]}{found[3]} {found[2]}"  # "T (°F) supply"
-    breaks = [
-        found.start()
-        for found in re.finditer(r"(?<=[\w)\].])(?<![_º])[\s(\[{,/_:°º℃℉]|(?<=[a-z])[A-Z]", label)
-    ]
-    for end in (len(label), *reversed(breaks[:_MOST_WORDS])):
-        name, rest = squash(label[:end]), label[end:]
-        # "T in (K)" and "T (F)" squash to "tink" and "tf": a trailing unit is never part of the name.
-        if re.search(r"[(\[°º][CFKcfk][)\]]?$", label[:end]) and name != "hc":
-            continue
-        if known := read_label(name):
-            rank, roles = known
-            unit, bracketed = _unit_text(rest)
-            if not unit or bracketed or (roles[0] not in _WORDS and units.is_unit(unit)):
-                return Heading(roles, rank, unit)
-    return None
-
-
-def _unit_text(rest: str) -> tuple[str, bool]:
-    text = re.sub(r"(?i)^[\s,/_:-]*(in\s+)?|[\s*:?]*$", "", rest)
-    bracketed = text[:1] in ("(", "[", "{") and text[-1:] in (")", "]", "}")
-    if bracketed and not re.match(r"[^(\[]*[)\]]", text[1:-1]):
-        text = re.sub(r"(?i)^in\s+", "", text[1:-1].strip())
-    if (
-        text.count("_")
-        and "/" not in text
-        and "_per_" not in text.lower()
-        and not text.lower().startswith("deg")
-    ):
-        text = text.replace("_", "/", 1)  # kW_K, kg_s
-    return ("" if text == "-" else text), bracketed
 
 
 def is_header(labels: list[str]) -> bool:

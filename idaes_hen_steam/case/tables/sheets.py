@@ -1,4 +1,4 @@
-"""From text, a workbook or a DataFrame to numbered rows of cells."""
+"""From text or a DataFrame to numbered rows of cells."""
 
 import csv
 import io
@@ -6,11 +6,10 @@ import math
 import numbers
 import re
 import unicodedata
-import warnings
-import zipfile
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain
+from string import ascii_uppercase
 from typing import Any, NamedTuple
 
 from idaes_hen_steam.case import limits
@@ -25,6 +24,7 @@ TOO_LARGE = (
 )
 _INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff\u00ad]")
 EXCEL_ROWS = 2**20
+DEEPEST_HEADER = 200
 _LONGEST_LINE = 20_000
 _RULE = re.compile(r"[-=+:|_ ]*")
 # A word with any bracketed unit after it, or anything in quotes.
@@ -38,6 +38,11 @@ class Row(NamedTuple):
     @property
     def filled(self) -> int:
         return len(self.cells) - self.cells.count("")
+
+    @property
+    def texts(self) -> list[str]:
+        """The cells that are filled."""
+        return [text_of(cell) for cell in self.cells if cell != ""]
 
     def cell(self, index: int) -> Cell:
         return self.cells[index] if index < len(self.cells) else ""
@@ -105,61 +110,6 @@ def frame_sheet(frame: Any) -> Sheet:
     return Sheet(_rows(enumerate(chain([header], values))))
 
 
-def workbook_sheets(content: bytes, wanted: str | None) -> list[Sheet]:
-    """The sheet named `wanted`, or else every visible one."""
-    try:
-        _check_archive(content)
-        with warnings.catch_warnings():
-            # openpyxl warns of styles and extensions it would lose on saving.
-            warnings.simplefilter("ignore")
-            return _read_workbook(content, wanted)
-    except InputError:
-        raise
-    except Exception as error:
-        # A damaged workbook fails in zipfile, zlib, XML or openpyxl, each in its own way.
-        raise InputError(
-            f"it cannot be read as an xlsx workbook ({error}); save it again as xlsx or CSV"
-        ) from None
-
-
-def _check_archive(content: bytes) -> None:
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > limits.MAX_BYTES:
-            raise InputError(
-                f"unpacked, the workbook is larger than the limit of {limits.MAX_MEGABYTES} MB; "
-                "copy the streams to a workbook of their own"
-            )
-
-
-def _read_workbook(content: bytes, wanted: str | None) -> list[Sheet]:
-    import openpyxl
-
-    values, formulas = (
-        openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=computed, keep_links=False)
-        for computed in (True, False)
-    )
-    names = [sheet.title for sheet in values.worksheets if sheet.sheet_state == "visible"]
-    if wanted is not None:
-        if wanted not in values.sheetnames:
-            raise InputError(f"no sheet is named {wanted!r}; there are {', '.join(values.sheetnames)}")
-        names = [wanted]
-    return [
-        Sheet(_rows(enumerate(islice(_worksheet_lines(values[name], formulas[name]), EXCEL_ROWS), 1)), name)
-        for name in names
-    ]
-
-
-def _worksheet_lines(values: Any, formulas: Any) -> Iterator[list[Any]]:
-    """Each cell's value. A formula that was never calculated is kept, or it would pass for empty."""
-    for sheet in (values, formulas):
-        sheet.reset_dimensions()  # Some programs record the wrong extent.
-    for computed, written in zip(values.iter_rows(), formulas.iter_rows(values_only=True), strict=True):
-        yield [
-            formula if cell.value is None and cell.data_type == "n" else cell.value
-            for cell, formula in zip(computed[: limits.MAX_TABLE_COLUMNS], written, strict=False)
-        ]
-
-
 def check_whole(sheet: Sheet) -> None:
     """Refuse a sheet that lacks some of its rows. A workbook's other sheets may be of any length."""
     if sheet.unclosed_quote is not None:
@@ -171,20 +121,35 @@ def check_whole(sheet: Sheet) -> None:
         raise InputError(TOO_LARGE)
 
 
-def _rows(lines: Iterable[tuple[int, Iterable[Any]]]) -> list[Row]:
+def filled_rows(lines: Iterable[tuple[int, Iterable[Any]]]) -> Iterator[Row]:
     """Stops one row past a limit, so that a huge table costs no time."""
-    rows: list[Row] = []
-    filled = 0
+    count = filled = 0
     for number, line in lines:
         values = list(line)[: limits.MAX_TABLE_COLUMNS]
         if any(values):
             cells = tuple(map(_cell, values))
             if not all(isinstance(cell, str) and _RULE.fullmatch(cell) for cell in cells):
-                rows.append(Row(number, cells))
-                filled += rows[-1].filled
-        if len(rows) > limits.MAX_TABLE_ROWS or filled > limits.MAX_TABLE_CELLS:
+                yield (row := Row(number, cells))
+                count, filled = count + 1, filled + row.filled
+        if count > limits.MAX_TABLE_ROWS or filled > limits.MAX_TABLE_CELLS:
             break
-    return rows
+
+
+def _rows(lines: Iterable[tuple[int, Iterable[Any]]]) -> list[Row]:
+    return list(filled_rows(lines))
+
+
+def text_of(cell: Cell) -> str:
+    """A workbook holds the name 101 as the number 101.0."""
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def address(number: int, index: int) -> str:
+    """A cell as a spreadsheet shows it: "C7" for row 7 and the column of index 2."""
+    letters = ""
+    while index >= 0:
+        letters, index = ascii_uppercase[index % 26] + letters, index // 26 - 1
+    return f"{letters}{number}"
 
 
 def _cell(value: Any) -> Cell:

@@ -14,15 +14,12 @@ from idaes_hen_steam.case.decoding import decode, read_bytes
 from idaes_hen_steam.case.fields import shown
 from idaes_hen_steam.case.messages import describe, refusal
 from idaes_hen_steam.case.streams import Stream
-from idaes_hen_steam.case.tables import sheets
+from idaes_hen_steam.case.tables import sheets, workbooks
 from idaes_hen_steam.case.tables.blocks import find_blocks
 from idaes_hen_steam.case.tables.rows import BlockReader, Entry
 from idaes_hen_steam.case.tables.sheets import Sheet
 from idaes_hen_steam.case.tables.signs import remove_signs
 from idaes_hen_steam.errors import InputError
-
-_ZIP = b"PK\x03\x04"
-_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
 
 @dataclass
@@ -51,9 +48,7 @@ def read_stream_table(source: Any, temperature_unit: str = "degC") -> StreamTabl
         return _checked(_read_sheet(sheets.frame_sheet(source), "the DataFrame", temperature_unit))
     path, wanted = _split_sheet_name(Path(source))
     content = read_bytes(path)
-    if content.startswith(_OLD_OFFICE):
-        raise InputError(f"{path} is an old .xls workbook or has a password; save it as plain xlsx or CSV")
-    if content.startswith(_ZIP):
+    if workbooks.is_workbook(content):
         return _read_workbook(content, str(path), wanted, temperature_unit)
     text, note = decode(content, str(path))
     table = _read_text(text, str(path), temperature_unit)
@@ -84,7 +79,7 @@ def _read_text(text: str, source: str, scale: str) -> StreamTable:
 
 def _read_workbook(content: bytes, source: str, wanted: str | None, scale: str) -> StreamTable:
     try:
-        found = sheets.workbook_sheets(content, wanted)
+        found = workbooks.read_sheets(content, wanted, lambda head: bool(find_blocks(head)))
     except InputError as error:
         raise refusal(source, [str(error)]) from None
     tables = {s.name: _read_sheet(s, f"{source}#{s.name}", scale) for s in found if find_blocks(s)}

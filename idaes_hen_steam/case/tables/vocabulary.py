@@ -4,10 +4,10 @@ Patterns match the whole of a label after `squash`: lower case, with no accents,
 """
 
 import re
-import unicodedata
 from typing import Literal
 
 from idaes_hen_steam.case.streams import Kind
+from idaes_hen_steam.case.tables.headings import Vocabulary, squash
 
 Role = Literal[
     "name", "kind", "is_utility", "t_supply", "t_target", "cp", "duty", "flow", "specific_heat", "h", "price"
@@ -21,7 +21,7 @@ _MCP = f"(?:(?:m|f|w|mdot|mx)cp|cp{_RATE}|fc|mc)"
 _CAPACITY_RATE = (
     f"(?:(?:heat|thermal)?cap(?:acity)?{_RATE}|(?:flow|flowing)heatcapacity|warmekapazitatsstrom)"
 )
-_DUTY = (
+DUTY = (
     "(?:q|qdot|dh|deltah|(?:heat|thermal|total)?(?:duty|load)|heat|heatflow|heatflowrate|heatrate"
     "|enthalpy(?:change|flow)|warmestrom|(?:warme)?leistung|puissance|cargatermica)"
 )
@@ -61,7 +61,7 @@ _LABELS: tuple[tuple[str, tuple[Role, ...]], ...] = (
         "(?:specific|spec|sp|mass|molar)heat(?:capacity)?(?:cp|c)?|spezifischewarme(?:kapazitat)?",
         ("specific_heat",),
     ),
-    (f"{_DUTY}{{1,2}}", ("duty",)),
+    (f"{DUTY}{{1,2}}", ("duty",)),
     ("enthalpy|power", ("duty",)),
     (f"(?:mass|molar|mole)?{_RATE}(?:m|mdot)?|massflow|mdot|massenstrom|debit|caudal", ("flow",)),
     ("m|f|w|mass", ("flow", "cp")),
@@ -70,7 +70,8 @@ _LABELS: tuple[tuple[str, tuple[Role, ...]], ...] = (
     ("h", ("h", "duty")),
     ("(?:utility|unit)?(?:price|cost)|preis|kosten|prix|precio", ("price",)),
 )
-_LABEL = re.compile("|".join(f"({pattern})" for pattern, _ in _LABELS))
+STREAMS = Vocabulary(_LABELS, ("name", "kind", "is_utility"), {})
+read_heading = STREAMS.read
 
 _HOT = "h|hot|warm|heiss|chaud|chaude|caliente|quente|source|heatsource|condensing|condenser"
 _COLD = "c|cold|kalt|froid|froide|frio|fria|sink|heatsink|boiling|evaporating|reboiler"
@@ -81,17 +82,6 @@ _KIND = re.compile(
 TOTALS = re.compile("(?:sub|grand|hot|cold)?(?:totals?|sum|summe|gesamt|somme|suma)(?:hot|cold)?(?:streams)?")
 YES = {"yes", "y", "true", "x", "1", "ja"}
 NO = {"no", "n", "false", "0", "nein", ""}
-
-
-def squash(text: str) -> str:
-    spelled = re.sub("[δ∆]", "delta", text.casefold()).replace("α", "alpha")
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", spelled)))
-
-
-def read_label(name: str) -> tuple[int, tuple[Role, ...]] | None:
-    """The rank and the possible roles of a squashed label, if it is a known one."""
-    found = _LABEL.fullmatch(name)
-    return (found.lastindex, _LABELS[found.lastindex - 1][1]) if found and found.lastindex else None
 
 
 def read_kind(text: str) -> tuple[Kind | None, bool] | None:
