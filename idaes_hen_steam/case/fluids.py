@@ -82,7 +82,7 @@ def _check_range(fluid: str, bar: float, ends: tuple[End, End]) -> None:
         known = get_global_param_string("FluidsList").split(",")
         raise ValueError(f"CoolProp knows no fluid {fluid!r}; {suggestion(fluid, known)}") from None
     limits = {}
-    for name in ("pmax", "pcrit"):
+    for name in ("pmax", "pcrit", "ptriple"):
         with contextlib.suppress(ValueError):
             limits[name] = PropsSI(name, fluid) / 1e5
     if bar > limits.get("pmax", bar):
@@ -95,4 +95,8 @@ def _check_range(fluid: str, bar: float, ends: tuple[End, End]) -> None:
         if name == "Q" and bar > limits.get("pcrit", bar):
             raise ValueError(
                 f"{fluid} has no quality at {bar:g} bar, above its critical {limits['pcrit']:.4g} bar"
+            )
+        if name == "Q" and bar < limits.get("ptriple", bar):
+            raise ValueError(
+                f"{fluid} has no liquid at {bar:g} bar, below its triple point at {limits['ptriple']:.4g} bar"
             )

@@ -1,4 +1,5 @@
 import tomllib
+from importlib.resources import files
 from pathlib import Path
 
 import pytest
@@ -23,3 +24,10 @@ def write(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def example():
+    """One of the cases that `init` writes, as a mapping that a test may edit."""
+    folder = files("idaes_hen_steam.cli") / "examples"
+    return lambda name: tomllib.loads((folder / f"{name}.toml").read_text(encoding="utf-8"))

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from case_files import JUNK, REMOVE, edited, every_key
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
@@ -15,29 +16,6 @@ from idaes_hen_steam.case.steam_states import check_steam_states
 from idaes_hen_steam.errors import InputError
 
 CASES = sorted((Path(__file__).parents[2] / "benchmarks" / "cases").glob("*/*.toml"))
-REMOVE = object()
-
-
-def edited(document, changes):
-    """A copy with dotted keys changed; rows go by their index."""
-    document = copy.deepcopy(document)
-    for key, value in changes.items():
-        *path, last = (int(step) if step.isdigit() else step for step in key.split("."))
-        table = document
-        for step in path:
-            table = table[step]
-        if value is REMOVE:
-            del table[last]
-        else:
-            table[last] = value
-    return document
-
-
-def every_key(node, prefix=""):
-    for key, child in node.items() if isinstance(node, dict) else enumerate(node):
-        yield f"{prefix}{key}"
-        if isinstance(child, dict | list):
-            yield from every_key(child, f"{prefix}{key}.")
 
 
 @pytest.mark.parametrize("path", CASES, ids=lambda path: path.stem)
@@ -57,7 +35,7 @@ def test_benchmark_cases_load_and_round_trip(path):
         ({"stages": 2}, "stages: unknown key"),
         ({"min_approach": REMOVE}, "min_approach: missing"),
         ({"min_approach": 0}, "min_approach: must be above 0"),
-        ({"format": 2, "new_key": 1}, "^format: 2 is newer"),
+        ({"format": 3, "new_key": 1}, "^format: 3 is newer"),
         ({"streams.1.cp": -3}, "streams.H2.cp: must be above 0"),
         ({"streams.1.cp": True}, "streams.H2.cp: must be a number, not true"),
         ({"streams.1.cp": math.nan}, "streams.H2.cp: must be a finite number"),
@@ -93,7 +71,7 @@ def test_benchmark_cases_load_and_round_trip(path):
         ({"steam.condenser.pressure": 0.01}, "between 0.05 and 160 bar"),
         ({"steam.deaerator.pressure": 60}, "steam.deaerator.pressure: 60 bar is above every"),
         ({"steam.boiler.temperature": 650}, "steam.boiler.temperature: must be at most 620"),
-        ({"utilities.0.price": -1}, "price: must be"),
+        ({"utilities.0.co2": -1}, "utilities.CW.co2: must be at least 0"),
         ({"steam.boiler.efficiency": 90}, "steam.boiler.efficiency: must be at most 1"),
         ({"steam.operating_hours": 9000}, "steam.operating_hours: must be at most 8784"),
         ({"utilities.0.price": "5 $/GJ"}, "utilities.CW.price: .* cannot be converted"),
@@ -103,18 +81,6 @@ def test_benchmark_cases_load_and_round_trip(path):
 def test_a_fault_is_named(paper, changes, message):
     with pytest.raises(InputError, match=message):
         load_case(edited(paper, changes))
-
-
-JUNK = st.recursive(
-    st.none()
-    | st.booleans()
-    | st.floats()
-    | st.integers()
-    | st.just(10**400)
-    | st.text("1.e- K/\0é", max_size=6),
-    lambda inner: st.lists(inner, max_size=2) | st.dictionaries(st.sampled_from(["name", "min", 1]), inner),
-    max_leaves=3,
-)
 
 
 @settings(derandomize=True, max_examples=400, deadline=None, suppress_health_check=list(HealthCheck))

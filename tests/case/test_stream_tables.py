@@ -2,9 +2,9 @@ import csv
 import io
 import zipfile
 
-import openpyxl
 import pandas as pd
 import pytest
+from case_files import workbook
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
@@ -17,17 +17,6 @@ BTU = 1.05505585262  # kJ; the International Table's, as the calorie of 4.1868 J
 
 def figures(table):
     return [value for s in table.streams for value in (s.t_supply, s.t_target, s.duty)]
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(content := io.BytesIO())
-    return content.getvalue()
 
 
 # Every table here holds one stream from 250 to 40 degC with 3150 kW, and one from 20 to 180 with 3200.
@@ -110,8 +99,8 @@ def test_layouts(write, text):
         ('name,Ts,Tt,cp,note\nA,90,80,1,"open\nB,70,60,1,\n', "row 2: a quotation mark is not closed"),
         pytest.param("Ts,Tt,cp\n" + "90,80,1\n" * 501, "501 streams, and the limit is 500", id="501"),
         pytest.param("Ts,Tt,cp\n" + "90,80,1\n" * 100_000, "limit is 500 streams", id="huge"),
-        (b"\xd0\xcf\x11\xe0....", "old .xls workbook"),
-        (b"PK\x03\x04....", "cannot be read as an xlsx workbook"),
+        (b"\xd0\xcf\x11\xe0....", "cannot be read as a workbook.*no password"),
+        (b"PK\x03\x04....", "cannot be read as a workbook"),
     ],
 )
 def test_ambiguous_or_contradictory_tables_are_refused(write, text, message):
@@ -178,8 +167,8 @@ def test_a_formula_that_was_never_calculated_is_not_taken_for_empty(write):
 
 def test_the_size_limit_holds_for_the_unpacked_workbook(write):
     with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/sharedStrings.xml", b" " * (10 * 2**20 + 1))
-    with pytest.raises(InputError, match="unpacked.*10 MB"):
+        archive.writestr("xl/sharedStrings.xml", b" " * (40 * 2**20 + 1))
+    with pytest.raises(InputError, match="unpacked.*40 MB"):
         read_stream_table(write(content.getvalue(), "plant.xlsx"))
 
 

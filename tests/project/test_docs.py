@@ -14,7 +14,7 @@ def examples(page):
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
 def test_the_examples_of_a_page_run_in_order(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "benchmarks/cases", tmp_path / "cases")
-    shutil.copy(ROOT / "idaes_hen_steam/cli/template.toml", tmp_path / "case.toml")
+    shutil.copy(ROOT / "idaes_hen_steam/cli/examples/paper.toml", tmp_path / "case.toml")
     monkeypatch.chdir(tmp_path)
     namespace = {"__name__": "example"}
     for number, example in enumerate(examples(page), start=1):

@@ -66,7 +66,7 @@ class Vocabulary(Generic[R]):
         for end in (len(label), *reversed(breaks[:_MOST_WORDS])):
             name, rest = squash(label[:end]), label[end:]
             # "T in (K)" and "T (F)" squash to "tink" and "tf": a trailing unit is never part of the name.
-            if re.search(r"[(\[°º][CFKcfk][)\]]?$", label[:end]) and name != "hc":
+            if re.search(r"[(\[°º][CFKcfk][)\]]?$|%", label[:end]) and name != "hc":
                 continue
             if (known := self._pattern.fullmatch(name)) and known.lastindex:
                 roles = self._roles[known.lastindex - 1]
