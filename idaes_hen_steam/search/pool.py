@@ -1,19 +1,20 @@
 """Recombination: the cheapest way to cover the streams with sub-networks from many different networks.
 
 Sub-networks that share no stream meet only at the utilities, so any that partition the streams make a
-network. Steam is priced at the margin of a reference network; the caller costs the result properly.
+network. The plant is priced at the margin of a reference network; the caller costs the result properly.
 """
 
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import compress
 
 import highspy
 import numpy as np
 
-from idaes_hen_steam.search.kernels.layout import HOT, UNIT
-from idaes_hen_steam.search.problem import Problem
-from idaes_hen_steam.search.solution import Solution
+from idaes_hen_steam.search.candidate import Candidate
+from idaes_hen_steam.search.kernels.layout import NONE, SINK, UNIT
+from idaes_hen_steam.search.problem import UNLIMITED, Problem
 
 POOL_SIZE = 4000
 MAX_COLUMNS = 1000  # that are branched on
@@ -25,41 +26,49 @@ LEVEL_SLACK = 0.5  # K by which a sub-network's steam may differ from the refere
 class Part:
     """An independent sub-network."""
 
-    key: int
-    streams: list[int]
+    key: int  # of its streams
+    rows: list[int]  # its streams, then the existing units that it takes, numbered after all streams
+    counts: tuple[int, int]  # of units and of changes, each 0 where the case does not limit it
     units: bytes
-    cost: float  # without steam
-    steam: tuple[tuple[int, float, float], ...]  # the level, duty and steam temperature of each heater
+    cost: float  # without the plant
+    loads: tuple[tuple[int, float, float], ...]  # an account, a load on it, and the temperature of its steam
 
 
-def split(problem: Problem, solution: Solution, streams: Iterable[int]) -> list[Part]:
-    """The parts of a network that hold these streams."""
+def split(problem: Problem, candidate: Candidate, streams: Iterable[int]) -> list[Part]:
+    """The parts of a network that hold these streams, less those that lack a required match."""
     parts, label = [], np.full(problem.stream_count, -1)
-    for index, members in enumerate(solution.parts(streams)):
+    temperatures = candidate.account_temperatures
+    for index, members in enumerate(candidate.parts(streams)):
         label[members] = index
-        units = solution.units[label[solution.unit_streams] == index]
-        levels = problem.nodes["level"][units["node"][:, HOT]].tolist()
-        steam = tuple(
-            (level, duty, solution.level_temperatures[level])
-            for level, duty in zip(levels, units["duty"].tolist(), strict=True)
-            if level >= 0
+        units = candidate.units[label[candidate.unit_streams] == index]
+        if candidate.missing and any(
+            match not in units["match"] for stream in members for match in problem.required_of[stream]
+        ):
+            continue
+        matches = problem.matches[units["match"]]
+        amounts = zip(matches["account"].tolist(), (matches["weight"] * units["duty"]).tolist(), strict=True)
+        loads = tuple((account, load, temperatures[account]) for account, load in amounts if account != NONE)
+        counts = (
+            int((units["kind"] < SINK).sum()) if problem.max_units < UNLIMITED else 0,
+            int(units["is_change"].sum()) if problem.max_changes < UNLIMITED else 0,
         )
+        rows = members + [problem.stream_count + old for old in units["reuses"].tolist() if old != NONE]
         key = int(np.bitwise_xor.reduce(problem.nodes["key"][members]))
-        parts.append(Part(key, members, units.tobytes(), float(units["cost"].sum()), steam))
+        parts.append(Part(key, rows, counts, units.tobytes(), float(units["cost"].sum()), loads))
     return parts
 
 
-def _price(part: Part, reference: Solution) -> float:
+def _price(part: Part, reference: Candidate) -> float:
     cost = part.cost
-    for level, duty, temperature in part.steam:
-        if abs(temperature - reference.level_temperatures[level]) > LEVEL_SLACK:
+    for account, load, temperature in part.loads:
+        if abs(temperature - reference.account_temperatures[account]) > LEVEL_SLACK:
             return math.inf
-        cost += reference.steam_prices[level] * duty
+        cost += reference.prices[account] * load
     return cost
 
 
 class Pool:
-    """The cheapest known sub-network for each set of streams.
+    """The cheapest known sub-network for each set of streams, and each count that the case limits.
 
     `worths` are the streams' dual prices in the last recombination, and `excess` gives, by key, how much
     more each part then cost than its streams were worth.
@@ -67,56 +76,67 @@ class Pool:
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._parts: dict[int, Part] = {}
+        self._parts: dict[tuple[int, tuple[int, int]], Part] = {}
         self.worths: np.ndarray | None = None
         self.excess: dict[int, float] = {}
 
-    def add(self, parts: Iterable[Part], reference: Solution) -> None:
+    def add(self, parts: Iterable[Part], reference: Candidate) -> None:
         for part in parts:
-            known = self._parts.get(part.key)
+            known = self._parts.get((part.key, part.counts))
             if known is None or _price(part, reference) <= _price(known, reference):
-                self._parts[part.key] = part
+                self._parts[part.key, part.counts] = part
 
-    def recombine(self, reference: Solution) -> np.ndarray | None:
+    def recombine(self, reference: Candidate) -> np.ndarray | None:
         """The units of a partition that promises to be cheaper than the reference."""
-        own = split(self._problem, reference, range(self._problem.stream_count))
+        problem = self._problem
+        if reference.missing:
+            return None
+        own = split(problem, reference, range(problem.stream_count))
         self.add(own, reference)
-        scale = self._problem.typical_cost
-        parts = [part for part in self._parts.values() if _price(part, reference) < math.inf]
-        costs = np.array([_price(part, reference) for part in parts]) / scale
-        relaxed = _partition_program(parts, costs, self._problem.stream_count)
+        scale, known = problem.typical_cost, list(self._parts.values())
+        costs = np.array([_price(part, reference) for part in known]) / scale
+        parts, costs = list(compress(known, costs < math.inf)), costs[costs < math.inf]
+        relaxed = _partition_program(problem, parts, costs)
         if _minimum(relaxed) == math.inf:
             return None
         excess = np.array(relaxed.getSolution().col_dual)
-        self.worths = scale * np.array(relaxed.getSolution().row_dual)
+        self.worths = scale * np.array(relaxed.getSolution().row_dual[: problem.stream_count])
         self.excess = {part.key: scale * value for part, value in zip(parts, excess.tolist(), strict=True)}
         is_own = np.isin([part.key for part in parts], [part.key for part in own])
-        order = np.argsort(np.where(is_own, -np.inf, excess), kind="stable")
-        self._parts = {parts[index].key: parts[index] for index in order[:POOL_SIZE]}
+        order = np.argsort(np.where(is_own, -np.inf, excess), kind="stable").tolist()
+        self._parts = {(parts[index].key, parts[index].counts): parts[index] for index in order[:POOL_SIZE]}
 
-        to_beat = (reference.units["cost"].sum() + reference.steam_bill) / scale - 1e-4
+        to_beat = sum(_price(part, reference) for part in own) / scale - 1e-4
         gap = to_beat - relaxed.getObjectiveValue()
         if gap <= 0:
             return None
         # A part whose excess alone is over the gap cannot be in a cheaper partition.
         chosen = order[: min(MAX_COLUMNS, np.count_nonzero(is_own | (excess < gap)))]
         parts = [parts[index] for index in chosen]
-        picked = _branch(_partition_program(parts, costs[chosen], self._problem.stream_count), to_beat)
+        picked = _branch(_partition_program(problem, parts, costs[chosen]), to_beat)
         if not picked:
             return None
         return np.frombuffer(b"".join(parts[index].units for index in picked), UNIT).copy()
 
 
-def _partition_program(parts: list[Part], costs: np.ndarray, streams: int) -> highspy.Highs:
-    """The linear program that covers each stream once with fractions of parts."""
+def _partition_program(problem: Problem, parts: list[Part], costs: np.ndarray) -> highspy.Highs:
+    """The linear program that covers each stream once with fractions of parts.
+
+    It takes no existing unit twice, and keeps to the case's counts.
+    """
     program = highspy.Highs()
     program.silent()
     program.setOptionValue("presolve", "off")
-    program.addRows(streams, np.ones(streams), np.ones(streams), 0, np.zeros(streams, np.int32), [], [])
-    members = np.array([stream for part in parts for stream in part.streams], np.int32)
-    starts = np.cumsum([0, *(len(part.streams) for part in parts[:-1])], dtype=np.int32)
+    lower = np.repeat([1.0, 0.0], [problem.stream_count, len(problem.existing)])
+    program.addRows(len(lower), lower, np.ones(len(lower)), 0, np.zeros(len(lower), np.int32), [], [])
+    members = np.array([row for part in parts for row in part.rows], np.int32)
+    starts = np.cumsum([0, *(len(part.rows) for part in parts[:-1])], dtype=np.int32)
     bounds = np.zeros(len(parts)), np.full(len(parts), np.inf)
     program.addCols(len(parts), costs, *bounds, len(members), starts, members, np.ones(len(members)))
+    for index, most in enumerate((problem.max_units, problem.max_changes)):
+        if most < UNLIMITED:
+            counts = np.array([part.counts[index] for part in parts], float)
+            program.addRow(0.0, most, len(parts), np.arange(len(parts), dtype=np.int32), counts)
     return program
 
 

@@ -2,185 +2,241 @@
 
 import math
 from collections.abc import Collection
-from statistics import median
+from statistics import fmean, median
 
 import numpy as np
 
+from idaes_hen_steam.case.exchangers import AreaLaw
 from idaes_hen_steam.case.model import Case
-from idaes_hen_steam.case.streams import Stream
-from idaes_hen_steam.core.offer import SteamOffer, Tariff
-from idaes_hen_steam.errors import InputError
+from idaes_hen_steam.core.matches import AREA_ALLOWANCE, Match, Matches, Side
+from idaes_hen_steam.core.network import SIDES, Network, Slot, as_built
+from idaes_hen_steam.core.offer import SteamOffer
+from idaes_hen_steam.search.accounts import Accounts
 from idaes_hen_steam.search.kernels import layout
-from idaes_hen_steam.search.kernels.layout import COLD, COOLER, HEATER, HOT, NONE, PROCESS, SHORTFALL, Record
+from idaes_hen_steam.search.kernels.layout import COLD, HOT, NONE, PROCESS, SHORTFALL, SINK, UTILITY, Record
+from idaes_hen_steam.search.thinning import segment_tables
 
-Place = tuple[str, str, int]
-
-FREE_STAGES = 15
-LEAST_APPROACH = 1e-3  # K: keeps areas finite where the case allows an approach of zero
-TYPICAL_DIFFERENCE = 20.0  # K
+GRID_STAGES = 15  # where the case sets no limit; most stay empty
+UNLIMITED = 2**40
 # No unit is searched at a fixed charge under this share of a typical unit's cost, so none is vanishing.
-LEAST_CHARGE = 1e-3
+TOKEN_CHARGE = 1e-3
+STEAM_SLACK = 0.1  # K by which an offer's temperatures may lie outside those of the table of matches
+NO_OFFER = SteamOffer((), ())
 
 
 class Problem:
-    """Nodes are the streams, the bought utilities, the steam levels, then a hot and a cold shortfall."""
+    """Nodes are the streams, the utilities and steam, a sink for each side, and a shortfall for each."""
 
-    def __init__(self, case: Case, steam: SteamOffer | None, allowed: Collection[Place] | None) -> None:
+    def __init__(self, case: Case, steam: SteamOffer | None, allowed: Collection[Slot] | None) -> None:
+        steam, table = steam or NO_OFFER, Matches(case)
+        offered = {level.name for level in steam.levels}
+        if unknown := offered - {side.name for side in table.hot.values() if side.role == "steam"}:
+            raise ValueError(f"The case has no steam level named {min(unknown)!r}.")
+        others = [side for side in (*table.hot.values(), *table.cold.values()) if not side.is_stream]
         self.case = case
-        self.steam = steam if steam and steam.levels else SteamOffer((), ())
+        self.sides = [
+            *table.streams.values(),
+            *(s for s in others if s.role == "utility" or s.name in offered),
+        ]
+        self.index = {(SIDES.index(side.kind), side.name): n for n, side in enumerate(self.sides)}
+        self.stream_count = len(table.streams)
         self.keeps_positions = allowed is not None
-        self.names = [row.name for rows in (case.streams, case.utilities, self.steam.levels) for row in rows]
-        self.index = {name: index for index, name in enumerate(self.names)}
-        self.stream_count = len(case.streams)
-        self.min_approach = max(case.min_approach, LEAST_APPROACH)
+        self.is_free = case.is_free and allowed is None
         self.stages = _stage_count(case, allowed)
-        self._check_size()
-        self.nodes = self._nodes()
-        self.levels = self._levels()
-        self.tariffs = self._tariffs()
-        self.places = self._places(allowed)
+        self.accounts = Accounts(steam, self.index, emits=any(side.co2 for side in self.sides))
+        self.nodes, self._segments = self._nodes()
+        self.matches = self._matches(table, allowed)
+        pairs = dict.fromkeys(case.network.required_matches)
+        self.required = {pair: self.match_of(*pair) for pair in pairs}
+        self.required_of = [
+            [match for pair, match in self.required.items() if side.name in pair]
+            for side in self.sides[: self.stream_count]
+        ]
+        self.built = as_built(case) if case.existing else None
+        self.existing, self._owned = self._existing()
+        self.max_units = case.network.max_units or UNLIMITED
+        changes = case.existing.max_changes if case.existing else None
+        self.max_changes = UNLIMITED if changes is None else changes
 
-        self.typical_duty = median(stream.duty for stream in case.streams)
-        self.typical_price = self._dearest_heat()
+        streams = self.sides[: self.stream_count]
+        self.typical_duty = median([side.profile.duty for side in streams] or [1.0])
         self.typical_cost = max(
-            median(self._unit_cost(stream) for stream in case.streams),
-            1e-3 * self.typical_price * self.typical_duty,
+            median([self._unit_cost(side) for side in streams] or [1.0]),
+            1e-3 * self._dearest_heat() * self.typical_duty,
             1e-6,
         )
-        self.typical_price += self.typical_cost / self.typical_duty
-        self.laws = self._laws()
         self.barrier = self._barrier()
 
-    def shortfall_node(self, side: int) -> int:
-        return len(self.names) + side
+    def reprice(self, steam: SteamOffer | None) -> None:
+        steam = steam or NO_OFFER
+        if [level.name for level in steam.levels] != self.accounts.names:
+            raise ValueError("A new offer must list the same steam levels in the same order.")
+        self.accounts = Accounts(steam, self.index, emits=self.accounts.co2 != NONE)
 
-    def utilities(self, side: int) -> np.ndarray:
-        """The nodes that can serve as this side of a heater or cooler, the shortfall last."""
-        return self.stream_count + np.flatnonzero(self.nodes["side"][self.stream_count :] == side)
+    def tail(self, stream: int) -> int:
+        """The node that takes what a stream has left: a sink if it is soft, or else a shortfall."""
+        return len(self.sides) + 2 * (not self.sides[stream].soft) + 1 - int(self.nodes["side"][stream])
 
-    def token_charge(self, law: int) -> float:
-        """What the search adds to the true fixed charge of a unit."""
-        laws = self.case.exchangers
-        return self.laws["fixed_cost"][law] - (laws.process, laws.heater, laws.cooler)[law].fixed_cost
+    def utilities(self, side: int) -> list[int]:
+        """The nodes other than streams that can be this side of a unit."""
+        tails = {self.tail(stream) for stream in range(self.stream_count)}
+        nodes = (*range(self.stream_count, len(self.sides)), *sorted(tails))
+        return [node for node in nodes if self.nodes["side"][node] == side]
 
-    def steam_prices(self, loads: np.ndarray) -> np.ndarray:
-        """The prices of the tariff that applies at these loads."""
+    def match_between(self, hot: int, cold: int) -> int:
+        return int(self.nodes["offset"][hot] + self.nodes["offset"][cold])
 
-        def cost(tariff: Tariff) -> float:
-            return tariff.offset + float(loads @ tariff.prices)
-
-        plans = [max(plan, key=cost) for plan in self.steam.plans]
-        return np.array(min(plans, key=cost).prices if plans else ())
+    def match_of(self, hot: str, cold: str) -> int:
+        """Its index, or NONE if it cannot be built."""
+        if (HOT, hot) not in self.index or (COLD, cold) not in self.index:
+            return NONE
+        match = self.match_between(self.index[HOT, hot], self.index[COLD, cold])
+        return match if self.matches["positions"][match] else NONE
 
     def write(self, net: Record) -> None:
-        net["stream_count"], net["node_count"] = self.stream_count, len(self.nodes)
-        net["level_count"], net["tariff_count"] = len(self.levels), len(self.tariffs)
-        net["last_position"] = 2 * self.stages
-        net["chen"] = self.case.network.lmtd == "chen"
-        for name in ("min_approach", "typical_duty", "typical_cost", "typical_price"):
+        net["stream_count"], net["last_position"] = self.stream_count, 2 * self.stages
+        net["chen"], net["token_charge"] = self.case.network.lmtd == "chen", TOKEN_CHARGE * self.typical_cost
+        for name in ("is_free", "max_units", "max_changes", "typical_duty", "typical_cost"):
             net[name] = getattr(self, name)
-        for name in ("nodes", "levels", "tariffs", "laws", "places"):
-            table = getattr(self, name).ravel()
+        required = [
+            (min(self.index[HOT, hot], self.index[COLD, cold]), match)
+            for (hot, cold), match in self.required.items()
+            if match != NONE
+        ]
+        net["required_count"], net["existing_count"] = len(required), len(self.existing)
+        for name, table in (
+            ("nodes", self.nodes),
+            ("segments", self._segments),
+            ("matches", self.matches),
+            ("existing", self.existing),
+            ("owned_by_stream", self._owned),
+            ("required", np.reshape(required, (-1, 2))),
+        ):
             net[name][: len(table)] = table
         for side in (HOT, COLD):
-            utilities = self.utilities(side)
+            utilities = self.utilities(side) or [len(self.sides) + side]
             net["utility_count"][side] = len(utilities)
             net["utilities"][side, : len(utilities)] = utilities
+        if existing := self.case.existing:
+            for name in ("repipe_cost", "move_cost"):
+                net[name] = math.inf if getattr(existing, name) is None else getattr(existing, name)
+            if existing.added_area:
+                net["has_added_law"], net["added_law"] = True, _law(existing.added_area)
+        self.write_prices(net)
 
-    def _check_size(self) -> None:
-        levels = self.steam.levels
-        for what, count, limit in (
-            ("streams, utilities and steam levels", len(self.names), layout.MAX_NODES - 2),
-            ("steam levels", len(levels), layout.MAX_LEVELS),
-            ("steam tariffs", sum(map(len, self.steam.plans)), layout.MAX_TARIFFS),
-            *((f"temperatures of {row.name}", len(row.temperatures), layout.MAX_KNOTS) for row in levels),
-        ):
-            if count > limit:
-                raise InputError(f"The structure search takes at most {limit} {what}, not {count}.")
+    def write_prices(self, net: Record) -> None:
+        net["typical_price"] = self._dearest_heat() + self.typical_cost / self.typical_duty
+        self.accounts.write(net)
 
-    def _nodes(self) -> np.ndarray:
-        nodes = np.zeros(len(self.names) + 2, layout.NODE).view(np.recarray)
-        nodes.level = nodes.first = NONE
-        nodes.in_focus = True
-        nodes.duty = math.inf
-        nodes.key = np.random.default_rng(0).integers(2**62, size=len(nodes))
-        rows = iter(nodes)
-        for stream, node in zip(self.case.streams, rows, strict=False):
-            node.side, node.law = HOT if stream.kind == "hot" else COLD, PROCESS
-            node.supply, node.slope, node.duty = stream.t_supply, 1 / stream.cp, stream.duty
-            node.resistance = _resistance(stream.h)
-        for utility, node in zip(self.case.utilities, rows, strict=False):
-            node.side, node.law = (HOT, HEATER) if utility.kind == "hot" else (COLD, COOLER)
-            node.supply, node.span = utility.t_supply, abs(utility.t_supply - utility.t_target)
-            node.resistance, node.price = _resistance(utility.h), utility.price
-        for (index, level), node in zip(enumerate(self.steam.levels), rows, strict=False):
-            node.side, node.law, node.level = HOT, HEATER, index
-            node.supply, node.resistance = level.temperatures[-1], _resistance(level.h)
-        for side, node in zip((HOT, COLD), rows, strict=True):
-            node.side, node.law = side, SHORTFALL
-        return np.asarray(nodes).view(layout.NODE)
+    def _nodes(self) -> tuple[np.ndarray, np.ndarray]:
+        nodes = np.zeros(len(self.sides) + 4, layout.NODE)
+        nodes["first"] = nodes["max_branches"] = NONE
+        nodes["in_focus"], nodes["duty"] = True, math.inf
+        nodes["key"] = np.random.default_rng(0).integers(2**62, size=len(nodes))
+        nodes["side"] = [*(side for side, _ in self.index), HOT, COLD, HOT, COLD]
+        nodes["kind"][-4:] = SINK, SINK, SHORTFALL, SHORTFALL
+        is_cold = nodes["side"] == COLD
+        nodes["offset"] = np.where(is_cold, np.cumsum(is_cold) - 1, (np.cumsum(~is_cold) - 1) * is_cold.sum())
+        segments, count = [np.zeros(0, layout.SEGMENT)], 0
+        for side, node in zip(self.sides, nodes, strict=False):
+            profile = side.profile
+            node["kind"], node["supply"] = PROCESS if side.is_stream else UTILITY, profile.temperature[0]
+            node["slope" if side.is_stream else "span"] = profile.slope(0)
+            node["is_curved"], node["stops_at_target"] = not profile.is_straight, side.stops_at_target
+            if side.is_stream:
+                node["duty"] = profile.duty
+            if side.max_branches < math.inf:
+                node["max_branches"] = side.max_branches
+            for exact, table in enumerate(segment_tables(profile)):
+                node["segments"][exact] = count, count + len(table) - 1
+                segments.append(table)
+                count += len(table)
+        return nodes, np.concatenate(segments)
 
-    def _levels(self) -> np.ndarray:
-        offers = self.steam.levels
-        levels = np.zeros(len(offers), layout.LEVEL)
-        for index, (offer, level) in enumerate(zip(offers, levels, strict=True)):
-            knots, firsts = np.unique(offer.temperatures, return_index=True)
-            level["node"], level["knots"] = self.index[offer.name], len(knots)
-            level["temperatures"][: len(knots)] = knots
-            level["surcharges"][: len(knots)] = np.broadcast_to(offer.surcharges, len(offer.temperatures))[
-                firsts
-            ]
-            level["surcharge"] = offer.surcharges[0]
-            level["lowest"] = max(later.temperatures[0] for later in offers[index:])
-            level["highest"] = min(earlier.temperatures[-1] for earlier in offers[: index + 1])
-        return levels
+    def _matches(self, table: Matches, allowed: Collection[Slot] | None) -> np.ndarray:
+        matches = np.zeros(np.bincount(self.nodes["side"]).prod(), layout.MATCH)
+        matches["account"] = NONE
+        listed: dict[tuple[str, str], int] = {}
+        for hot_name, cold_name, position in allowed or ():
+            if 0 <= position <= 2 * self.stages:
+                listed[hot_name, cold_name] = listed.get((hot_name, cold_name), 0) | 1 << position
+        for match in table if allowed is None else filter(None, (table.get(*pair) for pair in listed)):
+            hot, cold = self.index.get((HOT, match.hot.name)), self.index.get((COLD, match.cold.name))
+            slack = STEAM_SLACK if "steam" in (match.hot.role, match.cold.role) else 1e-9
+            if hot is not None and cold is not None and match.headroom >= -slack:
+                positions = sum(1 << position for position in match.positions(self.stages))
+                positions &= listed.get((match.hot.name, match.cold.name), -1)
+                matches[self.match_between(hot, cold)] = self._row(match, max(hot, cold), positions)
+        for stream in range(self.stream_count):
+            matches["positions"][self.match_between(stream, self.tail(stream))] = 1
+        return matches
 
-    def _tariffs(self) -> np.ndarray:
-        rows = [(tariff, n == len(plan)) for plan in self.steam.plans for n, tariff in enumerate(plan, 1)]
-        tariffs = np.zeros(len(rows), layout.TARIFF)
-        for (tariff, ends_plan), row in zip(rows, tariffs, strict=True):
-            row["ends_plan"], row["offset"] = ends_plan, tariff.offset
-            row["prices"][: len(tariff.prices)] = tariff.prices
-        return tariffs
-
-    def _places(self, allowed: Collection[Place] | None) -> np.ndarray:
-        network, last = self.case.network, 2 * self.stages
-        anywhere = (1 << last + 1) - 1
-        by_law = np.array(
-            [
-                sum(1 << position for position in range(1, last, 2)),
-                1 if network.heater_placement == "ends" else anywhere,
-                1 << last if network.cooler_placement == "ends" else anywhere,
-                anywhere,
-            ]
+    def _row(self, match: Match, utility: int, positions: int) -> tuple:
+        account, weight = self.accounts.numbers.get(utility, NONE), 1.0
+        if match.co2:
+            account, weight = self.accounts.co2, match.co2
+        hot, cold = match.hot, match.cold
+        values = {
+            "positions": positions,
+            "account": account,
+            "is_plain": not (match.least_duty or hot.stops_at_target or cold.stops_at_target),
+            "is_curved": not (hot.profile.is_straight and cold.profile.is_straight),
+            "by_film": match.law.u is None,
+            "weight": weight,
+            "resistance": 1 / match.law.overall_u(hot.profile.film[0], cold.profile.film[0]),
+            "law": _law(match.law),
+        }
+        return tuple(
+            values[name] if name in values else getattr(match, name) for name in layout.MATCH.names or ()
         )
-        side, law, supply = self.nodes["side"], self.nodes["law"], self.nodes["supply"]
-        pair_law = np.maximum.outer(law, law)
-        gap = np.subtract.outer(supply, supply) - np.add.outer(self.nodes["span"], self.nodes["span"])
-        possible = gap >= self.min_approach - 1e-9
-        for hot, cold in network.forbidden_matches:
-            if hot in self.index and cold in self.index:
-                possible[self.index[hot], self.index[cold]] = False
-        places = np.where(possible, by_law[pair_law], 0)
-        if allowed is not None:
-            listed = np.zeros_like(places)
-            for hot, cold, position in allowed:
-                if hot in self.index and cold in self.index and 0 <= position <= last:
-                    listed[self.index[hot], self.index[cold]] |= 1 << position
-            places &= listed
-        places[pair_law == SHORTFALL] = anywhere
-        return np.where(np.less.outer(side, side) & (np.minimum.outer(law, law) == PROCESS), places, 0)
+
+    def _existing(self) -> tuple[np.ndarray, list[int]]:
+        """The existing units, and their indices stream by stream."""
+        if not (self.built and self.case.existing):
+            return np.zeros(0, layout.EXISTING), []
+        rows = self.case.existing.units
+        existing, owned = np.zeros(len(rows), layout.EXISTING), []
+        existing["area"] = [row.area for row in rows]
+        existing["usable"] = existing["area"] * (1 + AREA_ALLOWANCE / 2)
+        existing["place"] = self.route_places(self.built)
+        for row, unit in zip(rows, existing, strict=True):
+            unit["node"] = self.index.get((HOT, row.hot), NONE), self.index.get((COLD, row.cold), NONE)
+        for stream in range(self.stream_count):
+            members = np.flatnonzero((existing["node"] == stream).any(axis=1)).tolist()
+            self.nodes["owned"][stream] = len(owned), len(owned) + len(members)
+            owned += members
+        return existing, owned
+
+    def route_places(self, network: Network) -> np.ndarray:
+        """Places for both sides of each unit that give a network's routes, with room between them."""
+        places = np.zeros((len(network.units), 2), np.int64)
+        width = 2 * self.stages + 1 << layout.POSITION_SHIFT - layout.STEP_SHIFT
+        for name, route in network.routes.items():
+            for count, branches in enumerate(route, start=1):
+                step = count * width // (len(route) + 1) << layout.STEP_SHIFT
+                for number, branch in enumerate(branches):
+                    for order, index in enumerate(branch, start=1):
+                        side = SIDES.index(network.units[index].side_of(name))
+                        rank = order * 2 * layout.MIDDLE_RANK // (len(branch) + 1)
+                        places[index, side] = step | number << layout.BRANCH_SHIFT | rank
+        return places
 
     def _dearest_heat(self) -> float:
         """$/(kW y) of heating and cooling by the dearest utilities."""
-        prices, side = np.abs(self.nodes["price"]), self.nodes["side"]
-        steam = np.abs(self.tariffs["prices"]).max(initial=0.0)
-        return float(max(steam, prices[side == HOT].max()) + prices[side == COLD].max())
+        accounts, dearest = self.accounts, [0.0, 0.0]
+        plant = accounts.dearest
+        for node, side in enumerate(self.sides[self.stream_count :], start=self.stream_count):
+            price = abs(side.price) + (side.co2 and side.co2 * plant[accounts.co2])
+            index = SIDES.index(side.kind)
+            dearest[index] = max(
+                dearest[index], plant[accounts.numbers[node]] if node in accounts.numbers else price
+            )
+        return float(sum(dearest))
 
-    def _unit_cost(self, stream: Stream) -> float:
+    def _unit_cost(self, stream: Side) -> float:
         law = self.case.exchangers.process
-        resistance = _resistance(law.u) or 2 * _resistance(stream.h)
-        area = stream.duty * resistance / TYPICAL_DIFFERENCE
+        resistance = 1 / law.u if law.u else 2 * fmean(1 / h if h else 0.0 for h in stream.profile.film)
+        area = stream.profile.duty * resistance / layout.TYPICAL_GAP
         return law.fixed_cost + law.area_cost * area**law.area_exponent
 
     def _barrier(self) -> float:
@@ -188,28 +244,20 @@ class Problem:
 
         It is the geometric mean of a typical unit's cost and the intercept of the cost law's tangent there.
         """
-        fixed_cost, _, exponent, _ = self.laws[PROCESS]
-        intercept = fixed_cost + max(0.0, 1 - exponent) * (self.typical_cost - fixed_cost)
+        law = self.case.exchangers.process
+        fixed_cost = max(law.fixed_cost, TOKEN_CHARGE * self.typical_cost)
+        intercept = fixed_cost + max(0.0, 1 - law.area_exponent) * (self.typical_cost - fixed_cost)
         return math.sqrt(intercept * self.typical_cost)
 
-    def _laws(self) -> np.ndarray:
-        exchangers, least = self.case.exchangers, LEAST_CHARGE * self.typical_cost
-        rows = [
-            (max(law.fixed_cost, least), law.area_cost, law.area_exponent, _resistance(law.u))
-            for law in (exchangers.process, exchangers.heater, exchangers.cooler)
-        ]
-        return np.array([*rows, (0.0, 0.0, 1.0, 1.0)], layout.LAW)
+
+def _law(law: AreaLaw) -> tuple[float, float, float, float]:
+    return law.fixed_cost, law.area_cost, law.area_exponent, law.max_area or math.inf
 
 
-def _resistance(coefficient: float | None) -> float:
-    return 1 / coefficient if coefficient else 0.0
-
-
-def _stage_count(case: Case, allowed: Collection[Place] | None) -> int:
-    """The stages of the grid that is searched. Where the case leaves them free, most stay empty."""
+def _stage_count(case: Case, allowed: Collection[Slot] | None) -> int:
     if case.network.stages is not None:
-        return min(case.network.stages, layout.MAX_STAGES)
+        return case.network.stages
     if allowed is None:
-        return FREE_STAGES
+        return GRID_STAGES
     last = max((position for _, _, position in allowed), default=0)
     return min(max(1, (last + 1) // 2), layout.MAX_STAGES)

@@ -5,7 +5,7 @@ One is worth keeping if it costs little more than its streams are worth in the b
 
 import numpy as np
 
-from idaes_hen_steam.search.kernels.evaluate import approach
+from idaes_hen_steam.search.kernels.compiling import kernel
 from idaes_hen_steam.search.kernels.layout import (
     HOT,
     MAX_PART,
@@ -14,19 +14,16 @@ from idaes_hen_steam.search.kernels.layout import (
     PROCESS,
     SHORTFALL,
     Record,
-    kernel,
 )
 
 
 @kernel
 def _true_cost(net: Record, unit: Record) -> float:
-    if unit.law == SHORTFALL:
+    if unit.kind == SHORTFALL or unit.violation > 1e-9:
         return np.inf
-    for side in range(2):
-        if approach(unit, side) < net.min_approach - 1e-9:
-            return np.inf
-    surplus_charge = max(0.0, net.least_charge - net.laws[unit.law].fixed_cost)
-    return unit.cost - surplus_charge + net.nodes[unit.node[HOT]].steam_price * unit.duty
+    match = net.matches[unit.match]
+    price = 0.0 if match.account == NONE else match.weight * net.accounts[match.account].marginal_price
+    return unit.cost - unit.padding + price * unit.duty
 
 
 @kernel
@@ -44,14 +41,14 @@ def harvest(net: Record, stream: int) -> None:
         slot = node.first
         while slot != NONE:
             unit = net.units[slot]
-            if node.side == HOT or unit.law != PROCESS:
+            if node.side == HOT or unit.kind != PROCESS:
                 if count == MAX_PART:
                     return
                 net.part_slots[count] = slot
                 count += 1
                 excess += _true_cost(net, unit)
             other = unit.node[1 - node.side]
-            if unit.law == PROCESS and net.nodes[other].visit != net.path_number:
+            if unit.kind == PROCESS and net.nodes[other].visit != net.path_number:
                 net.nodes[other].visit = net.path_number
                 net.queue[reached] = other
                 reached += 1

@@ -1,42 +1,55 @@
-"""The memory that the kernels work on, and how they are compiled.
+"""The memory that the kernels work on.
 
-A worker's whole state is one `NETWORK` record of fixed size, so a kernel takes a single pointer and never
+A worker's whole state is one `STATE` record of fixed size, so a kernel takes a single pointer and never
 allocates. Pages that a small case does not touch cost nothing.
 
 Streams and utilities are *nodes*, streams first. A unit joins a hot node to a cold one; its two-element
-fields are indexed by `HOT` and `COLD`. The units of a stream form a linked list in the order it meets them.
+fields are indexed by `HOT` and `COLD`. The units of a stream form a linked list, sorted by their *places*.
 """
 
 import zlib
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeAlias
 
-import numba
 import numpy as np
+
+from idaes_hen_steam.case import limits
 
 Record: TypeAlias = Any
 
-# numba compiles a kernel once for each combination of integer widths and constants that it is called with.
-# Indices are widened, so that each kernel is compiled once.
-wide: Any = np.int64
-
 HOT, COLD = 0, 1
 NONE = -1
-# A shortfall unit stands for heat that nothing real supplies or takes. It keeps the heat balances closed
-# while the search crosses infeasible ground.
-PROCESS, HEATER, COOLER, SHORTFALL = range(4)
 
-MAX_NODES = 1024
-MAX_UNITS = 4096
-MAX_LEVELS = 32
-MAX_KNOTS = 64
-MAX_TARIFFS = 1024
+# What a unit joins its stream to. The last two are no exchangers, and come after everything else on it.
+# A sink takes what a soft stream leaves with. A shortfall stands for heat that nothing supplies or takes,
+# and keeps the balances closed while the search crosses infeasible ground.
+PROCESS, UTILITY, SINK, SHORTFALL = range(4)
+
+# A place is one integer. From its highest bits down: a position of the stage-wise grid, counted along the
+# stream; a finer step, which only free routes use; the branch; and the rank on that branch.
+POSITION_SHIFT, STEP_SHIFT, BRANCH_SHIFT = 56, 40, 16
+MIDDLE_RANK = 1 << BRANCH_SHIFT - 1
 MAX_STAGES = 31  # the 2 K + 1 positions are the bits of one integer
+LAST_STEP = 63 << POSITION_SHIFT - STEP_SHIFT  # of a free route, kept for a unit that must be at the end
+TAIL = LAST_STEP + 1 << STEP_SHIFT  # the place of a sink or shortfall
+
+# What a unit may violate, each measured in K. A share of a duty or an area counts as that of `TYPICAL_GAP`.
+END, INSIDE, TARGET, LEAST_DUTY, AREA, LIMITS = 0, 2, 3, 5, 6, 7  # END and TARGET take one for each side
+TYPICAL_GAP = 20.0
+TOLERANCE = 1e-6
+
+MAX_NODES = limits.MAX_STREAMS + limits.MAX_UTILITIES + 2 * limits.MAX_LEVELS + 4
+MAX_MATCHES = MAX_NODES**2 // 4
+MAX_SEGMENTS = 2 * MAX_NODES * limits.MAX_CURVE_POINTS
+MAX_ACCOUNTS = 2 * limits.MAX_LEVELS + 1
+MAX_UNITS = 8192
+MAX_KNOTS = 64
+MAX_PLANES = 4096
 MAX_PATH = 12
 MAX_PART = 12  # units of a harvested sub-network
 MAX_SIGHTINGS = 2039  # a prime, as it sizes a hash table
 MAX_VARIABLES = 192
+PLATEAUS = 12
 
 
 def _record(**fields: Any) -> np.dtype:
@@ -45,62 +58,92 @@ def _record(**fields: Any) -> np.dtype:
 
 NODE = _record(
     side="i4",
-    level="i4",  # its index among the steam levels, or NONE
-    law="i4",  # the cost law of the units it is part of
+    kind="i4",  # of the units it is part of
+    offset="i4",  # a hot and a cold node's add up to the index of their match
     first="i4",  # the first unit that a stream meets
     saved_first="i4",
-    visit="i8",  # the last path that came through it
+    max_branches="i4",
     touched="?",
     in_focus="?",
+    is_curved="?",
+    stops_at_target="?",
     supply="f8",
-    slope="f8",  # K per kW of a stream: zero if it boils or condenses
-    span="f8",  # K between a utility's supply and its return
+    slope="f8",  # K per kW of a straight stream: negative if it is hot
+    span="f8",  # K from a utility's supply to its return
     duty="f8",
-    resistance="f8",
-    price="f8",
+    visit="i8",  # the last path that came through it
+    segments=("i4", (2, 2)),  # its first and last: of the thinned curve, then of the exact one
+    owned=("i4", 2),  # the range of `owned_by_stream` that lists its existing units
     key="i8",  # random: a set of streams is known by the exclusive or of theirs
     worth="f8",  # what a stream costs in the best recombination: its dual price
-    steam_price="f8",  # a level's, at the margin
+)
+
+SEGMENT = _record(heat="f8", rise="f8", slope="f8", resistance="f8")  # `rise` is K from the supply
+
+LAW = _record(fixed_cost="f8", area_cost="f8", area_exponent="f8", max_area="f8")
+
+MATCH = _record(
+    positions="i8",  # bit p: may it stand at position p of the grid? Zero if it cannot be built at all
+    account="i2",  # the load on the plant that it adds to, or NONE
+    is_plain="?",  # straight, with no limit but the approach at its ends
+    is_curved="?",
+    by_film="?",  # whether `resistance` gives way to that of the segments
+    at_end="?",
+    required="?",
+    weight="f8",  # of its duty in that account
+    approach="f8",
+    resistance="f8",
+    price="f8",
+    piping="f8",
+    least_duty="f8",
+    law=LAW,
 )
 
 UNIT = _record(
     node=("i2", 2),
     next=("i2", 2),
-    position="i2",
-    law="i1",
+    match="i4",
+    shells="i4",  # that are bought; NONE until that is decided
+    reuses="i2",  # an existing unit, or NONE
+    kind="i1",
     saved="?",
+    moved="?",
+    is_change="?",
+    place=("i8", 2),
     duty="f8",
-    bias=("f8", 2),  # scales the branch's share of a split
+    bias=("f8", 2),  # scales a branch's share of a split; that of its first unit counts
     share=("f8", 2),
-    inlet=("f8", 2),
-    change=("f8", 2),  # K between the branch's inlet and its outlet
-    margin=("f8", 2),  # K added to the least approach: the polish's multipliers
-    resistance="f8",
-    price="f8",
-    cost="f8",  # with penalties, without steam
+    entry=("f8", 2),  # the temperature at which the stream reaches the step
+    start=("f8", 2),  # the heat at which it enters the unit
+    gap=("f8", 2),  # the temperature difference at the end where this side leaves
+    violation="f8",  # the largest
+    padding="f8",  # what its cost has beyond the true fixed charge
+    cost="f8",  # with penalties, without the plant
 )
 
-LAW = _record(fixed_cost="f8", area_cost="f8", area_exponent="f8", resistance="f8")
+EXISTING = _record(node=("i2", 2), holder="i4", place=("i8", 2), area="f8", usable="f8")
 
 LEVEL = _record(
-    node="i8",
+    node=("i4", 2),  # as it heats, and as it is raised or NONE
+    account=("i4", 2),
     knots="i8",
     lowest="f8",
     highest="f8",
     angle="f8",  # its sine places the temperature between lowest and highest, so it needs no bounds
     saved_angle="f8",
-    surcharge="f8",
-    load="f8",
-    saved_load="f8",
     temperatures=("f8", MAX_KNOTS),
-    surcharges=("f8", MAX_KNOTS),
+    surcharges=("f8", (2, MAX_KNOTS)),
 )
 
-TARIFF = _record(ends_plan="?", offset="f8", prices=("f8", MAX_LEVELS))
+ACCOUNT = _record(load="f8", saved_load="f8", surcharge="f8", marginal_price="f8")
+
+PLANE = _record(next_plan="i8", offset="f8", prices=("f8", MAX_ACCOUNTS))
+
+TALLY = _record(units="i8", changes="i8", missing="i8")  # `missing` counts required matches
 
 SIGHTING = _record(excess="f8", key="i8", count="i8", units=(UNIT, MAX_PART))
 
-STEP = _record(unit="i4", sign="i4", is_new="?")
+LEG = _record(unit="i4", side="i4", sign="i4", came_by="i4", is_new="?")  # `side` is where the path enters
 
 VARIABLE = _record(
     kind="i4",
@@ -119,57 +162,90 @@ VARIABLE = _record(
 # A field named after all the sources gives edited code a new signature, and so a new cache entry.
 _SOURCES = zlib.crc32(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))))
 
-NETWORK = _record(
+STATE = _record(
     **{f"sources_{_SOURCES}": "i8"},
     # The problem
     stream_count="i8",
-    node_count="i8",
     level_count="i8",
-    tariff_count="i8",
+    account_count="i8",
+    plane_count="i8",
+    existing_count="i8",
+    required_count="i8",
+    utility_count=("i8", 2),
     last_position="i8",
+    is_free="?",
     chen="?",
-    min_approach="f8",
+    has_added_law="?",
+    added_law=LAW,
+    repipe_cost="f8",  # infinite where that is not allowed
+    move_cost="f8",
+    max_units="i8",
+    max_changes="i8",
     typical_duty="f8",
     typical_cost="f8",
     typical_price="f8",
-    laws=(LAW, 4),
-    utility_count=("i8", 2),
-    # The price of infeasibility
-    least_charge="f8",  # keeps a hot network from filling up with small units
-    banned=("i2", 2),  # the nodes of a match that is priced like a shortfall
+    # The job
+    freedom="f8",  # the chance that a unit is placed on each of its streams apart, and not on the grid
+    harvests="?",
+    plateau="i8",
+    moves_done="i8",  # on this plateau
+    plateau_moves="i8",
+    temperatures=("f8", PLATEAUS),
+    strictnesses=("f8", PLATEAUS),
+    focus_count=("i8", 2),
+    tune=("f8", 16),
+    # How networks are costed
+    exact="i8",  # 1 for the exact curves, 0 for the thinned ones
+    is_annealing="?",
+    is_polishing="?",
+    token_charge="f8",  # the least fixed charge of any unit
+    least_charge="f8",  # that of a new one: keeps a hot network from filling up with small units
+    banned="i8",  # a match that is priced like a shortfall
     shortfall_weight="f8",
+    rule_penalty="f8",
+    change_penalty="f8",
     linear_penalty="f8",
     quadratic_penalty="f8",
-    # The state
+    softness="f8",  # the width, in $/y, over which the kinks of the plant's cost are rounded
+    # The network
     random_state="u8",
     work="i8",  # a count that follows processor time
-    steam_cost="f8",
+    moves="i8",
+    plant_cost="f8",
+    tally=TALLY,
     slot_count="i8",
     free_count="i8",
-    focus_count=("i8", 2),
     # The move in hand
     saved_count="i8",
     touched_count="i8",
     taken_count="i8",
     path_length="i8",
     path_number="i8",
-    steam_saved="?",
-    saved_steam_cost="f8",
-    path=(STEP, MAX_PATH),
+    plant_saved="?",
+    at_kink="?",
+    saved_plant_cost="f8",
+    new_tally=TALLY,
+    path=(LEG, MAX_PATH),
     # The polish
+    iterations_left="i8",
+    step="f8",
+    error="f8",
     tree_size="i8",
     variable_count="i8",
     # Tables
+    accounts=(ACCOUNT, MAX_ACCOUNTS),
     nodes=(NODE, MAX_NODES),
     units=(UNIT, MAX_UNITS),
     free=("i2", MAX_UNITS),
     saved_units=(UNIT, MAX_UNITS),
     saved_slots=("i2", MAX_UNITS),
+    claims=("f8", MAX_UNITS),
     touched=("i2", MAX_NODES),
     focus=("i2", (2, MAX_NODES)),
     utilities=("i2", (2, MAX_NODES)),
-    levels=(LEVEL, MAX_LEVELS),
-    tariffs=(TARIFF, MAX_TARIFFS),
+    levels=(LEVEL, limits.MAX_LEVELS),
+    existing=(EXISTING, limits.MAX_EXISTING_UNITS),
+    owned_by_stream=("i2", 2 * limits.MAX_EXISTING_UNITS),
     queue=("i2", MAX_NODES),
     part_slots=("i2", MAX_PART),
     sightings=(SIGHTING, MAX_SIGHTINGS),
@@ -177,22 +253,10 @@ NETWORK = _record(
     tree_unit=("i2", MAX_NODES),
     variables=(VARIABLE, MAX_VARIABLES),
     inverse_hessian=("f8", (MAX_VARIABLES, MAX_VARIABLES)),
-    places=("i8", MAX_NODES * MAX_NODES),  # bit p of [hot * node_count + cold]: may they meet at position p?
+    violations=("f8", (MAX_UNITS, LIMITS)),
+    margins=("f8", (MAX_UNITS, LIMITS)),  # added to the violations: the polish's multipliers
+    planes=(PLANE, MAX_PLANES),
+    required=("i4", (MAX_MATCHES, 2)),  # a stream, and a match that it must have
+    matches=(MATCH, MAX_MATCHES),
+    segments=(SEGMENT, MAX_SEGMENTS),
 )
-
-# No reference counts (`_nrt`), as nothing is allocated.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-
-
-def kernel(function: Callable[..., Any]) -> Any:
-    """Compile a function that only other kernels call."""
-    options: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
-    return numba.njit(**options)(function)
-
-
-def entry_point(function: Callable[..., Any]) -> Any:
-    """Compile a function that Python calls. It releases the GIL and is cached on disk."""
-    try:
-        return numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
-    except RuntimeError:  # neither the package's folder nor the user's cache can be written
-        return numba.njit(nogil=True, **_OPTIONS)(function)

@@ -5,89 +5,56 @@ A move returns False if it came to nothing; the caller then undoes whatever it h
 
 import numpy as np
 
+from idaes_hen_steam.search.kernels.chance import any_stream, any_unit, below, uniform
+from idaes_hen_steam.search.kernels.compiling import kernel, wide
 from idaes_hen_steam.search.kernels.edits import (
     is_movable,
     link,
     new_unit,
-    places_of,
     save_unit,
     set_duty,
     touch,
     turn_level,
     unlink,
 )
-from idaes_hen_steam.search.kernels.layout import COLD, HOT, MAX_PATH, NONE, Record, kernel, wide
+from idaes_hen_steam.search.kernels.layout import COLD, HOT, MAX_PATH, NONE, SINK, STEP_SHIFT, Record
+from idaes_hen_steam.search.kernels.places import (
+    any_position,
+    is_pinned,
+    pin,
+    position_of,
+    put_near,
+    put_on_grid,
+)
+from idaes_hen_steam.search.kernels.reuse import any_existing, is_idle, reassign, review
 
 EMPTY = 1e-9  # what may remain of a duty, by rounding alone, when a unit is emptied
 FAILED, AT_UTILITY, AT_ORIGIN = range(3)
 
 
 @kernel
-def uniform(net: Record) -> float:
-    """A number in [0, 1), from Knuth's 64-bit linear congruential generator."""
-    net.random_state = net.random_state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return wide(net.random_state >> np.uint64(11)) * 2.0**-53
-
-
-@kernel
-def _below(net: Record, count: int) -> int:
-    return int(uniform(net) * count)
-
-
-@kernel
-def any_stream(net: Record) -> int:
-    index = _below(net, net.focus_count[HOT] + net.focus_count[COLD])
-    if index < net.focus_count[HOT]:
-        return wide(net.focus[HOT, index])
-    return wide(net.focus[COLD, index - net.focus_count[HOT]])
-
-
-@kernel
-def _any_unit(net: Record, stream: int, but: int) -> int:
-    """One of a stream's units other than `but`, or NONE."""
-    side, count = net.nodes[stream].side, 0
-    slot = wide(net.nodes[stream].first)
-    while slot != NONE:
-        count += slot != but
-        slot = wide(net.units[slot].next[side])
-    skip = _below(net, count)
-    slot = wide(net.nodes[stream].first)
-    while slot != NONE and (skip > 0 or slot == but):
-        skip -= slot != but
-        slot = wide(net.units[slot].next[side])
-    return slot
-
-
-@kernel
-def _any_position(net: Record, hot: int, cold: int, beside: int) -> int:
-    """A position open to two nodes: often that of the unit `beside`, or one that splits a stream."""
-    places, draw = places_of(net, hot, cold), uniform(net)
-    position = NONE
-    if draw < 0.3 and beside != NONE:
-        position = wide(net.units[beside].position)
-    elif draw < 0.55:
-        stream = hot if uniform(net) < 0.5 else cold
-        if stream >= net.stream_count:
-            position = 0 if stream == hot else net.last_position
-        else:
-            position = wide(net.units[_any_unit(net, stream, wide(NONE))].position)
-    elif draw < 0.8 and max(hot, cold) >= net.stream_count:
-        position = 0 if hot > cold else net.last_position
-    if position == NONE or not places >> position & 1:
-        position = _below(net, net.last_position + 1)
-        while not places >> position & 1:
-            position = position + 1 if position < net.last_position else 0
-    return position
-
-
-@kernel
 def _any_partner(net: Record, stream: int, origin: int) -> int:
     side, draw = 1 - net.nodes[stream].side, uniform(net)
     if draw < 0.15 or net.focus_count[side] == 0:
-        return wide(net.utilities[side, _below(net, net.utility_count[side])])
+        return wide(net.utilities[side, below(net, net.utility_count[side])])
     if draw < 0.45 and origin != NONE and net.nodes[origin].side == side:
         return origin
-    return wide(net.focus[side, _below(net, net.focus_count[side])])
+    return wide(net.focus[side, below(net, net.focus_count[side])])
+
+
+@kernel
+def _build(net: Record, stream: int, origin: int) -> int:
+    """A unit on a stream, with no duty and no place yet: a new one, or one that stood there idle."""
+    side, partner, existing = net.nodes[stream].side, _any_partner(net, stream, origin), NONE
+    if net.existing_count > 0 and uniform(net) < 0.6:
+        candidate = any_existing(net, stream)
+        if candidate != NONE and is_idle(net, candidate):
+            existing, partner = candidate, wide(net.existing[candidate].node[1 - side])
+    if partner == NONE or net.matches[net.nodes[stream].offset + net.nodes[partner].offset].positions == 0:
+        return NONE
+    slot = new_unit(net, stream, partner) if side == HOT else new_unit(net, partner, stream)
+    net.units[slot].reuses = existing
+    return slot
 
 
 @kernel
@@ -98,27 +65,19 @@ def _walk(net: Record, stream: int, sign: int, slot: int, origin: int, novelty: 
     `novelty` is the chance that a duty is raised in a new unit even though the stream has another.
     """
     while net.path_length < MAX_PATH:
-        side, came_by = net.nodes[stream].side, slot
-        if net.path_length == 0:
-            came_by = NONE
-        elif sign > 0 and uniform(net) < novelty:
-            slot = NONE
-        else:
-            slot = _any_unit(net, stream, came_by)
-        step = net.path[net.path_length]
-        step.is_new = slot == NONE
-        if step.is_new:
-            if sign < 0 or novelty == 0.0:
-                return FAILED
-            partner = _any_partner(net, stream, origin)
-            hot, cold = (stream, partner) if side == HOT else (partner, stream)
-            if places_of(net, hot, cold) == 0:
-                return FAILED
-            slot = new_unit(net, hot, cold, _any_position(net, hot, cold, came_by))
+        leg = net.path[net.path_length]
+        leg.came_by, leg.side, leg.sign = slot, net.nodes[stream].side, sign
+        if net.path_length > 0:
+            slot = NONE if sign > 0 and uniform(net) < novelty else any_unit(net, stream, slot)
+        leg.is_new = slot == NONE
+        if leg.is_new and sign > 0 and novelty > 0.0:
+            slot = _build(net, stream, origin)
             novelty *= 0.4
-        step.unit, step.sign = slot, sign
+        if slot == NONE:
+            return FAILED
+        leg.unit = slot
         net.path_length += 1
-        stream, sign = wide(net.units[slot].node[1 - side]), -sign
+        stream, sign = wide(net.units[slot].node[1 - leg.side]), -sign
         if stream >= net.stream_count:
             return AT_UTILITY
         if stream == origin:
@@ -127,6 +86,32 @@ def _walk(net: Record, stream: int, sign: int, slot: int, origin: int, novelty: 
             return FAILED
         net.nodes[stream].visit = net.path_number
     return FAILED
+
+
+@kernel
+def _place(net: Record, index: int, load: float) -> None:
+    """Find a place for a new unit of the path. Often it is near the units whose load it takes over."""
+    leg = net.path[index]
+    unit = net.units[leg.unit]
+    if is_pinned(net, unit):
+        pin(unit)
+    elif unit.reuses != NONE and net.is_free and uniform(net) < 0.7:
+        for side in range(2):
+            unit.place[side] = net.existing[unit.reuses].place[side]
+    elif uniform(net) >= net.freedom:
+        put_on_grid(net, unit, any_position(net, unit, wide(leg.came_by), wide(leg.side)))
+    else:
+        for side in range(2):
+            stream = wide(unit.node[side])
+            if stream >= net.stream_count:
+                continue
+            slot = wide(leg.came_by if side == leg.side else net.path[(index + 1) % net.path_length].unit)
+            if uniform(net) < net.tune[2]:
+                slot = any_unit(net, stream, wide(NONE))
+            elif net.units[slot].duty - load <= EMPTY * load and not is_pinned(net, net.units[slot]):
+                unit.place[side], unit.bias[side] = net.units[slot].place[side], net.units[slot].bias[side]
+                continue
+            put_near(net, unit, side, net.units[slot])
 
 
 @kernel
@@ -147,91 +132,107 @@ def _push_load(net: Record, origin: int, first: int, novelty: float, emptying: f
 
     load, builds = np.inf, False
     for index in range(net.path_length):
-        step = net.path[index]
-        builds |= step.is_new
-        if step.sign < 0:
-            load = min(load, net.units[step.unit].duty)
+        leg = net.path[index]
+        builds |= leg.is_new
+        if leg.sign < 0:
+            load = min(load, net.units[leg.unit].duty)
     if uniform(net) > emptying:
         draw = 1.0 - uniform(net)
         load *= draw if builds else 0.5 * draw * draw * draw
-
     for index in range(net.path_length):
-        step = net.path[index]
-        slot = wide(step.unit)
-        duty = net.units[slot].duty + step.sign * load
+        if net.path[index].is_new:
+            _place(net, index, load)
+
+    spare = NONE  # an existing unit that the move leaves idle
+    for index in range(net.path_length):
+        slot = wide(net.path[index].unit)
+        unit = net.units[slot]
+        duty = unit.duty + net.path[index].sign * load
         if duty <= EMPTY * load:
-            duty = 0.0
             unlink(net, slot)
+            duty, spare, unit.reuses = 0.0, max(spare, wide(unit.reuses)), NONE
         set_duty(net, slot, duty)
     for index in range(net.path_length):
-        if net.path[index].is_new and not link(net, wide(net.path[index].unit)):
-            return False
+        slot = wide(net.path[index].unit)
+        unit = net.units[slot]
+        if net.path[index].is_new:
+            if spare != NONE and unit.reuses == NONE and unit.kind < SINK and uniform(net) < 0.7:
+                unit.reuses, spare = spare, NONE
+            if not (link(net, slot) and review(net, slot)):
+                return False
     return True
 
 
 @kernel
-def _relocate(net: Record, slot: int, position: int) -> bool:
-    unit = net.units[slot]
-    if not places_of(net, wide(unit.node[HOT]), wide(unit.node[COLD])) >> position & 1:
-        return False
-    unlink(net, slot)
-    unit.position = position
-    return link(net, slot)
-
-
-@kernel
 def _gather_branches(net: Record, slot: int) -> None:
-    """Fill the path with a unit and all that are tied to its position by splits."""
-    net.path[0].unit, net.path_length = slot, 1
-    save_unit(net, slot)
+    """Fill the path with a unit and all that are tied to it by splits."""
     index = 0
     while index < net.path_length:
         unit = net.units[net.path[index].unit]
         index += 1
         for side in range(2):
-            other = wide(net.nodes[unit.node[side]].first)
-            while other != NONE and net.path_length < MAX_PATH:
-                if net.units[other].position == unit.position and not net.units[other].saved:
-                    save_unit(net, other)
-                    net.path[net.path_length].unit = other
+            step, slot = unit.place[side] >> STEP_SHIFT, wide(net.nodes[unit.node[side]].first)
+            while slot != NONE and net.path_length < MAX_PATH:
+                if net.units[slot].place[side] >> STEP_SHIFT == step and not net.units[slot].saved:
+                    save_unit(net, slot)
+                    net.path[net.path_length].unit = slot
                     net.path_length += 1
-                other = wide(net.units[other].next[side])
+                slot = wide(net.units[slot].next[side])
 
 
 @kernel
-def _move_unit(net: Record, slot: int) -> bool:
+def _move_on_grid(net: Record, slot: int, side: int) -> bool:
     """Move a unit to another position, alone or with the branches beside it."""
-    unit = net.units[slot]
-    position = _any_position(net, wide(unit.node[HOT]), wide(unit.node[COLD]), wide(NONE))
-    if position == unit.position:
+    unit = save_unit(net, slot)
+    position = any_position(net, unit, wide(NONE), side)
+    if position == position_of(net, unit, side):
         return False
+    net.path[0].unit, net.path_length = slot, 1
     if min(unit.share[HOT], unit.share[COLD]) < 1.0 and uniform(net) < 0.5:
         _gather_branches(net, slot)
     else:
-        net.path[0].unit, net.path_length = slot, 1
-        save_unit(net, slot)
         unit.bias[HOT] = unit.bias[COLD] = 1.0
-    for index in range(net.path_length):  # noqa: SIM110 (numba compiles no generators)
-        if not _relocate(net, wide(net.path[index].unit), position):
+    for index in range(net.path_length):
+        slot = wide(net.path[index].unit)
+        if not net.matches[net.units[slot].match].positions >> position & 1:
+            return False
+        unlink(net, slot)
+        put_on_grid(net, net.units[slot], position)
+        if not (link(net, slot) and review(net, slot)):
             return False
     return True
 
 
 @kernel
+def _move_freely(net: Record, slot: int, side: int) -> bool:
+    """Move a unit along one of its streams, and now and then along the other too."""
+    unit = net.units[slot]
+    unlink(net, slot)
+    moved = False
+    for each in range(2):
+        stream = wide(unit.node[each])
+        if stream < net.stream_count and net.nodes[stream].first != NONE:
+            if each == side or uniform(net) < net.tune[3]:
+                put_near(net, unit, each, net.units[any_unit(net, stream, wide(NONE))])
+                moved = True
+    return moved and link(net, slot) and review(net, slot)
+
+
+@kernel
 def _shift_split(net: Record, slot: int, stream: int) -> bool:
-    side = net.nodes[stream].side
-    if net.units[slot].share[side] == 1.0 or net.nodes[stream].slope == 0.0:
+    node = net.nodes[stream]
+    if net.units[slot].share[node.side] == 1.0 or (node.slope == 0.0 and not node.is_curved):
         return False
     factor = 1.0 + 0.3 * uniform(net) * uniform(net)
-    bias = net.units[slot].bias[side] * (factor if uniform(net) < 0.5 else 1.0 / factor)
-    save_unit(net, slot).bias[side] = bias
+    bias = net.units[slot].bias[node.side] * (factor if uniform(net) < 0.5 else 1.0 / factor)
+    save_unit(net, slot).bias[node.side] = bias
     touch(net, stream)
     return 0.1 < bias < 10.0
 
 
 @kernel
 def _shift_level(net: Record) -> bool:
-    index = _below(net, net.level_count)
+    index = below(net, net.level_count)
     if net.level_count == 0 or net.levels[index].knots == 1:
         return False
     draw = 2.0 * uniform(net) - 1.0
@@ -241,16 +242,27 @@ def _shift_level(net: Record) -> bool:
 
 @kernel
 def random_move(net: Record) -> bool:
-    """Shift load (15%), rematch (60%), move a unit (19%), shift a split (4%) or a steam level (2%)."""
+    """Shift load (15%), rematch (60%), move a unit (19%), shift a split (4%) or a steam level (2%).
+
+    A retrofit shifts load more often, as areas are limits there, and also reassigns its existing units.
+    """
     draw = uniform(net)
     if draw > 0.98:
         return _shift_level(net)
     stream = any_stream(net)
-    slot = _any_unit(net, stream, wide(NONE))
-    if not is_movable(net, net.units[slot]):
+    slot, side = any_unit(net, stream, wide(NONE)), wide(net.nodes[stream].side)
+    unit = net.units[slot]
+    if not is_movable(net, unit):
         return False
-    if draw < 0.15:
-        return _push_load(net, stream, slot, 0.0, 0.2)
+    if net.existing_count > 0 and uniform(net) < net.tune[4]:
+        if draw < 0.25:
+            return unit.kind < SINK and reassign(net, slot, stream)
+        draw = 0.0
     if draw < 0.75:
-        return net.free_count > MAX_PATH and _push_load(net, stream, slot, 0.6, 0.55)
-    return _move_unit(net, slot) if draw < 0.94 else _shift_split(net, slot, stream)
+        novelty, emptying = (0.0, 0.2) if draw < 0.15 else (0.6, 0.55)
+        return net.free_count > MAX_PATH and _push_load(net, stream, slot, novelty, emptying)
+    if draw > 0.94:
+        return _shift_split(net, slot, stream)
+    if is_pinned(net, unit) or net.max_changes == 0:
+        return False
+    return _move_freely(net, slot, side) if uniform(net) < net.freedom else _move_on_grid(net, slot, side)

@@ -2,13 +2,14 @@
 
 A spanning tree of the units closes the heat balances, so the variables are free: the duty of each unit
 outside the tree, the bias of each branch but one in a split, and the angle of each steam level.
-BFGS minimises an augmented Lagrangian of the approach limits. A unit that runs empty is removed.
+BFGS minimises an augmented Lagrangian of the units' limits. A unit that runs empty is removed.
 """
 
 import math
 
 import numpy as np
 
+from idaes_hen_steam.search.kernels.compiling import kernel, wide
 from idaes_hen_steam.search.kernels.edits import (
     commit,
     is_movable,
@@ -19,24 +20,25 @@ from idaes_hen_steam.search.kernels.edits import (
     undo,
     unlink,
 )
-from idaes_hen_steam.search.kernels.evaluate import approach, cost_change, refresh
+from idaes_hen_steam.search.kernels.evaluate import cost_change, refresh
 from idaes_hen_steam.search.kernels.layout import (
+    BRANCH_SHIFT,
+    COLD,
     HOT,
+    LIMITS,
     MAX_VARIABLES,
     NONE,
     PROCESS,
-    SHORTFALL,
+    STEP_SHIFT,
+    TOLERANCE,
     Record,
-    entry_point,
-    kernel,
-    wide,
 )
 
 DUTY, BIAS, ANGLE = range(3)
 UNREACHED = -2
 PROBE = 1e-6  # the step of the finite differences
 VANISHING = 1e-7  # of the smaller stream's duty
-APPROACH_TOLERANCE = 1e-6  # K
+SHARP_KINK = 2e-4  # of a typical cost
 
 
 @kernel
@@ -57,7 +59,7 @@ def _grow_tree(net: Record) -> None:
         if net.tree_unit[root] != UNREACHED:
             continue
         slot = wide(net.nodes[root].first)
-        while slot != NONE and net.units[slot].law == PROCESS:
+        while slot != NONE and net.units[slot].kind == PROCESS:
             slot = wide(net.units[slot].next[net.nodes[root].side])
         if slot != NONE or attempt >= net.stream_count:
             _reach(net, root, slot)
@@ -86,22 +88,31 @@ def _list_variables(net: Record) -> None:
     net.variable_count = 0
     for index in range(net.level_count):
         level = net.levels[index]
-        if level.knots > 1 and level.load > 0.0 and net.tree_size == net.stream_count:
+        load = net.accounts[level.account[HOT]].load
+        if level.node[COLD] != NONE:
+            load += net.accounts[level.account[COLD]].load
+        if level.knots > 1 and load > 0.0 and net.tree_size == net.stream_count:
             _add_variable(net, wide(ANGLE), index, wide(HOT), level.angle, 1.0)
     for index in range(net.tree_size):
         stream = net.tree_order[index]
         node = net.nodes[stream]
-        side, slot, position = wide(node.side), wide(node.first), NONE
+        side, slot, before = wide(node.side), wide(node.first), NONE
         while slot != NONE:
             unit = net.units[slot]
-            if unit.position == position and node.slope > 0.0:
+            place = unit.place[side]
+            is_beside = place >> STEP_SHIFT == before >> STEP_SHIFT
+            if (
+                is_beside
+                and place >> BRANCH_SHIFT != before >> BRANCH_SHIFT
+                and (node.slope or node.is_curved)
+            ):
                 _add_variable(net, wide(BIAS), slot, side, math.log(unit.bias[side]), 1.0)
             in_tree = net.tree_unit[stream] == slot
-            if unit.law == PROCESS:  # met from both sides, and counted from the hot one
+            if unit.kind == PROCESS:  # met from both sides, and counted from the hot one
                 in_tree |= side != HOT or net.tree_unit[unit.node[1 - side]] == slot
             if not in_tree and is_movable(net, unit):
                 _add_variable(net, wide(DUTY), slot, side, 1.0, unit.duty)
-            slot, position = wide(unit.next[side]), unit.position
+            slot, before = wide(unit.next[side]), place
 
 
 @kernel
@@ -164,6 +175,7 @@ def _update_direction(net: Record, step: float) -> float:
     """Learn from a step just taken (0 to start afresh), point downhill and return the slope that way."""
     count, inverse = net.variable_count, net.inverse_hessian
     secant = weight = slope = 0.0
+    net.work += count * count // 16
     for row in range(count):
         variable = net.variables[row]
         variable.response = 0.0
@@ -231,19 +243,17 @@ def _line_search(net: Record, slope: float) -> float:
 
 @kernel
 def _update_margins(net: Record) -> float:
-    """Raise the margin where an approach is too small, lower it elsewhere; return the largest change."""
+    """Raise the margin of each limit that is violated, lower it elsewhere; return the largest change."""
     largest = 0.0
-    for stream in range(net.stream_count):
-        side, slot = net.nodes[stream].side, net.nodes[stream].first
-        while slot != NONE and net.nodes[stream].in_focus:
-            unit = net.units[slot]
-            is_met_twice = unit.law == PROCESS and is_movable(net, unit)
-            if unit.law != SHORTFALL and (side == HOT or not is_met_twice):
-                for end in range(2):
-                    change = max(net.min_approach - approach(unit, end), -unit.margin[end])
-                    unit.margin[end] += change
-                    largest = max(largest, abs(change))
-            slot = unit.next[side]
+    for slot in range(net.slot_count):
+        unit = net.units[slot]
+        on_hot = unit.node[HOT] < net.stream_count and net.nodes[unit.node[HOT]].in_focus
+        on_cold = unit.node[COLD] < net.stream_count and net.nodes[unit.node[COLD]].in_focus
+        if unit.duty > 0.0 and (on_hot or on_cold):
+            for limit in range(LIMITS):
+                change = max(net.violations[slot, limit], -net.margins[slot, limit])
+                net.margins[slot, limit] += change
+                largest = max(largest, abs(change))
     return largest
 
 
@@ -251,32 +261,44 @@ def _update_margins(net: Record) -> float:
 def _stiffen(net: Record) -> None:
     """Raise the penalty, and keep the force that each margin stands for."""
     net.quadratic_penalty *= 10.0
+    net.softness /= 10.0
     for slot in range(net.slot_count):
-        for end in range(2):
-            net.units[slot].margin[end] /= 10.0
+        for limit in range(LIMITS):
+            net.margins[slot, limit] /= 10.0
 
 
-@entry_point
-def polish(net: Record, iterations: int) -> None:
-    """Minimise over the streams in focus, and over the steam levels if all streams are.
+@kernel
+def _forget_violations(net: Record) -> None:
+    for slot in range(net.slot_count):
+        for limit in range(LIMITS):
+            net.violations[slot, limit] = -np.inf
 
-    Approaches may be left too small; the caller checks them.
+
+@kernel
+def polish(net: Record, work_limit: int) -> bool:
+    """Go on minimising over the streams in focus, and over the steam levels if all streams are.
+
+    True once it has ended. Limits may be left violated; the caller checks them.
     """
-    net.linear_penalty, net.quadratic_penalty = 0.0, 10.0 * net.typical_cost
-    step, error = -1.0, np.inf
-    refresh(net)
-    for _ in range(iterations):
-        if step < 0.0:
+    while net.iterations_left > 0 and net.work < work_limit:
+        net.iterations_left -= 1
+        if net.step < 0.0:
             _grow_tree(net)
             _list_variables(net)
         _differentiate(net)
-        slope = _update_direction(net, max(step, 0.0))
-        precision = min(1e-8 * net.typical_cost, 1e-3 * net.quadratic_penalty * error * error)
-        step = _line_search(net, slope) if slope < -precision else 0.0
-        if step == 0.0:
-            previous, error = error, _update_margins(net)
-            if error < 0.5 * APPROACH_TOLERANCE or net.quadratic_penalty > 1e7 * net.typical_cost:
-                return
-            if error > 0.1 * previous:
+        slope = _update_direction(net, max(net.step, 0.0))
+        precision = min(1e-8 * net.typical_cost, 1e-3 * net.quadratic_penalty * net.error * net.error)
+        net.step = _line_search(net, slope) if slope < -precision else 0.0
+        if net.step == 0.0:
+            _forget_violations(net)
+            refresh(net)
+            previous, net.error = net.error, _update_margins(net)
+            is_blunt = net.at_kink and net.softness > SHARP_KINK * net.typical_cost
+            if (
+                net.error < 0.5 * TOLERANCE and not is_blunt
+            ) or net.quadratic_penalty > 1e7 * net.typical_cost:
+                net.iterations_left = 0
+            elif net.error > 0.1 * previous or is_blunt:
                 _stiffen(net)
             refresh(net)
+    return net.iterations_left == 0

@@ -7,23 +7,40 @@ from functools import cached_property
 
 import numpy as np
 
-from idaes_hen_steam.search.kernels.layout import PROCESS, SHORTFALL
+from idaes_hen_steam.search.accounts import Accounts
+from idaes_hen_steam.search.kernels.layout import PROCESS, SHORTFALL, SINK
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
-    """Its approaches and heat balances hold, but it may lean on shortfall units, which its cost counts."""
+class Candidate:
+    """Its heat balances hold, but it may lean on shortfalls or lack required matches, as its cost counts."""
 
     cost: float
     units: np.ndarray
     angles: np.ndarray
     level_temperatures: tuple[float, ...]
-    steam_prices: list[float]  # at the margin
-    steam_bill: float  # the loads at those prices
+    accounts: Accounts  # that it was costed under
+    loads: np.ndarray  # on each of them
+    surcharges: np.ndarray
+    missing: int  # required matches
+    keeps_limits: bool  # whether all else holds: approaches, areas, least duties and counts
 
     @cached_property
     def feasible(self) -> bool:
-        return not (self.units["law"] == SHORTFALL).any()
+        return not self.missing and not (self.units["kind"] == SHORTFALL).any()
+
+    @cached_property
+    def true_cost(self) -> float:
+        return self.cost - float(self.units["padding"].sum())
+
+    @cached_property
+    def prices(self) -> list[float]:
+        """Of each account, at the margin."""
+        return (self.accounts.marginal_prices(self.loads) + self.surcharges).tolist()
+
+    @cached_property
+    def account_temperatures(self) -> list[float]:
+        return self.accounts.temperatures(self.level_temperatures)
 
     @property
     def rank(self) -> tuple[bool, float]:
@@ -32,7 +49,7 @@ class Solution:
     @cached_property
     def matches(self) -> bytes:
         """Equal for networks that have the same units, wherever these stand."""
-        return np.sort(np.ascontiguousarray(self.units["node"]).view(np.int32).ravel()).tobytes()
+        return np.sort(self.units["match"][self.units["kind"] < SINK]).tobytes()
 
     @cached_property
     def unit_streams(self) -> np.ndarray:
@@ -43,7 +60,7 @@ class Solution:
     def neighbours(self) -> dict[int, list[int]]:
         """For each stream, the streams that it exchanges heat with."""
         neighbours: dict[int, list[int]] = defaultdict(list)
-        for hot, cold in self.units["node"][self.units["law"] == PROCESS].tolist():
+        for hot, cold in self.units["node"][self.units["kind"] == PROCESS].tolist():
             neighbours[hot].append(cold)
             neighbours[cold].append(hot)
         return neighbours

@@ -1,0 +1,80 @@
+"""Temperature against heat: for a stream, and along an exchanger."""
+
+import math
+
+from idaes_hen_steam.search.kernels.compiling import kernel, wide
+from idaes_hen_steam.search.kernels.layout import COLD, HOT, Record
+
+
+@kernel
+def _segment_at(net: Record, node: Record, heat: float) -> int:
+    low, high = wide(node.segments[net.exact, 0]), wide(node.segments[net.exact, 1])
+    while low < high:
+        middle = (low + high + 1) >> 1
+        if net.segments[middle].heat <= heat:
+            low = middle
+        else:
+            high = middle - 1
+    return low
+
+
+@kernel
+def temperature_at(net: Record, node: Record, heat: float) -> float:
+    if not node.is_curved:
+        return node.supply + node.slope * heat
+    segment = net.segments[_segment_at(net, node, heat)]
+    return node.supply + segment.rise + segment.slope * (heat - segment.heat)
+
+
+@kernel
+def heat_at(net: Record, node: Record, temperature: float) -> float:
+    """The most heat that a curved stream exchanges before it passes a temperature."""
+    low, high = wide(node.segments[net.exact, 0]), wide(node.segments[net.exact, 1])
+    change = (temperature - node.supply) * (2 * node.side - 1)
+    while low < high:
+        middle = (low + high + 1) >> 1
+        if abs(net.segments[middle].rise) <= change:
+            low = middle
+        else:
+            high = middle - 1
+    segment = net.segments[low]
+    return segment.heat + (change - abs(segment.rise)) / max(abs(segment.slope), 1e-30)
+
+
+@kernel
+def mean_gap(net: Record, one: float, other: float) -> float:
+    if net.chen:
+        return math.exp(math.log(0.5 * one * other * (one + other)) / 3)
+    skew = ((one - other) / (one + other)) ** 2
+    if skew < 1e-3:  # the series of the logarithm, which is exact to rounding here
+        return 0.5 * (one + other) / (1.0 + skew * (1 / 3 + skew * (1 / 5 + skew * (1 / 7 + skew / 9))))
+    return (one - other) / math.log(one / other)
+
+
+@kernel
+def sweep(net: Record, unit: Record, match: Record) -> tuple[float, float]:
+    """A unit's area and its least temperature difference, piece by piece from its hot end."""
+    hot, cold = net.nodes[unit.node[HOT]], net.nodes[unit.node[COLD]]
+    hot_span = unit.duty / unit.share[HOT] if unit.node[HOT] < net.stream_count else 1.0
+    cold_span = unit.duty / unit.share[COLD] if unit.node[COLD] < net.stream_count else 1.0
+    hot_from, cold_from = unit.start[HOT], unit.start[COLD] + cold_span
+    on_hot, on_cold = _segment_at(net, hot, hot_from), _segment_at(net, cold, cold_from)
+    floor, gap = 0.5 * match.approach, unit.gap[COLD]
+    least, along, area = gap, 0.0, 0.0
+    while along < 1.0:
+        hot_piece, cold_piece = net.segments[on_hot], net.segments[on_cold]
+        hot_cut = cold_cut = 1.0
+        if on_hot < hot.segments[net.exact, 1]:
+            hot_cut = min(1.0, (net.segments[on_hot + 1].heat - hot_from) / hot_span)
+        if on_cold > cold.segments[net.exact, 0]:
+            cold_cut = min(1.0, (cold_from - cold_piece.heat) / cold_span)
+        if hot_cut <= cold_cut:
+            cut, on_hot = hot_cut, on_hot + 1
+        else:
+            cut, on_cold = cold_cut, on_cold - 1
+        next_gap = gap + (cut - along) * (hot_piece.slope * hot_span + cold_piece.slope * cold_span)
+        resistance = hot_piece.resistance + cold_piece.resistance if match.by_film else match.resistance
+        area += (cut - along) * resistance / mean_gap(net, max(gap, floor), max(next_gap, floor))
+        along, gap, least = cut, next_gap, min(least, next_gap)
+        net.work += 1
+    return area * unit.duty, least

@@ -1,0 +1,111 @@
+"""The kernels that Python calls. Each leaves the network at its true cost, on the exact curves."""
+
+import math
+
+import numpy as np
+
+from idaes_hen_steam.search.kernels.chance import any_stream, uniform
+from idaes_hen_steam.search.kernels.compiling import entry_point, kernel, wide
+from idaes_hen_steam.search.kernels.edits import commit, link, new_unit, set_level_temperatures, undo
+from idaes_hen_steam.search.kernels.evaluate import cost_change, refresh
+from idaes_hen_steam.search.kernels.harvest import harvest
+from idaes_hen_steam.search.kernels.layout import (
+    COLD,
+    HOT,
+    MAX_UNITS,
+    NONE,
+    PLATEAUS,
+    TYPICAL_GAP,
+    Record,
+)
+from idaes_hen_steam.search.kernels.moves import random_move
+from idaes_hen_steam.search.kernels.polish import polish
+from idaes_hen_steam.search.kernels.reuse import review
+
+HARVEST_INTERVAL = 16  # moves
+SHORTFALL_WEIGHT = 100.0  # the most that a shortfall costs, in typical prices
+LEAST_CHARGE = 2.0  # of the annealing temperature
+NEVER = 1e4  # a strictness at which no rule is worth breaking
+
+
+@kernel
+def _set_penalties(net: Record, temperature: float, strictness: float) -> None:
+    """At a temperature of zero, the costs are the true ones."""
+    net.is_annealing = temperature > 0.0
+    net.exact = not net.is_annealing
+    net.shortfall_weight = min(2.0 + strictness, SHORTFALL_WEIGHT)
+    net.linear_penalty = net.is_annealing * strictness * net.typical_price / TYPICAL_GAP
+    net.least_charge = LEAST_CHARGE * temperature
+    worth_of_a_unit = net.typical_cost + net.tune[5] * net.typical_price * net.typical_duty
+    net.rule_penalty = min(strictness, NEVER) * worth_of_a_unit
+    net.change_penalty = net.rule_penalty if net.max_changes > 0 else NEVER * worth_of_a_unit
+
+
+@entry_point
+def load_units(net: Record, units: np.ndarray) -> int:
+    """Replace the network. Returns the index of a unit that cannot stand where it is, or NONE."""
+    for stream in range(net.stream_count):
+        net.nodes[stream].first = NONE
+    net.slot_count = net.free_count = min(MAX_UNITS, len(units) + 8 * net.stream_count + 64)
+    for slot in range(net.free_count):
+        net.free[net.free_count - 1 - slot] = slot
+        unit = net.units[slot]
+        unit.duty, unit.cost, unit.reuses, unit.is_change = 0.0, 0.0, NONE, False
+    net.is_polishing, net.softness = False, 0.0
+    set_level_temperatures(net)
+    for turn in range(2 * len(units)):  # units that were moved come last, so that the others are not
+        index = turn % len(units)
+        given = units[index]
+        if given.moved == (turn >= len(units)):
+            slot = new_unit(net, wide(given.node[HOT]), wide(given.node[COLD]))
+            unit = net.units[slot]
+            unit.duty, unit.reuses, unit.shells = given.duty, given.reuses, given.shells
+            for side in range(2):
+                unit.place[side], unit.bias[side] = given.place[side], given.bias[side]
+            if not (link(net, slot) and review(net, slot)):
+                undo(net)
+                return index
+    commit(net)
+    _set_penalties(net, 0.0, NEVER)
+    refresh(net)
+    return NONE
+
+
+@entry_point
+def anneal(net: Record, work_limit: int) -> bool:
+    """Go on down the plateaus, trying moves by the Metropolis rule. True once the last has ended."""
+    while net.plateau < PLATEAUS:
+        temperature = net.temperatures[net.plateau]
+        _set_penalties(net, temperature, net.strictnesses[net.plateau])
+        refresh(net)
+        while net.moves_done < net.plateau_moves:
+            if net.work >= work_limit:
+                return False
+            net.moves_done += 1
+            net.moves += 1
+            net.work += 2
+            if net.harvests and net.moves_done % HARVEST_INTERVAL == 0:
+                harvest(net, any_stream(net))
+            if random_move(net):
+                limit = -temperature * math.log(1.0 - uniform(net))
+                if cost_change(net, limit) <= limit:
+                    commit(net)
+                    continue
+            undo(net)
+        net.plateau, net.moves_done = net.plateau + 1, 0
+    net.banned = NONE
+    _set_penalties(net, 0.0, NEVER)
+    refresh(net)
+    return True
+
+
+@entry_point
+def refine(net: Record, work_limit: int) -> bool:
+    """Go on with the polish. True once it has ended."""
+    net.is_polishing = True
+    refresh(net)
+    if not polish(net, work_limit):
+        return False
+    net.is_polishing, net.softness = False, 0.0
+    refresh(net)
+    return True
