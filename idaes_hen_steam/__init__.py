@@ -17,6 +17,7 @@ _HOMES = {
     "HeatExchangerNetwork": "unit_models.network",
     "HenSteamCosting": "costing",
     "build_flowsheet": "flowsheet.assembly",
+    "build_stock_flowsheet": "flowsheet.stock",
     "load_case": "case",
     "sweep": "studies.sweeping",
     "synthesize": "solve.synthesis",

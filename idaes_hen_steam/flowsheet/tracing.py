@@ -179,8 +179,7 @@ def _fewest(shares: Vector, temperatures: Vector) -> list[int]:
 def _as_trace_errors() -> Iterator[None]:
     """A property package is the user's code, and may raise anything."""
     try:
-        with np.errstate(all="ignore"):
-            yield
+        yield
     except TraceError:
         raise
     except Exception as error:

@@ -51,6 +51,7 @@ class Equations:
         for variable, number in zip(self.variables, point.tolist(), strict=True):
             variable.set_value(number, skip_validation=True)
 
+    @np.errstate(all="ignore")
     def newton(self, guess: Vector, held: int) -> Vector | None:
         """The root near `guess`, within the bounds, at which variable number `held` keeps its value."""
         if self._problem is None:

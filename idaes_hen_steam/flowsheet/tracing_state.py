@@ -62,16 +62,19 @@ def parameters_held(package: Any) -> Iterator[None]:
 
 
 class StateAlong:
-    """A state like `outlet`, whose flows, enthalpy and pressure lie a share of the way from `inlet`."""
+    """A state like `outlet`, whose flows, enthalpy and pressure lie a share of the way from `inlet`.
 
-    def __init__(self, inlet: Any, outlet: Any, solve: Solve) -> None:
-        self.package = outlet.params
+    With `heat`, in the package's units, `outlet` is the same state as `inlet`, and the way is that heat.
+    """
+
+    def __init__(self, inlet: Any, outlet: Any, solve: Solve, heat: float = 0.0) -> None:
+        self.package, self._heat = outlet.params, heat
         self._model = model = ConcreteModel(name="host state")
         model.fs = FlowsheetBlock(dynamic=False)
         options = {key: outlet.config[key] for key in outlet.config if key != "parameters"}
         model.fs.state = self.package.build_state_block([0], **options | {"defined_state": False})
         self.block = model.fs.state[0]
-        model.share = Var(initialize=1.0, doc="Share of the duty")
+        model.share = Var(initialize=0.0 if heat else 1.0, doc="Share of the duty")
         model.kelvin = Var(initialize=value(kelvin(outlet)), doc="Temperature, worked out with the rest")
         model.thermometer = Constraint(expr=model.kelvin == kelvin(self.block), doc="Defines kelvin")
         # Phases that the package does not put in equilibrium each keep their own flows.
@@ -94,9 +97,10 @@ class StateAlong:
         model.balances = ConstraintList(
             doc="Each conserved quantity, and pressure, in proportion to the heat"
         )
-        quantities = (_conserved(state, by_phase) for state in (inlet, outlet, self.block))
-        for entering, leaving, here in zip(*quantities, strict=True):
-            first, last = value(entering), value(leaving)
+        firsts, lasts = ([value(term) for term in _conserved(end, by_phase)] for end in (inlet, outlet))
+        if self._heat:
+            lasts = [firsts[0] + self._heat, *firsts[1:]]
+        for first, last, here in zip(firsts, lasts, _conserved(self.block, by_phase), strict=True):
             size = max(abs(first), abs(last), 1.0)
             balance = here / size == (first + model.share * (last - first)) / size
             model.balances.add(Constraint.Skip if isinstance(here, int | float) else balance)
@@ -156,4 +160,4 @@ def _conserved(state: Any, by_phase: bool) -> list[Any]:
         key = (phase, component) if by_phase else component
         flows[key] = flows.get(key, 0) + state.get_material_flow_terms(phase, component)
     pressure = state.component("pressure")
-    return [*flows.values(), enthalpy_flow(state), *([] if pressure is None else [pressure])]
+    return [enthalpy_flow(state), *flows.values(), *([] if pressure is None else [pressure])]
