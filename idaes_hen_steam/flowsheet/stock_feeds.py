@@ -56,7 +56,7 @@ class PackageSource:
         self.options: dict[str, Any] = {}
         if _is_pair(given):
             self.package = given[0]
-            if self.package.parent_block() is None:
+            if not self.package.is_constructed():
                 flowsheet.add_component(unique_component_name(flowsheet, _package_name(line)), self.package)
             self._scratch, self._inlet, outlet = _solved_inlet(line.name, *given)
         elif hasattr(getattr(given, "control_volume", None), "properties_in"):
@@ -89,10 +89,11 @@ class PackageSource:
         sections = (section for step in line.steps for branch in step for section in branch.sections)
         ends = {heat for section in sections for heat in section.spans[line.name]}
         places = sorted(ends | {heat for heat in line.profile.heat if heat <= max(ends, default=0.0)})
-        # In the order of the flow, so that the message is about the first departure.
+        # A profile never turns back, as a stream does that boils under a falling pressure.
+        furthest, found = min if line.is_hot else max, value(kelvin(self._inlet))
         for heat in places:
             try:
-                found = self._along.move_to(heat / self._duty) if heat else value(kelvin(self._inlet))
+                found = furthest(found, self._along.move_to(heat / self._duty)) if heat else found
             except TraceError as error:
                 raise InputError(
                     f"{line.name} cannot exchange {heat:,.1f} kW on its package: {error}"

@@ -59,17 +59,20 @@ def lay_out(case: Case, record: DesignRecord, with_utilities: bool) -> tuple[lis
     """`with_utilities` gives each heater, cooler and generator a stream of its own for its other side."""
     kept = [index for index, unit in enumerate(record.units) if unit.duty > NEGLIGIBLE]
     units, network, matches = [record.units[i] for i in kept], record.network(case).only(kept), Matches(case)
-    parts, lines = [], []
+    parts, lines, taken = [], [], {*matches.streams, *(unit.name for unit in units)}
     for unit, spans in zip(units, network.spans(), strict=True):
         sides = {"hot": matches.hot[unit.hot], "cold": matches.cold[unit.cold]}
         names: dict[str, str | None] = {end: side.name for end, side in sides.items()}
         utility = next((end for end, side in sides.items() if not side.is_stream), None)
         if utility:
             sides[utility], spans[utility] = _as_used(sides[utility], unit), (0.0, unit.duty)
-            names[utility] = f"{names[utility]} to {unit.name}" if with_utilities else None
-        parts.append(list(_sections(case, unit, sides, names, spans)))
+            names[utility] = _new_name(f"{names[utility]} to {unit.name}", taken) if with_utilities else None
+        part = list(_sections(case, unit, sides, names, spans))
+        if len(part) > 1:
+            part = [s._replace(name=_new_name(f"{s.name}.{n}", taken)) for n, s in enumerate(part, start=1)]
+        parts.append(part)
         if utility and (name := names[utility]):
-            passed = parts[-1] if utility == "hot" else parts[-1][::-1]
+            passed = part if utility == "hot" else part[::-1]
             profile = _in_kelvin(sides[utility].profile, case)
             lines.append(Line(name, utility == "hot", profile, [[Branch(1.0, passed)]]))
     for stream in case.streams:
@@ -77,6 +80,13 @@ def lay_out(case: Case, record: DesignRecord, with_utilities: bool) -> tuple[lis
         profile = _in_kelvin(Profile.of(stream), case)
         lines.append(Line(stream.name, stream.kind == "hot", profile, steps, stream.flow, stream.pressure))
     return [section for part in parts for section in part], lines
+
+
+def _new_name(name: str, taken: set[str]) -> str:
+    while name in taken:
+        name += "'"
+    taken.add(name)
+    return name
 
 
 def _in_kelvin(profile: Profile, case: Case) -> Profile:
@@ -125,14 +135,14 @@ def _sections(
     sizes = [size(*piece) for piece in pairwise(places)]
     last = len(places) - 1
     stops = [0, *(() if None in names.values() else _bends(places, 0, last)), last]
-    for number, (start, end) in enumerate(pairwise(stops), start=1):
+    for start, end in pairwise(stops):
         near, far = places[start].along, places[end].along
         passed = {
             "hot": (heat("hot", near), heat("hot", far)),
             "cold": (heat("cold", far), heat("cold", near)),
         }
         yield Section(
-            unit.name if len(stops) == 2 else f"{unit.name}.{number}",
+            unit.name,
             unit.duty * (far - near),
             unit.area * sum(sizes[start:end]) / sum(sizes),
             names["hot"],

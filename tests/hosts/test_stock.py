@@ -1,3 +1,4 @@
+import gc
 import math
 
 import numpy as np
@@ -239,6 +240,25 @@ def test_a_feed_that_does_not_match_is_refused_and_nothing_is_left(feeds, messag
     with pytest.raises(InputError, match=message):
         build_stock_flowsheet(boiler_design(), feeds(), into=model.fs)
     assert not hasattr(model.fs, "stock")
+
+
+def test_a_package_serves_again_after_a_refusal_and_after_its_model_is_gone():
+    design, feeds = boiler_design(), water_feed()
+    package, state = feeds["W"]
+    with pytest.raises(InputError):
+        build_stock_flowsheet(design, {"W": (package, state | {"flow_mol": 1})})
+    gc.collect()
+    check_against(design, build_stock_flowsheet(design, feeds))
+
+
+def test_a_host_that_boils_under_a_falling_pressure_ends_as_the_host_does():
+    model = flowsheet()
+    heater = add_water_heater(model.fs, "unit", 1e6, 10000, 30000, drop=1e5)
+    row, duty = as_stream("W", heater)
+    design = hand_design([row], {"H1": ("oil", "W", duty)}, {"W": [[["H1"]]]})
+    rating = build_stock_flowsheet(design, {"W": heater}, rate_utilities=True)
+    boiling = PropsSI("T", "P", 9e5, "Q", 0, "Water") - 273.15
+    assert solve(rating) and leaving(rating.fs.stock, "W") == pytest.approx(boiling, abs=0.01)
 
 
 def test_other_bad_input():
