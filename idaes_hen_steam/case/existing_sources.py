@@ -56,7 +56,7 @@ def take_network(document: dict[str, Any], folder: Path) -> WrittenNetwork:
         )
     path = locate(existing[files[0]], folder, f"existing.{files[0]}")
     try:
-        network = _read_design(path, _utility_names(document)) if files == ["design"] else read_network(path)
+        network = _read_design(path, utility_names(document)) if files == ["design"] else read_network(path)
     except InputError as error:
         raise InputError(f"existing.{files[0]}: {error}") from None
     rest.update(units=network.units, routes=network.routes)
@@ -114,7 +114,7 @@ def _staged_routes(units: tuple[_StoredUnit, ...], utilities: set[str]) -> dict[
     }
 
 
-def _utility_names(document: Mapping[str, Any]) -> set[str]:
+def utility_names(document: Mapping[str, Any]) -> set[str]:
     """Of the bought utilities and steam levels. The document is not validated yet."""
     steam = document.get("steam")
     tables = document.get("utilities"), steam.get("levels") if isinstance(steam, Mapping) else None

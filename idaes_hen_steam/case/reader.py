@@ -7,10 +7,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
+from pydantic import TypeAdapter, ValidationError
 
+from idaes_hen_steam.case import fields
 from idaes_hen_steam.case.decoding import decode, locate, read_bytes
-from idaes_hen_steam.case.existing_sources import take_network, with_place
+from idaes_hen_steam.case.existing_sources import take_network, utility_names, with_place
 from idaes_hen_steam.case.messages import describe, refusal
 from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.case.tables import StreamTable, is_table, read_stream_table, workbooks
@@ -37,7 +38,7 @@ def load_case(source: CaseSource, streams: Any = None) -> Case:
     if is_table(table := document.get("streams")):
         if isinstance(table, str):
             table = locate(table, folder if streams is None else Path(), "streams")
-        notes += _take_table(document, read_stream_table(table, scale))
+        notes += _take_table(document, read_stream_table(table, scale, _hours(document)))
     network = take_network(document, folder)
     notes += network.notes
     try:
@@ -77,7 +78,7 @@ def _open(source: CaseSource) -> tuple[dict[str, Any], Path | None, list[str]]:
     if path.suffix.lower() in _TABLE_SUFFIXES:
         raise InputError(
             f"{path} is a stream table, not a case. A case also gives costs and utilities: "
-            f'write one with `hen-steam init`, and set streams = "{path.name}" in it'
+            f'write one with `hen-steam init DIR --from "{path.name}"`'
         )
     text, note = decode(content, str(path))
     return _parse(text, path), path, [note] if note else []
@@ -102,13 +103,26 @@ def _quoted_line(text: str, message: str) -> str:
     return "\n  " + "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in line)
 
 
+def _hours(document: Mapping[str, Any]) -> float | None:
+    """Those of the steam plant, if they are sound. If not, validating the case will say so."""
+    try:
+        return TypeAdapter(fields.Hours).validate_python(document["steam"]["operating_hours"])
+    except (KeyError, TypeError, ValidationError):
+        return None
+
+
 def _take_table(document: dict[str, Any], table: StreamTable) -> list[str]:
-    """Put the table's rows in the document. The case's own utilities, if it lists any, prevail."""
+    """Put the table's rows in the document. The case's own approach and utilities, if it has any, prevail."""
     document["streams"] = table.rows
     notes = list(table.notes)
+    if table.min_approach is not None:
+        is_used = "min_approach" not in document
+        document.setdefault("min_approach", table.min_approach)
+        notes += [] if is_used else ["The case's own min_approach prevails over the table's."]
     if "utilities" in document:
         unused, reason = table.utilities, "the case lists its own"
     else:
+        table.check_utilities()
         unused, reason = [row for row in table.utilities if "price" not in row], "they have no price"
         document["utilities"] = [row for row in table.utilities if "price" in row]
         if document["utilities"]:
@@ -117,6 +131,15 @@ def _take_table(document: dict[str, Any], table: StreamTable) -> list[str]:
             )
     if unused:
         notes.append(f"These utilities of the table are not used, as {reason}: {_names(unused)}.")
+    network = document.get("network", {})
+    if isinstance(network, Mapping):
+        absent = {row["name"] for row in unused} - utility_names(document)
+        for key, pairs in table.matches.items():
+            if isinstance(own := network.get(key, []), list | tuple):
+                more = [pair for pair in pairs if pair not in own and not absent.intersection(pair)]
+                document["network"] = network = {**network, key: [*own, *more]}
+        if len({stream.zone for stream in table.streams}) > 1 and network.get("cross_zone_cost") is None:
+            notes.append("The table's zones exchange no heat, as network.cross_zone_cost is not given.")
     return notes
 
 

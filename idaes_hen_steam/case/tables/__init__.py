@@ -1,7 +1,8 @@
 """Stream tables as people keep them: text, workbooks and DataFrames.
 
-`sheets` turns a source into rows of cells, `blocks` finds the headers among them, `columns` reads each
-header, `numerals` each number, and `rows` makes streams of it all.
+`sources` opens one as the rows of cells of `sheets` or `workbooks`. `blocks` finds the headers among them,
+`columns` reads each header and `doubts` questions it. `rows` makes an entry of each row, from its `words`
+and `numerals`. `table` turns the entries into streams (`segments`), `utilities` and `matches`.
 """
 
 from idaes_hen_steam.case.tables.table import StreamTable, is_table, read_stream_table

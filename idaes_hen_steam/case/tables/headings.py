@@ -12,6 +12,7 @@ from idaes_hen_steam.case import units
 
 R = TypeVar("R", bound=str)
 
+_CURRENCY = re.compile(r"[€£¥₹]|(?i:(?<![a-z])(?:euros?|eur|gbp|chf|nzd|aud|cad|inr|cny|sek|nok)(?![a-z]))")
 _LONGEST_LABEL = 120
 _MOST_WORDS = 9
 # The share of letters that a misspelling has in common with its word.
@@ -31,6 +32,11 @@ def squash(text: str) -> str:
     """In lower case, with no accents, spaces or punctuation."""
     spelled = re.sub("[δ∆△]", "delta", text.casefold()).replace("α", "alpha").replace("λ", "lambda")
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", spelled)))
+
+
+def in_dollars(text: str) -> str:
+    """Prices are never converted between currencies: a case is in one throughout."""
+    return _CURRENCY.sub("$", text)
 
 
 class Vocabulary(Generic[R]):
@@ -55,7 +61,7 @@ class Vocabulary(Generic[R]):
         """Split a label into the longest known name and a unit: "T in [°C]", "Duty, MW", "cp_kW_per_K"."""
         if len(label) > _LONGEST_LABEL:
             return None
-        label = re.sub("[\u0300-\u036f]", "", label)  # The dot over a rate's symbol.
+        label = re.sub("[\u0300-\u036f]", "", in_dollars(label))  # The dot over a rate's symbol.
         inner = re.fullmatch(r"(.+?)([(\[][^()\[\]]+[)\]])([\w ]+)", label)
         if inner and units.is_unit(inner[2][1:-1]):
             label = f"{inner[1]}{inner[3]} {inner[2]}"  # "T (°F) supply"

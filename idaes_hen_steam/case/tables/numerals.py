@@ -3,8 +3,10 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 from idaes_hen_steam.case.fields import shown
+from idaes_hen_steam.case.tables.headings import in_dollars
 from idaes_hen_steam.case.tables.sheets import Cell
 from idaes_hen_steam.case.units import is_unit
 
@@ -40,12 +42,13 @@ def is_blank(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.lower() in _BLANKS
 
 
+@lru_cache(maxsize=4096)
 def parse(cell: Cell) -> Numeral | None:
     if not isinstance(cell, str):
         return Numeral(dict.fromkeys(_GRAMMARS, cell))
     # Spreadsheets guard text with a leading apostrophe or with ="...", and accountants bracket a loss.
     text = re.sub(r"^\((.*)\)$", r"-\1", re.sub(r'^\'|^="(.*)"$', r"\1", cell.translate(_MINUS)))
-    text = re.sub("^[$€£¥] ?| ?[$€£¥]$", "", text)
+    text = re.sub(r"^\$ ?| ?\$$", "", in_dollars(text))
     if len(text) > _LONGEST or not (found := _PARTS.fullmatch(text)):
         return None
     sign, digits, exponent, trailing_minus, unit = found.groups("")

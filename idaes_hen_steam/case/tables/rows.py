@@ -1,47 +1,20 @@
-"""Reads the rows under one header into the case file's units, and says how it did."""
+"""Reads the rows under one header, and says how it did."""
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from typing import Any
 
 from idaes_hen_steam.case import units
-from idaes_hen_steam.case.consistency import DUTY_TOLERANCE
 from idaes_hen_steam.case.fields import shown
-from idaes_hen_steam.case.streams import Kind
-from idaes_hen_steam.case.tables import vocabulary
+from idaes_hen_steam.case.tables import doubts
 from idaes_hen_steam.case.tables.blocks import Block
-from idaes_hen_steam.case.tables.columns import (
-    PLAIN_UNITS,
-    TEMPERATURES,
-    Column,
-    check_unstated_units,
-    read_layout,
-)
+from idaes_hen_steam.case.tables.columns import BASES, Column, read_layout
+from idaes_hen_steam.case.tables.entries import CellError, Entry, Figures, in_sheet
+from idaes_hen_steam.case.tables.headings import in_dollars, squash
 from idaes_hen_steam.case.tables.numerals import NumberReader, is_blank, parse
-from idaes_hen_steam.case.tables.sheets import Cell, Row, Sheet
-from idaes_hen_steam.case.tables.vocabulary import Role, read_kind, squash
-from idaes_hen_steam.errors import InputError
-
-_HEAT: tuple[Role, ...] = ("cp", "duty", "flow")
-
-
-@dataclass
-class Entry:
-    """One stream or utility. `values` has the case file's keys; a duty may still carry a sign."""
-
-    number: int
-    name: str
-    is_utility: bool = False
-    values: dict[str, Any] = field(default_factory=dict)
-
-    @property
-    def place(self) -> str:
-        return (
-            f"row {self.number} ({self.name[:80]})"
-            if self.name.isprintable() and self.name
-            else f"row {self.number}"
-        )
+from idaes_hen_steam.case.tables.settings import is_setting
+from idaes_hen_steam.case.tables.sheets import Cell, Row, Sheet, text_of
+from idaes_hen_steam.case.tables.vocabulary import ASIDES, HEAT, TEMPERATURES, TOTALS, Marks, Role, read_marks
+from idaes_hen_steam.case.tables.words import Words
 
 
 class BlockReader:
@@ -51,211 +24,214 @@ class BlockReader:
         self.entries: list[Entry] = []
         self.faults: list[str] = []
         self.notes: list[str] = []
-        self._block, self._separator, self._scale = block, sheet.separator, scale
-        self._layout = read_layout(block.labels)
-        self._columns = self._layout.columns
-        self._section = self._first_section(sheet)
-        self._kinds = [column for column in self._layout.kinds if any(map(read_kind, self._texts(column)))]
-        self._choose_word_columns()
-        self._quantities = {r: c for r, c in self._columns.items() if r in (*TEMPERATURES, *PLAIN_UNITS)}
-        cells = (row.cell(column.index) for row in block.rows for column in self._quantities.values())
+        self._block, self._sheet, self._scale = block, sheet, scale
+        self.layout = read_layout(block.labels, block.number)
+        self._columns = self.layout.columns
+        self._filled = [row for row in block.rows if self._has_figures(row)]
+        self._section = Marks()
+        rows = [row for row in self._filled if self._has_temperature(row) and not self._is_aside(row)]
+        self._words = Words(block, self.layout, rows)
+        self._section = self._first_section()
+        self._quantities = self.layout.quantities
+        cells = (row.cell(column.index) for row in block.rows for _, column in self._quantities)
         self._numbers = NumberReader(cells, sheet.separator)
+        self._figures = Figures(self.layout, self._numbers, scale)
+        self._of_units = [
+            Column(index, label)
+            for index, label in enumerate(block.labels)
+            if re.search("(?i)(units?|basis|^per)$", label)
+        ]
 
     def read(self) -> None:
-        self._check_columns()
-        check_unstated_units(self._quantities, self._remarks(), self._scale)
+        faults = [
+            *doubts.header_faults(self._block, self.layout, self._has_cells, self._is_of_utilities()),
+            *doubts.unstated_unit_faults(self.layout, self._remarks(), self._scale),
+        ]
+        self.faults += [in_sheet(self._sheet.name, fault) for fault in faults]
+        if faults:
+            return
         self.notes += self._describe_columns()
-        last = max((row.number for row in self._block.rows if self._has_figures(row)), default=0)
+        last = max((row.number for row in self._filled if not self._is_aside(row)), default=0)
         for row in self._block.rows:
-            entry = Entry(row.number, _text(self._cell(row, "name")))
+            entry = Entry(row, self.layout, self._sheet.name, text_of(self._cell(row, "name")))
             try:
-                if not self._skip(row, entry, is_footer=row.number > last):
-                    self._fill(entry, row)
+                if not self._skip(row, is_footer=row.number > last) and self._fill(entry):
                     self.entries.append(entry)
             except ValueError as error:
-                self.faults.append(f"{entry.place}: {error}")
+                self.faults.append(
+                    entry.fault(str(error), error.column if isinstance(error, CellError) else None)
+                )
+        self.faults += doubts.unused_column_faults(self.layout, [e for e in self.entries if not e.is_utility])
         self.notes += self._numbers.notes
-
-    def _texts(self, column: Column) -> list[str]:
-        return [_text(row.cell(column.index)) for row in self._block.rows if self._has_figures(row)]
+        for rows in self._block.asides:
+            extent = (
+                f"Rows {rows[0].number} to {rows[-1].number} are" if rows[1:] else f"Row {rows[0].number} is"
+            )
+            self.notes.append(f"{extent} not read as streams: {shown(' '.join(rows[0].texts))}.")
 
     def _cell(self, row: Row, role: Role) -> Cell:
         return row.cell(self._columns[role].index) if role in self._columns else ""
 
+    def _has_cells(self, column: Column) -> bool:
+        return any(not is_blank(row.cell(column.index)) for row in self._filled)
+
     def _has_figures(self, row: Row) -> bool:
-        return any(not is_blank(self._cell(row, role)) for role in (*TEMPERATURES, *_HEAT))
+        return any(not is_blank(self._cell(row, role)) for role in (*TEMPERATURES, *HEAT))
+
+    def _has_temperature(self, row: Row) -> bool:
+        return any(parse(self._cell(row, role)) for role in TEMPERATURES)
+
+    def _is_aside(self, row: Row) -> bool:
+        """Whether it only happens to stand in these columns, as "Fixed cost, 7200" or "Hot utility, 750"."""
+        first = row.texts[0]
+        if row.filled > 3 and all(parse(self._cell(row, role)) for role in TEMPERATURES):
+            return False
+        marks = read_marks(first) if len(first) > 4 and row.filled <= 3 else None
+        is_target = marks and marks.is_utility and not self._section.is_utility
+        return bool(ASIDES.search(first) or is_setting(first) or is_target)
+
+    def _is_of_utilities(self) -> bool:
+        shared = self.layout.shared
+        marks = [read_marks(text) for column in shared["kind"] for text in self._words.texts(column)]
+        all_marked = marks and all(each and (each.is_utility or each.heats_and_cools) for each in marks)
+        return bool(self._section.is_utility or shared["price"] or all_marked)
 
     def _remarks(self) -> Iterator[tuple[int, str]]:
         """The text that might state units in the header's stead: titles, footnotes, a column of units."""
-        of_units = [i for i, label in enumerate(self._block.labels) if re.search("(?i)units?$", label)]
         for row in self._block.preamble:
-            yield row.number, " ".join(map(_text, row.cells))
+            yield row.number, " ".join(row.texts)
         for row in self._block.rows:
-            cells = map(row.cell, of_units) if self._has_figures(row) else row.cells
-            yield row.number, " ".join(map(_text, cells))
+            cells = [row.cell(c.index) for c in self._of_units] if self._has_figures(row) else row.cells
+            yield row.number, " ".join(map(text_of, cells))
 
-    def _first_section(self, sheet: Sheet) -> tuple[Kind | None, bool]:
+    def _first_section(self) -> Marks:
         first_label = next(filter(None, self._block.labels))
-        sections = [read_kind(text) or (None, False) for text in (self._block.title, first_label, sheet.name)]
-        if squash(first_label) == "utilityname":
-            return None, True
-        return sections[0][0], any(is_utility for _, is_utility in sections)
-
-    def _choose_word_columns(self) -> None:
-        """Tell by their cells what the headers leave open: a flag for utilities, and the names."""
-        if flag := self._columns.get("is_utility"):
-            if {squash(text) for text in self._texts(flag)} <= vocabulary.YES | vocabulary.NO:
-                self._section = self._section[0], False
-            else:
-                del self._columns["is_utility"]
-        taken = {column.index for column in (*self._columns.values(), *self._kinds)}
-        for index, label in enumerate(self._block.labels):
-            if "name" not in self._columns and index not in taken:
-                texts = self._texts(Column(index, label))
-                if len(set(texts)) == len(texts) and all(text and not parse(text) for text in texts):
-                    self._columns["name"] = Column(index, label)
-
-    def _check_columns(self) -> None:
-        lacking = [f"no {role} column" for role in TEMPERATURES if role not in self._columns]
-        if not (any(role in self._columns for role in (*_HEAT, "price")) or self._section[1] or self._kinds):
-            lacking.append("no column of cp, of duty, or of mass flow with one of specific heat")
-        elif (
-            self._layout.unreadable
-            and not any(role in self._columns for role in _HEAT)
-            and not self._section[1]
-        ):
-            lacking.append("no usable column of cp or duty")
-        if lacking:
-            labels = ", ".join(shown(label) for label in self._block.labels if label)
-            causes = "; ".join([*self._layout.unreadable, *lacking])
-            raise InputError(f"row {self._block.number}: {causes}. The header reads {labels}")
+        title, label = (read_marks(text) or Marks() for text in (self._block.title, first_label))
+        sheet = read_marks(self._sheet.name) if len(self._sheet.name) > 2 else None
+        if "is_utility" in self._columns:
+            return Marks(title.kind)
+        is_utility = title.is_utility or label.is_utility or squash(first_label) == "utilityname"
+        name = squash(self._sheet.name)
+        # A sheet named "Streams and utilities" has both.
+        is_utility |= "utilit" in name and not re.search(
+            "process|streams?(and)?util|utilities(and)?stream", name
+        )
+        return Marks(title.kind or (sheet.kind if sheet else None), is_utility)
 
     def _describe_columns(self) -> list[str]:
-        used = sorted(
-            [*self._columns.items(), *(("kind", column) for column in self._kinds)],
-            key=lambda pair: pair[1].index,
-        )
+        used = self.layout.used
         notes = [self._describe(role, column) for role, column in used]
         indices = {column.index for _, column in used}
         if unused := [
             shown(label) if label else f"column {index + 1}"
             for index, label in enumerate(self._block.labels)
-            if index not in indices and (label or any(self._texts(Column(index, label))))
+            if index not in indices and (label or self._has_cells(Column(index, label)))
         ]:
             notes.append(f"Columns not used: {', '.join(unused)}.")
-        return notes + [f"Not understood, so not used: {reason}." for reason in self._layout.unreadable]
+        return notes + [f"Not understood, so not used: {each.reason}." for each in self.layout.unreadable]
 
-    def _describe(self, role: Any, column: Column) -> str:
+    def _describe(self, role: Role, column: Column) -> str:
         note = f"Column {shown(column.label) if column.label else column.index + 1} is {role}"
-        if role not in self._quantities:
+        if (role, column) not in self._quantities:
             return f"{note}."
-        unit = column.unit or f"{PLAIN_UNITS.get(role, self._scale)} (assumed: the header does not say)"
+        plain = BASES[role][0] if role in BASES else self._scale
+        unit = column.unit or f"{plain} (assumed: the header does not say)"
         if role == "price" and units.is_spelling_of(column.unit, "$/kW"):
             unit += " (assumed to be a year's)"
-        own = {n.unit for row in self._block.rows if (n := parse(row.cell(column.index))) and n.unit}
+        own = {n.unit for row in self._filled if (n := parse(row.cell(column.index))) and n.unit}
         if own:
             unit = f"the unit in each cell ({', '.join(sorted(own))}), or else {unit}"
         return f"{note}, in {unit}."
 
-    def _skip(self, row: Row, entry: Entry, is_footer: bool) -> bool:
-        """Pass over section titles, totals, comments and footnotes."""
-        filled = [_text(cell) for cell in row.cells if cell != ""]
-        has_temperature = any(parse(self._cell(row, role)) for role in TEMPERATURES)
-        if len(filled) == 1 and len(filled[0]) > 2 and (section := read_kind(filled[0])):
+    def _skip(self, row: Row, is_footer: bool) -> bool:
+        """Pass over section titles, totals, comments, footnotes and a template's empty rows."""
+        filled = row.texts
+        if len(filled) == 1 and len(filled[0]) > 2 and (section := read_marks(filled[0])):
             self._section = section
             return True
-        if has_temperature and filled[0].startswith(("# ", "//")):
+        if self._has_temperature(row) and filled[0].startswith(("# ", "//")):
             raise ValueError(
                 "this may be a comment or a stream; delete it, or remove the mark before its name"
             )
-        if vocabulary.TOTALS.fullmatch(squash(filled[0][:80])):
+        if TOTALS.fullmatch(squash(filled[0][:80])):
             self.notes.append(f"Row {row.number} is taken for totals and skipped: {shown(filled[0])}.")
             return True
-        if any(parse(row.cell(column.index)) for column in self._quantities.values()):
+        if self._is_vacant(row):
+            return True
+        if is_remark := self._is_remark(row, is_footer):
+            self.notes.append(f"Row {row.number} is no stream and is skipped: {shown(filled[0])}.")
+        return is_remark
+
+    def _is_remark(self, row: Row, is_footer: bool) -> bool:
+        first = row.texts[0]
+        if any(read_marks(text_of(row.cell(column.index))) for column in self.layout.shared["kind"]):
             return False
-        is_prose = filled[0].startswith("#") or (len(filled) == 1 and filled[0].count(" ") > 2)
-        if not (is_prose or is_footer) or any(read_kind(_text(row.cell(c.index))) for c in self._kinds):
+        if any(parse(row.cell(column.index)) for _, column in self._quantities):
+            return self._is_aside(row) and (is_setting(first) or (is_footer and not self._section.is_utility))
+        is_prose = first.startswith("#") or (row.filled == 1 and first.count(" ") > 2)
+        return is_prose or (is_footer and (self._is_aside(row) or not self._has_figures(row)))
+
+    def _is_vacant(self, row: Row) -> bool:
+        """With no name but perhaps a serial number, no temperature, and no heat but a formula's zero."""
+        name = self._cell(row, "name")
+        is_nameless = name == "" or (
+            parse(name) and squash(self._columns["name"].label) in ("no", "nr", "index")
+        )
+        return bool(
+            is_nameless
+            and all(is_blank(self._cell(row, role)) for role in TEMPERATURES)
+            and all(
+                is_blank(cell) or text_of(cell) == "0" for cell in (self._cell(row, role) for role in HEAT)
+            )
+        )
+
+    def _fill(self, entry: Entry) -> bool:
+        """False if the row is switched off."""
+        row = entry.row
+        self._check_width(row)
+        marks, switches = self._words.marks(row, self._section), dict(self._words.switches(row))
+        entry.is_utility = marks.is_utility or switches.get("is_utility", False)
+        if not switches.get("active", True):
+            self.notes.append(f"Switched off, and left out: {entry.place}.")
             return False
-        self.notes.append(f"Row {row.number} has no figures and is skipped: {shown(filled[0])}.")
+        prices = [column for column in self.layout.shared["price"] if not is_blank(row.cell(column.index))]
+        if not entry.is_utility and not self._figures.has_heat(row):
+            named = read_marks(entry.name) or Marks()
+            entry.is_utility = bool(prices) or named.is_utility
+        entry.heats_and_cools = marks.heats_and_cools
+        self._figures.fill(entry)
+        if marks.kind:
+            entry.values["kind"] = marks.kind
+        if entry.is_utility:
+            if prices and (price := self._figures.quantity(row, prices[0], self._price_unit(row))):
+                entry.quoted["price"] = price
+            return True
+        if marks.soft or "soft" in switches:
+            entry.values["soft"] = marks.soft or switches["soft"]
+        if zone := self._words.zones.get(row.number):
+            entry.values["zone"] = zone
         return True
 
-    def _fill(self, entry: Entry, row: Row) -> None:
-        self._check_width(row)
-        kind, entry.is_utility = self._kind(row)
-        values = entry.values
-        for role in TEMPERATURES:
-            if is_blank(self._cell(row, role)):
-                raise ValueError(f"there is no value under {self._columns[role].label!r}")
-            values[role] = self._value(row, role)
-        no_heat = all(is_blank(self._cell(row, role)) for role in _HEAT)
-        entry.is_utility |= no_heat and not is_blank(self._cell(row, "price"))
-        wanted: tuple[Role, ...] = ("h", "price") if entry.is_utility else ("h", "duty")
-        values.update(
-            {role: self._value(row, role) for role in wanted if not is_blank(self._cell(row, role))}
-        )
-        if kind:
-            values["kind"] = kind
-        if entry.is_utility:
-            return
-        if no_heat:
-            raise ValueError("it has no cp or duty; if it is a utility, mark it HU or CU in a 'type' column")
-        if values["t_supply"] != values["t_target"] and (cp := self._cp(row)) is not None:
-            values["cp"] = cp
+    def _price_unit(self, row: Row) -> str:
+        """From a column of units, as "$/t" or "per MWh"; else the case file's."""
+        for column in self._of_units:
+            text = re.sub(r"(?i)^per\b", "/", in_dollars(text_of(row.cell(column.index))))
+            if (
+                "$" in text
+                or text.startswith("/")
+                or (text and re.search("(?i)price|cost|per", column.label))
+            ):
+                return text if "$" in text else f"$/{text.lstrip('/ ')}"
+        return BASES["price"][0]
 
     def _check_width(self, row: Row) -> None:
         """A stray separator, or a gap where spaces separate, moves figures under the wrong header."""
-        width = len(self._block.labels)
+        width, separator = len(self._block.labels), self._sheet.separator
         beyond = [cell for cell in row.cells[width:] if cell != ""]
-        if self._separator == " " and len(row.cells) != width:
+        if separator == " " and len(row.cells) != width:
             advice = "fill empty cells with -, and put names with spaces in quotes"
-        elif self._separator == "," and beyond:
+        elif separator == "," and beyond:
             advice = "put names and numbers that hold a comma in quotes"
         else:
             return
         raise ValueError(f"it has {len(row.cells)} cells under a header of {width}; {advice}")
-
-    def _kind(self, row: Row) -> tuple[Kind | None, bool]:
-        readings = [self._section]
-        for column in self._kinds:
-            if not is_blank(text := _text(row.cell(column.index))):
-                if (reading := read_kind(text)) is None:
-                    raise ValueError(f"{column.label!r} is {shown(text)}; write hot, cold, HU or CU")
-                readings.append(reading)
-        kinds = {kind for kind, _ in readings if kind}
-        if len(kinds) > 1:
-            raise ValueError("it is called both hot and cold")
-        flagged = squash(_text(self._cell(row, "is_utility"))) in vocabulary.YES
-        return next(iter(kinds), None), flagged or any(is_utility for _, is_utility in readings)
-
-    def _number(self, row: Row, role: Role) -> tuple[float, str]:
-        column = self._columns[role]
-        try:
-            number, unit = self._numbers.read(row.cell(column.index))
-        except ValueError as error:
-            raise ValueError(f"under {column.label!r}, {error}") from None
-        return number, unit or column.unit or PLAIN_UNITS.get(role, self._scale)
-
-    def _value(self, row: Row, role: Role) -> float:
-        number, unit = self._number(row, role)
-        if role in TEMPERATURES:
-            return units.convert_temperature(number, unit, self._scale)
-        if role == "price" and units.is_spelling_of(unit, "$/kW"):
-            return number
-        return units.convert(number, unit, PLAIN_UNITS[role])
-
-    def _cp(self, row: Row) -> float | None:
-        stated = None if is_blank(self._cell(row, "cp")) else self._value(row, "cp")
-        if is_blank(self._cell(row, "flow")) or is_blank(self._cell(row, "specific_heat")):
-            return stated
-        (flow, flow_unit), (heat, heat_unit) = self._number(row, "flow"), self._number(row, "specific_heat")
-        if min(flow, heat) <= 0:
-            raise ValueError(f"its flow, {flow:g}, and its specific heat, {heat:g}, must both be above 0")
-        product = units.convert_product(flow * heat, (flow_unit, heat_unit), "kW/K")
-        if stated is not None and abs(product - stated) > DUTY_TOLERANCE * abs(stated):
-            raise ValueError(f"flow times specific heat is {product:g} kW/K, but its cp is {stated:g} kW/K")
-        return product if stated is None else stated
-
-
-def _text(cell: Cell) -> str:
-    """A workbook holds the name 101 as the number 101.0."""
-    return cell if isinstance(cell, str) else f"{cell:.15g}"

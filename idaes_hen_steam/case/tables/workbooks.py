@@ -32,7 +32,7 @@ def is_workbook(content: bytes) -> bool:
 
 
 def read_sheets(content: bytes, wanted: str | None, is_needed: Callable[[Sheet], bool]) -> list[Sheet]:
-    """The sheet named `wanted`, or else every visible one.
+    """Every visible sheet, and the one named `wanted`.
 
     `is_needed` sees a sheet's first rows. Unless it accepts them the rest is left unread, so that a long
     log beside the streams costs no time.
@@ -44,7 +44,7 @@ def read_sheets(content: bytes, wanted: str | None, is_needed: Callable[[Sheet],
             contents = _open(content)
             if wanted is not None and wanted not in contents:
                 raise InputError(f"no sheet is named {wanted!r}; {suggestion(wanted, contents)}")
-            names = [wanted] if wanted else [name for name, (visible, _) in contents.items() if visible]
+            names = [name for name, (visible, _) in contents.items() if visible or name == wanted]
             return [_sheet(name, contents[name][1](), is_needed) for name in names]
     except (InputError, KeyboardInterrupt, SystemExit):
         raise

@@ -1,0 +1,169 @@
+"""Opens a stream table, and chooses the sheets that hold its streams and its utilities."""
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from idaes_hen_steam.case.decoding import decode, read_bytes
+from idaes_hen_steam.case.fields import shown
+from idaes_hen_steam.case.messages import refusal
+from idaes_hen_steam.case.tables import sheets, workbooks
+from idaes_hen_steam.case.tables.blocks import find_blocks, has_header
+from idaes_hen_steam.case.tables.columns import roles_in
+from idaes_hen_steam.case.tables.entries import Entry, in_sheet
+from idaes_hen_steam.case.tables.headings import squash
+from idaes_hen_steam.case.tables.rows import BlockReader
+from idaes_hen_steam.case.tables.sheets import Sheet
+from idaes_hen_steam.case.tables.vocabulary import HEAT, MATCHES, STREAMS, TEMPERATURES, Marks, read_marks
+from idaes_hen_steam.errors import InputError
+
+
+@dataclass
+class Reading:
+    """What one sheet holds. `headers` are the numbers of its header rows."""
+
+    sheet: Sheet
+    entries: list[Entry] = field(default_factory=list)
+    headers: set[int] = field(default_factory=set)
+    has_heat: bool = False
+    notes: list[str] = field(default_factory=list)
+    faults: list[str] = field(default_factory=list)
+
+    @property
+    def is_of_utilities(self) -> bool:
+        if self.entries:
+            return all(entry.is_utility for entry in self.entries) and not (
+                self.faults and self.is_named(False)
+            )
+        return bool(self.headers) and "utilit" in squash(self.sheet.name) and not self.is_named(False)
+
+    def is_named(self, is_utility: bool) -> bool:
+        """Whether its name is "Streams", "Hot streams", "Utility data" or the like."""
+        marks = read_marks(self.sheet.name)
+        return (
+            marks is not None
+            and len(self.sheet.name) > 2
+            and marks.is_utility == is_utility
+            and (squash(self.sheet.name) not in ("data", "table", "list"))
+        )
+
+
+@dataclass
+class Source:
+    """`streams` are the sheets of the streams; `others` may hold utilities, settings and matches."""
+
+    name: str
+    streams: list[Reading]
+    others: list[Reading] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def open_source(source: Any, scale: str) -> Source:
+    if not isinstance(source, str | os.PathLike):
+        return Source("the DataFrame", [_read(sheets.frame_sheet(source), scale, is_required=True)])
+    path, wanted = _split_sheet_name(Path(source))
+    content = read_bytes(path)
+    try:
+        if workbooks.is_workbook(content):
+            return _open_workbook(content, path, wanted, scale)
+    except InputError as error:
+        raise refusal(str(path), [str(error)]) from None
+    text, note = decode(content, str(path))
+    if text.count("\n") > sheets.EXCEL_ROWS:
+        raise refusal(str(path), [sheets.TOO_LARGE])
+    return Source(str(path), [_read_text(text, scale)], notes=[note] if note else [])
+
+
+def _split_sheet_name(path: Path) -> tuple[Path, str | None]:
+    name, mark, sheet = path.name.partition("#")
+    if mark and name.lower().endswith(workbooks.SUFFIXES):
+        return path.with_name(name), sheet
+    return path, None
+
+
+def _read_text(text: str, scale: str) -> Reading:
+    separated = list(sheets.separated_sheets(text))
+    headed = [(len(roles_in(found[0].labels)), sheet) for sheet in separated if (found := find_blocks(sheet))]
+    if headed:
+        return _read(max(headed, key=lambda pair: pair[0])[1], scale)
+    spaced = list(sheets.spaced_sheets(text))
+    readings = [_read(sheet, scale) for sheet in spaced if has_header(sheet)]
+    if not readings:
+        return Reading(spaced[0], faults=[_no_header([spaced[0], *separated])])
+    return min(readings, key=lambda reading: bool(reading.faults))
+
+
+def _open_workbook(content: bytes, path: Path, wanted: str | None, scale: str) -> Source:
+    found = workbooks.read_sheets(content, wanted, lambda s: has_header(s) or STREAMS.role(s.name) in MATCHES)
+    readings = [_read(sheet, scale, is_required=sheet.name == wanted) for sheet in found]
+    rivals = [r for r in readings if r.headers and not r.is_of_utilities and (r.entries or r.faults)]
+    if wanted:
+        chosen = [reading for reading in readings if reading.sheet.name == wanted]
+    else:
+        # A sheet named for the streams, whose header is not found, is not replaced by an old copy.
+        lost = [r for r in readings if r.is_named(False) and r.sheet.rows and not r.headers]
+        named = [r for r in rivals if r.is_named(False)]
+        if (lost and not named) or not any(r.headers for r in readings):
+            raise InputError(_no_header([r.sheet for r in lost or readings]))
+        chosen = named or [r for r in rivals if r.has_heat] or rivals[:1]
+        if not chosen:
+            raise InputError(_no_header([r.sheet for r in readings if not r.headers], "no sheet lists any"))
+    kinds = [(read_marks(reading.sheet.name) or Marks()).kind for reading in chosen]
+    if len(chosen) > 1 and sorted(map(str, kinds)) != ["cold", "hot"]:
+        names = [reading.sheet.name for reading in chosen]
+        raise InputError(
+            f"the sheets {', '.join(map(repr, names))} each look like a stream table; "
+            f'choose one, as in "{path.name}#{names[0]}"'
+        )
+    passed = [repr(r.sheet.name) for r in rivals if all(r is not own for own in chosen)]
+    notes = [f"Other sheets with temperatures are not read: {', '.join(passed)}."] if passed else []
+    others = [r for r in readings if all(r is not own for own in (*chosen, *rivals))]
+    return Source(str(path), chosen, others, notes)
+
+
+def _read(sheet: Sheet, scale: str, is_required: bool = False) -> Reading:
+    reading, blocks = Reading(sheet), find_blocks(sheet)
+    reading.headers = {block.number for block in blocks}
+    reading.has_heat = any(roles_in(block.labels) & set(HEAT) for block in blocks)
+    if not blocks:
+        reading.faults += [_no_header([sheet])] if is_required else []
+        return reading
+    if titles := blocks[0].preamble:
+        first = shown(titles[0].texts[0])
+        reading.notes.append(f"The header is row {blocks[0].number}; no stream is read above it ({first}).")
+    try:
+        sheets.check_whole(sheet)
+        for block in blocks:
+            reader = BlockReader(block, sheet, scale)
+            reader.read()
+            reading.entries += reader.entries
+            reading.notes += reader.notes
+            reading.faults += reader.faults
+    except InputError as error:
+        reading.faults.append(in_sheet(sheet.name, str(error)))
+    return reading
+
+
+def _no_header(candidates: list[Sheet], lead: str = "") -> str:
+    """Points at the row that comes nearest to being a header."""
+    rows = [(sheet, row) for sheet in candidates for row in sheet.rows[: sheets.DEEPEST_HEADER]]
+    if not rows:
+        return "there are no process streams" if lead else "the table is empty"
+    sheet, row = max(rows, key=lambda pair: len(roles_in(pair[1].texts) & {*TEMPERATURES, *HEAT}))
+    missing = [role for role in TEMPERATURES if role not in roles_in(row.texts)]
+    unknown = [
+        f"{shown(cell)} (cell {sheets.address(row.number, index)})"
+        for index, cell in enumerate(row.cells)
+        if isinstance(cell, str) and cell and not STREAMS.read(cell)
+    ]
+    if roles_in(row.texts) & {*TEMPERATURES, *HEAT} and missing and unknown:
+        wanted = " and ".join(repr(STREAMS.spellings[role][0]) for role in missing)
+        cause = f"no column is headed {wanted}, or the like; these are not known: {', '.join(unknown[:8])}"
+        return in_sheet(sheet.name, f"row {row.number}: {cause}")
+    place = in_sheet(sheet.name, f"row {row.number}")
+    return (
+        f"{'there are no process streams: ' * bool(lead)}no header names both a supply and a target "
+        f"temperature; head the columns as in 'name, t_supply, t_target, cp'. In {place} stands "
+        f"{shown(' '.join(row.texts))}"
+    )
