@@ -8,9 +8,6 @@ from idaes_hen_steam.case.tolerances import differs
 from idaes_hen_steam.design.plant_record import Costs
 from idaes_hen_steam.design.record import DesignRecord
 
-# t/y, so that a figure of nothing has a tolerance too.
-_LEAST_CO2 = 0.01
-
 
 def _items(record: DesignRecord) -> dict[str, float]:
     return {item: getattr(record.costs, item) for item in Costs.model_fields}
@@ -51,10 +48,10 @@ def sum_faults(case: Case, record: DesignRecord) -> Iterator[str]:
 
 
 def carbon_faults(case: Case, record: DesignRecord, co2: float) -> Iterator[str]:
-    if differs(record.co2 or 0.0, co2, tolerances.CO2 * abs(co2) + _LEAST_CO2):
+    if differs(record.co2 or 0.0, co2, tolerances.CO2 * abs(co2) + tolerances.LEAST_CO2):
         yield f"co2 is {record.co2 or 0.0:,.1f} t/y, but works out at {co2:,.1f} t/y"
     limit = case.carbon.limit if case.carbon else None
-    if limit is not None and not co2 <= limit * (1 + tolerances.CO2_LIMIT) + _LEAST_CO2:
+    if limit is not None and not co2 <= tolerances.co2_limit(limit):
         yield f"it emits {co2:,.1f} t/y of CO2; the case allows {limit:,.1f} t/y"
 
 

@@ -13,9 +13,11 @@ OVERFULL = 5e-4  # of a shell, or of the area that an existing unit has
 MIN_DUTY = 5e-6  # of `min_duty`
 CO2 = 1e-3  # of the CO2 stated
 CO2_LIMIT = 1.5e-4  # of the limit
+LEAST_CO2 = 0.01  # t/y, on top of both
 STEAM_FLOW = 5e-4  # of a flow and the boiler's together
 COST_ITEM = 5e-4  # of the item, on top of COST
 COST = 1e-4  # of all cost items together, the revenue counted as one of them
+PLANT = 3e-4  # of each of the plant's costs and limits: what the bound leaves for its balances and properties
 LEAST_COST = 0.01  # $/y, on top of COST
 OPTIMAL_GAP = 1e-3  # of the total annual cost; the bound's own allowances take about a third of it
 
@@ -23,6 +25,11 @@ OPTIMAL_GAP = 1e-3  # of the total annual cost; the bound's own allowances take 
 def duty(stream: Stream) -> float:
     """By how many kW the units of a stream may miss its duty."""
     return 5e-6 * stream.duty + 5e-4
+
+
+def co2_limit(limit: float) -> float:
+    """The most t/y that pass for keeping to a limit."""
+    return limit * (1 + CO2_LIMIT) + LEAST_CO2
 
 
 def leeway(*, fluid: bool = False, steam: bool = False) -> float:

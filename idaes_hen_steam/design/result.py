@@ -43,8 +43,12 @@ class Design:
     def audit(self) -> list[str]:
         """Calculate the design again, apart from the flowsheet, and list its faults. Empty if it holds."""
         from idaes_hen_steam.audit.whole import audit
+        from idaes_hen_steam.targets.bound import claim_faults
 
-        return audit(self.case, self.record)
+        faults = audit(self.case, self.record) + claim_faults(self.case, self.record)
+        if self.record.before and self.case.existing:
+            faults += (f"before: {f}" for f in claim_faults(self.case.as_it_stands(), self.record.before))
+        return faults
 
     @property
     def total_annual_cost(self) -> float:

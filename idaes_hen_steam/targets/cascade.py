@@ -1,78 +1,148 @@
 """The heat cascade (problem table): how much heat flows down past each shifted temperature."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
-from idaes_hen_steam.case.model import Utility
-from idaes_hen_steam.case.streams import Stream
-from idaes_hen_steam.targets.linear import Array, LinearProgramme
+from idaes_hen_steam.core.matches import Side
+from idaes_hen_steam.core.profile import Profile
+from idaes_hen_steam.targets.linear import Array, Indices, LinearProgramme
 
-Fluid = Stream | Utility
+# Less than this share of all duties is rounding.
+ROUNDING = 1e-10
 
 
-def shifted_range(fluid: Fluid, approach: float) -> tuple[float, float]:
-    """The lowest and highest temperature, half the approach down for a hot fluid and up for a cold one."""
-    shift = -approach / 2 if fluid.kind == "hot" else approach / 2
+def sign(side: Side) -> float:
+    """1 for a side that gives heat, -1 for one that takes it."""
+    return 1.0 if side.kind == "hot" else -1.0
+
+
+def total_duty(streams: Iterable[Side]) -> float:
+    return sum(stream.profile.duty for stream in streams)
+
+
+def shifted(side: Side) -> tuple[Array, Array]:
+    """Its corners from the coldest, moved towards the other side by its approach, and its share below each."""
     # Rounded, so that two temperatures exactly one approach apart meet in spite of binary fractions.
-    low, high = sorted(round(t + shift, 9) for t in (fluid.t_supply, fluid.t_target))
-    return low, high
+    temperatures = np.round(np.array(side.profile.temperature) - sign(side) * side.approach, 9)
+    shares = np.array(side.profile.heat) / side.profile.duty
+    return (temperatures[::-1], 1 - shares[::-1]) if side.kind == "hot" else (temperatures, shares)
 
 
-def sign(fluid: Fluid) -> float:
-    """1 for a fluid that gives heat, -1 for one that takes it."""
-    return 1.0 if fluid.kind == "hot" else -1.0
+def share_above(side: Side, temperatures: Array, with_phase_change: np.ndarray) -> Array:
+    """Of its heat, above each shifted temperature; where flagged, with what lies exactly there."""
+    corners, below = shifted(side)
+    after = np.where(
+        with_phase_change, corners.searchsorted(temperatures), corners.searchsorted(temperatures, "right")
+    )
+    top = np.clip(after, 1, len(corners) - 1)
+    inside = (temperatures - corners[top - 1]) / np.maximum(corners[top] - corners[top - 1], 1e-12)
+    along = np.where(after == top, inside, after > top)
+    return 1 - ((1 - along) * below[top - 1] + along * below[top])
+
+
+def between(side: Side, start: float, end: float) -> Side:
+    """The stretch of a side from one heat to another."""
+    profile = side.profile
+    heats = [start, *(heat for heat in profile.heat[1:-1] if start < heat < end), end]
+    films = (profile.film[profile.segment_at((a + b) / 2)] for a, b in pairwise(heats))
+    stretch = Profile(tuple(heat - start for heat in heats), tuple(map(profile.at, heats)), tuple(films))
+    return replace(side, profile=stretch)
 
 
 class Cascade:
-    """Cuts through the shifted temperature scale, hottest first, at the ends of every fluid.
+    """Cuts through the shifted temperature scale, hottest first, at the corners of every side.
 
-    Where a fluid boils or condenses there are two cuts: one just above its heat and one just below.
+    Where a side boils or condenses there are two cuts: one just above its heat and one just below.
     """
 
-    def __init__(self, fluids: Sequence[Fluid], approach: float) -> None:
-        self.approach = approach
-        ranges = [shifted_range(fluid, approach) for fluid in fluids]
-        cuts = {(t, False) for ends in ranges for t in ends} | {(t, True) for t, top in ranges if t == top}
+    def __init__(self, sides: Iterable[Side]) -> None:
+        cuts: set[tuple[float, bool]] = set()
+        for side in sides:
+            corners = shifted(side)[0].tolist()
+            cuts |= {(t, False) for t in corners} | {
+                (t, True) for t, next_t in pairwise(corners) if t == next_t
+            }
         ordered = sorted(cuts, key=lambda cut: (-cut[0], cut[1]))
         self.temperatures = np.array([t for t, _ in ordered])
         self.below_phase_change = np.array([below for _, below in ordered], dtype=bool)
 
-    def share_above(self, fluid: Fluid) -> Array:
-        """The share of the fluid's heat that lies above each cut."""
-        low, high = shifted_range(fluid, self.approach)
-        if high > low:
-            return np.clip((high - self.temperatures) / (high - low), 0.0, 1.0)
-        return ((self.temperatures < low) | ((self.temperatures == low) & self.below_phase_change)) * 1.0
+    def share_above(self, side: Side) -> Array:
+        return share_above(side, self.temperatures, self.below_phase_change)
 
-    def surplus(self, streams: Sequence[Stream]) -> Array:
+    def surplus(self, streams: Iterable[Side]) -> Array:
         """Heat given less heat taken (kW) above each cut."""
         total = np.zeros(len(self.temperatures))
         for stream in streams:
-            total += sign(stream) * stream.duty * self.share_above(stream)
+            total += sign(stream) * stream.profile.duty * self.share_above(stream)
         return total
 
 
+def as_used(sides: Sequence[Side]) -> list[Side]:
+    """With each soft stream stopped where any more of it would only need a utility.
+
+    Stopping one in turn as early as the recovery allows gives the least of both utilities at once, since the
+    slices of heat that can be matched form a matroid on either side.
+    """
+    used, rounding = list(sides), ROUNDING * total_duty(sides)
+    for side in (side for side in sides if side.soft):
+        cascade, duty = Cascade(used), side.profile.duty
+        surplus, above = cascade.surplus(used), cascade.share_above(side)
+        # What lies between a cut and its target can go without any change to the flow there.
+        tail = duty * (1 - above if side.kind == "hot" else above)
+        spared = float((surplus - surplus.min() + tail).min())
+        if spared > rounding:
+            place = used.index(side)
+            used[place : place + 1] = [between(side, 0.0, duty - spared)] if duty - spared > rounding else []
+    return used
+
+
+def add_cascade(
+    programme: LinearProgramme,
+    streams: Sequence[Side],
+    utilities: Sequence[Side],
+    loads: Indices,
+    slack: float = 0.0,
+) -> Indices:
+    """Hold the utilities' `loads`, as shares of all streams' duty, to the cascade.
+
+    Returns the heat that passes each cut. The streams may miss their duties by the share `slack` in all.
+    """
+    cascade, scale = Cascade([*streams, *utilities]), total_duty(streams)
+    least, most = (
+        np.diff(cascade.surplus(s for s in streams if not s.soft or s.kind == kind)) / scale
+        for kind in ("cold", "hot")
+    )
+    rows = programme.add_rows(least, most)
+    lower, upper = np.zeros(len(rows) + 1), np.full(len(rows) + 1, np.inf)
+    lower[0], upper[0], upper[-1] = slack, slack, 2 * slack
+    flows = programme.add_columns(lower, upper)
+    programme.add_entries(rows, flows[1:], 1.0)
+    programme.add_entries(rows, flows[:-1], -1.0)
+    for utility, load in zip(utilities, loads, strict=True):
+        programme.add_entries(rows, load, -sign(utility) * np.diff(cascade.share_above(utility)))
+    return flows
+
+
 def place_utilities(
-    streams: Sequence[Stream], utilities: Sequence[Utility], approach: float, weights: Sequence[float]
+    streams: Sequence[Side], utilities: Sequence[Side], weights: Sequence[float]
 ) -> tuple[Array, float, float]:
     """The utility loads of least weighted sum, and the heating and cooling that no utility can do (kW)."""
     if not streams:
         return np.zeros(len(utilities)), 0.0, 0.0
-    cascade = Cascade([*streams, *utilities], approach)
-    scale = sum(stream.duty for stream in streams)
-    surplus = cascade.surplus(streams) / scale
-    # Two more columns take the shortfall: heat from above the hottest cut, and heat left below the coldest.
-    flows = [sign(utility) * cascade.share_above(utility) for utility in utilities]
-    matrix = np.column_stack([*flows, np.ones_like(surplus), np.zeros_like(surplus)])
-    matrix[-1, -1] = -1.0
-    upper = np.full_like(surplus, np.inf)
-    upper[-1] = -surplus[-1]
-    penalty = 1e4 * max(weights, default=1.0)
     programme = LinearProgramme()
-    programme.add_entries(programme.add_rows(-surplus, upper)[:, None], np.arange(matrix.shape[1]), matrix)
-    shares = programme.minimise(np.array([*weights, penalty, penalty]))
+    loads = programme.add_columns(np.zeros(len(utilities)))
+    flows = add_cascade(programme, streams, utilities, loads)
+    # The shortfalls: heat from above the hottest cut, and heat left below the coldest.
+    ends = flows[[0, -1]]
+    for end in ends:
+        programme.limit_column(end, 0.0, np.inf)
+    cost = np.zeros(programme.width)
+    cost[loads], cost[ends] = weights, 1e4 * max(weights, default=1.0)
+    shares = programme.minimise(cost)
     if shares is None:
         raise ArithmeticError("HiGHS found no solution of the heat cascade, which always has one")
-    loads = np.where(shares > 1e-10, shares, 0.0) * scale
-    return loads[:-2], float(loads[-2]), float(loads[-1])
+    kilowatts = np.where(shares > ROUNDING, shares, 0.0) * total_duty(streams)
+    return kilowatts[loads], float(kilowatts[ends[0]]), float(kilowatts[ends[1]])

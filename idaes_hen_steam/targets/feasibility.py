@@ -1,15 +1,15 @@
 """Proofs that a case has no design. Passing them does not prove that it has one."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import partial
 
-from idaes_hen_steam.case import tolerances
-from idaes_hen_steam.case.model import Case, Utility
-from idaes_hen_steam.case.streams import Kind, Stream
-from idaes_hen_steam.core.saturation import SATURATION_ERROR, steam_utilities
+import numpy as np
+
+from idaes_hen_steam.case.model import Case
+from idaes_hen_steam.core.matches import Matches, Side
 from idaes_hen_steam.errors import InfeasibleError
-from idaes_hen_steam.targets.cascade import Cascade, Fluid, place_utilities, sign
-from idaes_hen_steam.targets.matches import can_serve, is_forbidden, least_approach
+from idaes_hen_steam.targets.cascade import Cascade, place_utilities, share_above, sign
+from idaes_hen_steam.targets.leeway import PossibleMatches, match_of, partners_of, utilities_of
 
 _MOST_NAMED = 8
 
@@ -18,130 +18,174 @@ def check_feasible(case: Case) -> None:
     """Raise InfeasibleError, with the cause, if no network can bring every stream to its target."""
     if not case.streams:
         return
-    utilities = [*steam_utilities(case, SATURATION_ERROR), *case.utilities]
-    causes = [cause for stream in case.streams if (cause := _out_of_reach(case, stream, utilities))]
-    causes = causes or list(_shortfalls(case, utilities))
+    proofs = _Proofs(case)
+    causes = list(proofs.out_of_reach())
     if len(causes) > _MOST_NAMED:
         causes[_MOST_NAMED:] = [f"The same holds for {len(causes) - _MOST_NAMED} more streams."]
+    causes = causes or list(proofs.impossible_requirements()) or list(proofs.shortfalls())
     if causes:
         raise InfeasibleError("\n".join(causes))
 
 
-def _degrees(case: Case, temperature: float) -> str:
-    return f"{round(temperature, 2) + 0.0:g} {'K' if case.temperature_unit == 'K' else '°C'}"
+class _Proofs:
+    """Each is made with the approaches that the audit would still accept, but told with the case's own."""
 
+    def __init__(self, case: Case) -> None:
+        self._case, self._stated, self._possible = case, Matches(case), PossibleMatches(case)
+        self._streams = list(self._possible.streams.values())
+        # A soft stream needs nothing, and nor does one within the tolerance of no duty.
+        self._bound_to_target = [
+            s for s in self._streams if not s.soft and s.profile.duty > self._possible.missed(s)
+        ]
 
-def _partners(case: Case, stream: Stream, utilities: Sequence[Utility]) -> list[Fluid]:
-    """What the case allows the stream to exchange heat with."""
-    barred = {name for pair in case.network.forbidden_matches if stream.name in pair for name in pair}
-    suitable = [utility for utility in utilities if can_serve(case, utility, stream)]
-    fluids: list[Fluid] = [*case.streams, *suitable]
-    return [fluid for fluid in fluids if fluid.kind != stream.kind and fluid.name not in barred]
+    def _as_stated(self, side: Side) -> Side:
+        return (self._stated.hot if side.kind == "hot" else self._stated.cold)[side.name]
 
+    def _degrees(self, temperature: float) -> str:
+        return f"{round(temperature, 2) + 0.0:g} {'K' if self._case.temperature_unit == 'K' else '°C'}"
 
-def _reaches(case: Case, partner: Fluid, stream: Stream) -> bool:
-    """Whether the partner's inlet is hot or cold enough to take the stream to its target."""
-    return sign(partner) * (partner.t_supply - stream.t_target) >= least_approach(case)
+    def _usual_approach(self, stream: Side) -> float:
+        """Against a partner that has no approach of its own."""
+        return self._as_stated(stream).approach + self._case.min_approach / 2
 
+    def out_of_reach(self) -> Iterator[str]:
+        """Some branch of a stream must get as far as its target, against the inlet of a partner."""
+        possible = self._possible
+        for stream in self._bound_to_target:
+            others = partners_of(possible, stream.kind)
+            if not any(
+                possible.reaches(other, stream) and match_of(possible, other, stream) for other in others
+            ):
+                yield " ".join(self._why_out_of_reach(stream, others))
 
-def _out_of_reach(case: Case, stream: Stream, utilities: Sequence[Utility]) -> str | None:
-    """Some branch of a stream must get as far as its target, against the inlet of a partner."""
-    direction = -sign(stream)
-    needed = stream.t_target + direction * case.min_approach
-    reaches = partial(_reaches, case, stream=stream)
-    if any(map(reaches, _partners(case, stream, utilities))):
-        return None
-    verb, partner, beyond, best = (
-        ("heat", "a heat source", "hotter", "hottest")
-        if stream.kind == "cold"
-        else ("cool", "a coolant", "colder", "coldest")
-    )
-    cause = (
-        f"Nothing can {verb} {stream.name} to its target of {_degrees(case, stream.t_target)}: with "
-        f"min_approach = {case.min_approach:g} K it needs {partner} at {_degrees(case, needed)} or {beyond}."
-    )
-    everything: list[Fluid] = [*case.streams, *utilities]
-    fluids = [fluid for fluid in everything if fluid.kind != stream.kind]
-    if too_mild := [fluid for fluid in fluids if not reaches(fluid)]:
-        closest = max(too_mild, key=lambda fluid: direction * fluid.t_supply)
-        steam = closest not in (*case.streams, *case.utilities)
-        temperature = _degrees(case, closest.t_supply - steam * SATURATION_ERROR)
-        other = " other" if len(too_mild) < len(fluids) else ""
-        cause += f" The {best}{other} is {closest.name}, at {temperature}."
-    for fluid in list(filter(reaches, fluids))[:3]:
-        if not is_forbidden(case, stream, fluid):
-            outlet = _degrees(case, fluid.t_target)
-            cause += (
-                f" {fluid.name} leaves at {outlet}, too close to the stream's supply temperature or past it."
+    def _why_out_of_reach(self, stream: Side, others: Sequence[Side]) -> Iterator[str]:
+        possible, target, approach = (
+            self._possible,
+            stream.profile.temperature[-1],
+            self._usual_approach(stream),
+        )
+        verb, partner, beyond, best = (
+            ("heat", "a heat source", "hotter", "hottest")
+            if stream.kind == "cold"
+            else ("cool", "a coolant", "colder", "coldest")
+        )
+        rule = "min_approach =" if approach == self._case.min_approach else "an approach of"
+        yield (
+            f"Nothing can {verb} {stream.name} to its target of {self._degrees(target)}: with {rule} "
+            f"{approach:g} K it needs {partner} at {self._degrees(target - sign(stream) * approach)} or {beyond}."
+        )
+        if too_mild := [other for other in others if not possible.reaches(other, stream)]:
+            closest = self._as_stated(max(too_mild, key=lambda other: sign(other) * _shifted_inlet(other)))
+            rest = " other" if len(too_mild) < len(others) else ""
+            own = f", with an approach of {closest.approach:g} K on its side"
+            yield (
+                f"The {best}{rest} is {closest.name}, at {self._degrees(closest.profile.temperature[0])}"
+                f"{own * (closest.approach != self._case.min_approach / 2)}."
             )
-        else:
-            cause += f" {fluid.name} would do, but that match is forbidden."
-    return cause
+            hot = stream.kind == "hot"
+            above = share_above(
+                self._as_stated(stream), np.array([_shifted_inlet(closest)]), np.array([hot])
+            )[0]
+            yield f"That leaves it {(1 - above if hot else above) * stream.profile.duty:,.6g} kW short."
+        for other in [other for other in others if possible.reaches(other, stream)][:3]:
+            pair = (stream.name, other.name) if stream.kind == "hot" else (other.name, stream.name)
+            if pair in self._case.network.forbidden_matches:
+                yield f"{other.name} would do, but that match is forbidden."
+            elif other.is_stream:
+                yield f"{other.name} would do, but it is in another zone and there is no cross_zone_cost."
+            else:
+                outlet = self._degrees(other.profile.temperature[-1])
+                yield f"{other.name} leaves at {outlet}, too close to the stream's supply temperature or past it."
 
+    def impossible_requirements(self) -> Iterator[str]:
+        for hot, cold in dict.fromkeys(self._case.network.required_matches):
+            if (match := self._stated.get(hot, cold)) and not self._possible.get(hot, cold):
+                sides = (
+                    f"{side.name} from {self._degrees(side.profile.temperature[0])} "
+                    f"to {self._degrees(side.profile.temperature[-1])}"
+                    for side in (match.hot, match.cold)
+                )
+                yield (
+                    f"The required match of {hot} with {cold} cannot keep an approach of {match.approach:g} K"
+                    f"{' at the end of its stream' * match.at_end}: they run {' and '.join(sides)}."
+                )
 
-def _shortfalls(case: Case, utilities: Sequence[Utility]) -> Iterator[str]:
-    """Heat that streams must take or give beyond what their partners hold at the right temperatures."""
-    kinds: tuple[Kind, ...] = ("cold", "hot")
-    for kind in kinds:
-        own = [stream for stream in case.streams if stream.kind == kind]
-        # Forbidden matches cut a stream off from heat that the cascade of all streams would count.
-        restricted = {name for pair in case.network.forbidden_matches for name in pair}
-        groups = [own, *([stream] for stream in own if stream.name in restricted)] if own else []
-        causes = (_shortfall(case, group, utilities) for group in groups)
-        if cause := next(filter(None, causes), None):
+    def shortfalls(self) -> Iterator[str]:
+        """Heat that streams must take or give beyond what their partners hold at the right temperatures."""
+        if cause := next(filter(None, map(self._shortfall, self._groups())), None):
             yield cause
             return
-    usable = [u for u in utilities if any(s.kind != u.kind and can_serve(case, u, s) for s in case.streams)]
-    _, heating, cooling = place_utilities(case.streams, usable, least_approach(case), [1.0] * len(usable))
-    if heating + cooling > _negligible(case.streams):
-        yield (
-            f"No mix of the utilities closes the heat balance with min_approach = {case.min_approach:g} K: "
-            f"{heating:,.6g} kW of heating and {cooling:,.6g} kW of cooling are left. Each utility must run "
-            "all the way from its supply to its target temperature; add one with a narrower range."
+        possible = self._possible
+        usable = [
+            utility
+            for utility in utilities_of(possible)
+            if any(s.kind != utility.kind and match_of(possible, utility, s) for s in self._streams)
+        ]
+        _, heating, cooling = place_utilities(self._streams, usable, [1.0] * len(usable))
+        if heating + cooling > sum(map(possible.missed, self._streams)):
+            yield (
+                f"No mix of the utilities closes the heat balance with min_approach = "
+                f"{self._case.min_approach:g} K: {heating:,.6g} kW of heating and {cooling:,.6g} kW of cooling "
+                "are left. Each utility must run all the way from its supply to its target temperature; "
+                "add one with a narrower range."
+            )
+
+    def _groups(self) -> Iterator[list[Side]]:
+        """Zones and forbidden matches cut streams off from heat that the cascade of all would count."""
+        rules = self._case.network
+        restricted = {name for pair in rules.forbidden_matches for name in pair}
+        for kind in ("cold", "hot"):
+            zones = defaultdict(list)
+            for stream in self._bound_to_target:
+                if stream.kind == kind:
+                    zones[stream.zone if rules.cross_zone_cost is None else None].append(stream)
+            yield from zones.values()
+            yield from ([stream] for zone in zones.values() for stream in zone if stream.name in restricted)
+
+    def _shortfall(self, group: Sequence[Side]) -> str | None:
+        """The group's duty beyond the reach of every utility must come from its process partners."""
+        possible, heating = self._possible, group[0].kind == "cold"
+        partners = [
+            other
+            for other in partners_of(possible, group[0].kind)
+            if any(match_of(possible, other, stream) for stream in group)
+        ]
+        if any(not p.is_stream and all(possible.reaches(p, stream) for stream in group) for p in partners):
+            return None
+        streams = [*group, *(side for side in partners if side.is_stream)]
+        if _deficit(group, partners)[0] <= sum(map(possible.missed, streams)):
+            return None
+        missing, shifted, short = _deficit(
+            *([self._as_stated(s) for s in sides] for sides in (group, partners))
         )
+        way, names = -sign(group[0]), [stream.name for stream in short]
+        limit = way * min(way * shifted - stream.approach for stream in short)
+        enough = way * max(way * s.profile.temperature[-1] + self._usual_approach(s) for s in short)
+        listed = ", ".join(names[:_MOST_NAMED]) + (" and others" if len(names) > _MOST_NAMED else "")
+        need, side, kind, beyond = (
+            ("heating", "above", "hot", "hotter") if heating else ("cooling", "below", "cold", "colder")
+        )
+        rules = self._case.network
+        at_ends = (rules.heater_placement if heating else rules.cooler_placement) == "ends"
+        return (
+            f"Not enough {need} for {listed}: at and {side} {self._degrees(limit)} the streams and "
+            f"utilities that may be used fall {missing:,.6g} kW short. "
+            f"A {kind} utility at {self._degrees(enough)} or {beyond} would supply it."
+        ) + " With units at the ends only, a utility must reach a stream's target." * at_ends
 
 
-def _negligible(streams: Sequence[Stream]) -> float:
-    return sum(map(tolerances.duty, streams))
+def _shifted_inlet(side: Side) -> float:
+    return round(side.profile.temperature[0] - sign(side) * side.approach, 9)
 
 
-def _shortfall(case: Case, group: Sequence[Stream], utilities: Sequence[Utility]) -> str | None:
-    """The group's duty beyond the reach of every utility must come from its process partners."""
-    partners = {f.name: f for stream in group for f in _partners(case, stream, utilities)}
-    streams = [*group, *(fluid for fluid in partners.values() if isinstance(fluid, Stream))]
-    bought = [fluid for fluid in partners.values() if isinstance(fluid, Utility)]
-    heating = group[0].kind == "cold"
-    if any(all(_reaches(case, utility, stream) for stream in group) for utility in bought):
-        return None
-
-    def deficit(approach: float) -> tuple[float, float, list[str]]:
-        cascade = Cascade([*streams, *bought], approach)
-        surplus = cascade.surplus(streams)
-        short = -surplus if heating else surplus[-1] - surplus
-        untouched = 0.0 if heating else 1.0
-        for utility in bought:
-            short = short * (cascade.share_above(utility) == untouched)
-        worst = short >= short.max() * (1 - 1e-9)
-        # Of equal shortfalls, the one that the mildest new utility would cure.
-        cut = int(worst.nonzero()[0][0 if heating else -1])
-        names = [stream.name for stream in group if cascade.share_above(stream)[cut] != untouched]
-        return float(short[cut]), float(cascade.temperatures[cut]), names
-
-    # Proved with the approach that the audit would still accept, but told with the case's own.
-    if deficit(least_approach(case))[0] <= _negligible(streams):
-        return None
-    missing, shifted, names = deficit(case.min_approach)
-    half = case.min_approach / 2 * (1 if heating else -1)
-    targets = [stream.t_target for stream in group if stream.name in names]
-    enough = (max(targets) if heating else min(targets)) + 2 * half
-    listed = ", ".join(names[:_MOST_NAMED]) + (" and others" if len(names) > _MOST_NAMED else "")
-    need, side, kind, beyond = (
-        ("heating", "above", "hot", "hotter") if heating else ("cooling", "below", "cold", "colder")
-    )
-    placement = case.network.heater_placement if heating else case.network.cooler_placement
-    note = " With units at the ends only, a utility must reach a stream's target." * (placement == "ends")
-    return (
-        f"Not enough {need} for {listed}: at and {side} {_degrees(case, shifted - half)} the streams and "
-        f"utilities that may be used fall {missing:,.6g} kW short. "
-        f"A {kind} utility at {_degrees(case, enough)} or {beyond} would supply it.{note}"
-    )
+def _deficit(group: Sequence[Side], partners: Sequence[Side]) -> tuple[float, float, list[Side]]:
+    """The most kW missing beyond a cut that no utility passes, that cut, and the streams beyond it."""
+    heating, cascade = group[0].kind == "cold", Cascade([*group, *partners])
+    surplus = cascade.surplus(side for side in (*group, *partners) if side.is_stream)
+    short, untouched = (-surplus, 0.0) if heating else (surplus[-1] - surplus, 1.0)
+    for utility in (side for side in partners if not side.is_stream):
+        short = short * (cascade.share_above(utility) == untouched)
+    # Of equal shortfalls, the one that the mildest new utility would cure.
+    cut = int(np.flatnonzero(short >= short.max() * (1 - 1e-9))[0 if heating else -1])
+    beyond = [stream for stream in group if cascade.share_above(stream)[cut] != untouched]
+    return float(short[cut]), float(cascade.temperatures[cut]), beyond
