@@ -3,6 +3,7 @@
 Each name is imported on first use, because IDAES and CoolProp take seconds to load.
 """
 
+import sys
 from importlib import import_module
 from typing import Any
 
@@ -28,8 +29,19 @@ __all__ = sorted(_HOMES)
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    found = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    _register_solver()
+    return found
+
+
+def _register_solver() -> None:
+    """Pyomo has no entry point for solvers, so `hen_steam` is registered once both are imported."""
+    if "pyomo.environ" in sys.modules:
+        import_module(f"{__name__}.solve.pyomo_solver")
 
 
 def __dir__() -> list[str]:
     return __all__
+
+
+_register_solver()

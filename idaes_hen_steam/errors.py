@@ -11,3 +11,11 @@ class InputError(ValueError):
 
 class InfeasibleError(RuntimeError):
     """No feasible design exists, or none was found in the time allowed (exit status 3)."""
+
+
+class NoDesignFound(InfeasibleError):
+    """None was found, which does not prove that none exists."""
+
+
+class OutOfTime(NoDesignFound):
+    """None was found before the time limit."""

@@ -2,8 +2,8 @@
 
 import contextlib
 import math
+import signal
 import sys
-import tempfile
 import time
 from pathlib import Path
 from typing import Annotated
@@ -33,31 +33,26 @@ def solve(
     nlp_solver: Annotated[str, typer.Option(metavar="NAME", help="GDPopt's NLP solver.")] = "pounce",
     mip_solver: Annotated[str, typer.Option(metavar="NAME", help="GDPopt's MILP solver.")] = "appsi_highs",
 ) -> None:
-    """Design the network and steam plant. Ctrl-C keeps the best design so far."""
+    """Design the network and steam plant. Ctrl-C or SIGTERM keeps the best design so far."""
     started = time.monotonic()
     if time_limit is not None and not 0 < time_limit < math.inf:
         raise InputError(f"--time-limit must be a positive number of seconds, not {time_limit:g}")
 
     from idaes_hen_steam.case import load_case
-    from idaes_hen_steam.case.steam_states import check_steam_states
     from idaes_hen_steam.cli.progress import progress_display
-    from idaes_hen_steam.cli.summary import print_summary
-    from idaes_hen_steam.solve.compiling import start_compiling
-    from idaes_hen_steam.targets.feasibility import check_feasible
+    from idaes_hen_steam.files import check_writable
 
+    # A scheduler's request to end is treated like Ctrl-C.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    check_writable(out)
     problem = load_case(case)
     for note in problem.notes:
         print(note, file=sys.stderr)
-    if not problem.streams:
+    if not (problem.streams or problem.steam):
         raise InputError(f"{case}: streams: the case has none")
-    _check_writable(out)
-    if not no_search:
-        start_compiling()
     # IDAES logs to standard output, which is for results.
     with progress_display(started, time_limit) as progress, contextlib.redirect_stdout(sys.stderr):
-        progress("Loading CoolProp and IDAES", None)
-        check_steam_states(problem)
-        check_feasible(problem)
+        progress("Loading the search", None)
         from idaes_hen_steam.solve.synthesis import synthesize
 
         if time_limit is not None:
@@ -73,19 +68,11 @@ def solve(
             mip_solver=mip_solver,
             progress=progress,
         )
-        stored = design.save(out)
         progress("Writing the report", design.total_annual_cost)
-        from idaes_hen_steam.report import write_report
+        from idaes_hen_steam.report import write_result
 
-        page = write_report(design, out)
+        *others, last = write_result(design, out)
+    from idaes_hen_steam.cli.summary import print_summary
+
     print_summary(design)
-    print(f"\nWrote {stored}, {page} and {page.with_name('design.xlsx')}")
-
-
-def _check_writable(directory: Path) -> None:
-    """Find out before the work, and without leaving a folder behind if there is no result."""
-    existing = next(path for path in (directory, *directory.absolute().parents) if path.exists())
-    try:
-        tempfile.TemporaryFile(dir=existing).close()
-    except OSError as error:
-        raise InputError(f"--out {directory} cannot be written to: {error.strerror}") from error
+    print(f"\nWrote {', '.join(map(str, others))} and {last}")

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, Self
+from typing import Literal, Self
 
 from idaes_hen_steam.case.exchangers import AreaLaw, CostLaw, UnitClass
 from idaes_hen_steam.case.model import Case
@@ -68,6 +68,7 @@ class Match(_Shared):
     least_duty: float  # kW
     required: bool
     at_end: bool  # whether it must be the last step of its stream's route, with no split
+    lmtd: Literal["exact", "chen"]  # the mean of each section's two differences
 
     @property
     def approach(self) -> float:
@@ -114,6 +115,7 @@ class Matches(_Shared):
         self.cold = {side.name: side for side in sides if side.kind == "cold"}
         self.streams = {side.name: side for side in sides if side.is_stream}
         self._forbidden = set(case.network.forbidden_matches)
+        self._fluids = {stream.name for stream in case.streams if stream.fluid}
         self._required = set(case.network.required_matches)
         self._existing = {unit.name: unit for unit in case.existing.units} if case.existing else {}
 
@@ -131,7 +133,9 @@ class Matches(_Shared):
         placement = {"heater": rules.heater_placement, "cooler": rules.cooler_placement}.get(unit_class)
         law = self.case.exchangers.law(unit_class, hot, cold)
         least_duty = rules.min_duty or required * REQUIRED_SHARE * smaller
-        return Match(giver, taker, unit_class, law, piping, least_duty, required, placement == "ends")
+        # Chen's mean would depend on where a fluid's smooth curve is cut. In the limit it is exact.
+        lmtd = "exact" if self._fluids & {hot, cold} else rules.lmtd
+        return Match(giver, taker, unit_class, law, piping, least_duty, required, placement == "ends", lmtd)
 
     def __getitem__(self, pair: tuple[str, str]) -> Match:
         if (match := self.get(*pair)) is None:
@@ -167,7 +171,7 @@ def _sides(case: Case, temperatures: Mapping[str, float]) -> Iterator[Side]:
             stream.name,
             stream.kind,
             "stream",
-            Profile.of(stream),
+            Profile.of(stream, thin=case.network.lmtd == "exact"),
             case.approach_of(stream),
             zone=stream.zone,
             soft=stream.soft,

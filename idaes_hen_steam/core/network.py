@@ -145,12 +145,13 @@ class Network(NamedTuple):
     def named_routes(self, names: Sequence[str]) -> dict[str, NamedRoute]:
         """The routes as the files write them, given the name of each unit."""
 
-        def written(step: Step) -> list[str | Split]:
+        def written(step: Step, stream: str) -> list[str | Split]:
             branches = tuple(tuple(names[index] for index in branch) for branch in step)
-            return list(branches[0]) if len(branches) == 1 else [Split(split=branches)]
+            is_whole = len(step[0]) == 1 or self.units[step[0][0]].fraction(stream) > 1 - 1e-9
+            return list(branches[0]) if len(step) == 1 and is_whole else [Split(split=branches)]
 
         return {
-            name: tuple(part for step in route for part in written(step))
+            name: tuple(part for step in route for part in written(step, name))
             for name, route in self.routes.items()
         }
 

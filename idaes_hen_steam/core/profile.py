@@ -30,24 +30,30 @@ class Profile:
 
     @classmethod
     def through(
-        cls, points: Sequence[tuple[float, float]], h: float | Sequence[float] | None = None
+        cls,
+        points: Sequence[tuple[float, float]],
+        h: float | Sequence[float] | None = None,
+        thin: bool = True,
     ) -> "Profile":
-        """From (temperature, heat) points, less those at which neither the slope nor `h` changes."""
+        """From (temperature, heat) points, less, if `thin`, those at which neither the slope nor `h` changes.
+
+        That changes no area under the exact log-mean, but would under Chen's.
+        """
         films = h if isinstance(h, Sequence) else [h] * (len(points) - 1)
         corners, kept = [points[0]], []
         for index, (t, q) in enumerate(points[1:-1], start=1):
             (t_last, q_last), (t_next, q_next) = corners[-1], points[index + 1]
             on_line = t_last + (t_next - t_last) * (q - q_last) / (q_next - q_last)
-            if abs(t - on_line) > _STRAIGHT or films[index - 1] != films[index]:
+            if not thin or abs(t - on_line) > _STRAIGHT or films[index - 1] != films[index]:
                 corners.append((t, q))
                 kept.append(films[index - 1])
         temperature, heat = zip(*corners, points[-1], strict=True)
         return cls(heat, temperature, (*kept, films[-1]))
 
     @classmethod
-    def of(cls, row: Stream | Utility) -> "Profile":
+    def of(cls, row: Stream | Utility, thin: bool = True) -> "Profile":
         points = row.points if isinstance(row, Stream) else ((row.t_supply, 0.0), (row.t_target, 1.0))
-        return cls.through(points, row.h)
+        return cls.through(points, row.h, thin)
 
     @property
     def duty(self) -> float:

@@ -10,6 +10,7 @@ from idaes_hen_steam.design.plant_record import AddedUnit, LevelState
 from idaes_hen_steam.design.record import DesignRecord, Unit
 from idaes_hen_steam.design.row import Row
 from idaes_hen_steam.design.storage import read_records, write_records
+from idaes_hen_steam.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,7 +26,7 @@ class Design:
     def __init__(
         self, case: Case, record: DesignRecord, alternatives: Iterable["Design | DesignRecord"] = ()
     ) -> None:
-        self.case = case
+        self.case = _with_host_streams(case, record)
         self.record = record
         self.alternatives: tuple[Design, ...] = tuple(
             other if isinstance(other, Design) else Design(case, other) for other in alternatives
@@ -103,6 +104,18 @@ class Design:
             facts.append(_count(len(self.warnings), "warning"))
         title = f" {self.case.name!r}" if self.case.name else ""
         return f"<Design{title}: {', '.join(facts)}>"
+
+
+def _with_host_streams(case: Case, record: DesignRecord) -> Case:
+    """The case, with the streams that a flowsheet supplied or changed as the design had them."""
+    rows = {stream.name: stream.model_dump(exclude_none=True) for stream in case.streams}
+    stored = {row.get("name"): row for row in record.host_streams}
+    if all(rows.get(str(name)) == row for name, row in stored.items()):
+        return case
+    try:
+        return load_case(case, streams=list({**rows, **stored}.values()))
+    except InputError as error:
+        raise InputError(f"The design's host_streams do not fit the case: {error}") from error
 
 
 def _table(row_type: type[Row], rows: Sequence[Row]) -> "pd.DataFrame":

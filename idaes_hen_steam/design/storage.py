@@ -9,6 +9,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.design.record import FORMAT, DesignRecord
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.files import write_atomically
@@ -18,6 +19,8 @@ DESIGN_FILE = "design.json"
 _LISTING = "alternatives"
 _ALTERNATIVE_FILE = re.compile(r"alternative-\d+\.json")
 _LARGEST_FILE = 50_000_000
+_LATER_KEYS = ("no_bound_reason", "routes", "co2", "host_streams", "unchecked", "before")
+_LATER_COSTS = ("compressor", "water", "power_purchase", "carbon", "steam_revenue")
 
 
 def write_records(directory: Path, best: DesignRecord, alternatives: Sequence[DesignRecord]) -> Path:
@@ -28,7 +31,7 @@ def write_records(directory: Path, best: DesignRecord, alternatives: Sequence[De
     try:
         for name, record in zip(names, alternatives, strict=True):
             write_atomically(directory / name, _to_json(record, []))
-        write_atomically(path, _to_json(best, names))
+        path = write_atomically(path, _to_json(best, names))
         for stale in earlier.difference(names):
             (directory / stale).unlink(missing_ok=True)
     except OSError as error:
@@ -45,8 +48,31 @@ def read_records(path: Path) -> tuple[DesignRecord, list[DesignRecord]]:
     return best, [_read_record(file)[0] for file in files if file.exists()]
 
 
+def format_needed(case: Case, record: DesignRecord) -> int:
+    """1 while that can hold the design."""
+    levels = {level.name for level in case.steam.levels} if case.steam else set()
+    needs = (
+        case.is_free or record.host_streams or record.co2 is not None,
+        case.steam is not None and case.steam.site_keys,
+        any(unit.cold in levels for unit in record.units),
+        any(getattr(record.costs, item) for item in _LATER_COSTS),
+    )
+    return FORMAT if any(needs) else 1
+
+
+def _content(record: DesignRecord) -> dict[str, Any]:
+    """Without the keys that format 1 lacks, where they say nothing."""
+    content = record.model_dump(mode="json")
+    later = [(content, _LATER_KEYS), *((unit, ("reuses", "moved")) for unit in content["units"])]
+    for table, keys in [*later, (content["costs"], _LATER_COSTS)] if record.format == 1 else []:
+        for key in keys:
+            if not table[key]:
+                del table[key]
+    return content
+
+
 def _to_json(record: DesignRecord, alternatives: list[str]) -> str:
-    content = record.model_dump() | ({_LISTING: alternatives} if alternatives else {})
+    content = _content(record) | ({_LISTING: alternatives} if alternatives else {})
     return json.dumps(content, indent=2, allow_nan=False) + "\n"
 
 

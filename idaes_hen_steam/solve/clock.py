@@ -1,4 +1,4 @@
-"""The time limit, and Ctrl-C as a request to finish now."""
+"""The time limit, and Ctrl-C or SIGTERM as a request to finish now."""
 
 import math
 import os
@@ -21,9 +21,14 @@ def usable_cores() -> int:
 
 class Clock:
     def __init__(self, seconds: float | None = None) -> None:
+        self.seconds = seconds if seconds != math.inf else None
         self.deadline = math.inf if seconds is None else time.monotonic() + seconds
-        self.interrupted = False
+        self._interrupted_at = math.inf
         self.has_design = False
+
+    @property
+    def interrupted(self) -> bool:
+        return math.isfinite(self._interrupted_at)
 
     @property
     def is_limited(self) -> bool:
@@ -39,22 +44,36 @@ class Clock:
         return self.remaining() + (GRACE_AFTER_INTERRUPT if self.interrupted else GRACE)
 
     @contextmanager
-    def catching_interrupt(self) -> Iterator[None]:
-        """The first Ctrl-C ends the time allowed; a second raises KeyboardInterrupt as usual."""
-        if threading.current_thread() is not threading.main_thread():
-            yield
-            return
-        previous = signal.getsignal(signal.SIGINT)
-        if previous is not signal.default_int_handler:
-            yield  # The program has its own plans for Ctrl-C.
-            return
-
-        def finish(*_: Any) -> None:
-            self.interrupted, self.deadline = True, min(self.deadline, time.monotonic())
-            signal.signal(signal.SIGINT, previous)
-
-        signal.signal(signal.SIGINT, finish)
+    def portion(self, share: float) -> Iterator[None]:
+        """For a task with a design of its own, which may take this share of the time left."""
+        deadline, had_design = self.deadline, self.has_design
+        self.deadline, self.has_design = time.monotonic() + share * max(self.remaining(), 1e-9), False
         try:
             yield
         finally:
-            signal.signal(signal.SIGINT, previous)
+            self.deadline, self.has_design = min(deadline, self._interrupted_at), had_design
+
+    @contextmanager
+    def catching_interrupt(self) -> Iterator[None]:
+        """A first signal that would raise KeyboardInterrupt ends the time allowed, and a second raises it."""
+        is_main = threading.current_thread() is threading.main_thread()
+        numbers = [
+            number
+            for number in (signal.SIGINT, signal.SIGTERM)
+            if is_main and signal.getsignal(number) is signal.default_int_handler
+        ]
+
+        def handle_with(handler: Any) -> None:
+            for number in numbers:
+                signal.signal(number, handler)
+
+        def finish(*_: Any) -> None:
+            self._interrupted_at = time.monotonic()
+            self.deadline = min(self.deadline, self._interrupted_at)
+            handle_with(signal.default_int_handler)
+
+        handle_with(finish)
+        try:
+            yield
+        finally:
+            handle_with(signal.default_int_handler)

@@ -8,20 +8,20 @@ from typing import Any, NamedTuple
 from pyomo.common.collections import ComponentMap
 from pyomo.contrib.gdpopt.loa import GDP_LOA_Solver, JacInfo
 from pyomo.core.expr import differentiate, identify_variables
-from pyomo.environ import Block, Constraint, ExternalFunction, value
+from pyomo.environ import Block, Constraint, ExternalFunction, Var, value
 from pyomo.gdp import Disjunct, GDP_Error
 from pyomo.repn import generate_standard_repn
 
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.flowsheet.connections import estimate_steam
+from idaes_hen_steam.flowsheet.plant_results import demand_constraints
+from idaes_hen_steam.solve.master import guide_master
+from idaes_hen_steam.solve.subproblem import Subproblem
 from idaes_hen_steam.solve.subsolvers import RELAY, SubSolvers
-from idaes_hen_steam.solve.tightening import (
-    at_fixed_loads,
-    guide_master,
-    without_bypasses,
-)
 from idaes_hen_steam.solve.workspace import EVERYWHERE, Values, networks_of, restore, snapshot
-from idaes_hen_steam.unit_models.network.layout import Structure
+
+Found = Callable[[Any, bool], None]
+"""Takes a solved subproblem, and whether the master problem suggested its structure."""
 
 # GDPopt reports as errors the starts that it skips, which here is routine.
 _QUIET = logging.Logger("idaes_hen_steam.gdpopt", logging.CRITICAL)
@@ -71,32 +71,40 @@ class _Run:
     """
 
     def __init__(
-        self, starts: Sequence[Start], solvers: SubSolvers, patience: float, found: Callable[[Any], None]
+        self, starts: Sequence[Start], solvers: SubSolvers, patience: float, found: Found, bypasses: bool
     ) -> None:
         self.starts, self.solvers, self.patience, self.found = starts, solvers, patience, found
+        self.bypasses = bypasses
         self.best, self.improved_at, self.values = float("inf"), len(starts), starts[0].values
         self.start: Start | None = None
         self.master_solved = False
         self.undecided: list[Any] = []
-        self.guides: list[Any] = []
+        self.shells: list[Any] = []
+        self.guides: list[Any] | None = None
 
     def before_master(self, solver: Any, master: Any, tools: Any) -> None:
         if self.solvers.clock.allowance() <= 0 or solver.iteration > self.improved_at + self.patience:
             raise _Finished
+        networks = networks_of(master)
         if solver.iteration == 1:
             _fold_external_functions(master)
             tools.jacobians = _NumericJacobians()
-            self.guides = [guide_master(network) for network in networks_of(master)]
             self.undecided = [d for d in tools.disjunct_list if not d.indicator_var.fixed]
+            counts = (unit.component("shells") for network in networks for unit in network.units)
+            self.shells = [count for count in counts if count is not None and not count.fixed]
         if (cuts := tools.component("GDPopt_OA_slacks")) is not None:
             # GDPopt means to charge for slack in its cuts, but looks for the variables under another name.
             tools.oa_obj.expr += SLACK_PENALTY * sum(cuts.slacks.values())
         self.start = self.starts[solver.iteration - 1] if solver.iteration <= len(self.starts) else None
-        for disjunct in self.undecided:
-            if self.start:
+        if self.start:
+            for disjunct in self.undecided:
                 disjunct.indicator_var.fix(disjunct.name in self.start.disjuncts)
-            else:
-                disjunct.indicator_var.unfix()
+            for count in self.shells:
+                count.fix(self.start.values[count.name])
+        elif self.guides is None:
+            self.guides = [guide_master(network) for network in networks]
+            for variable in (*self.shells, *(disjunct.indicator_var for disjunct in self.undecided)):
+                variable.unfix()
 
     def solve_master(self, master: Any) -> bool:
         self.master_solved = self.solvers.solve_mip(master)
@@ -106,7 +114,11 @@ class _Run:
             self.master_solved = self.solvers.solve_mip(master)
         if not (self.master_solved or self.start):
             raise _Finished
-        return self.master_solved
+        # GDPopt would take an infeasible master for the end. A start that breaks it is only passed over.
+        for variable in master.component_data_objects(Var) if not self.master_solved else ():
+            if variable.is_integer() and variable.value is None:
+                variable.set_value(0)
+        return True
 
     def start_subproblem(self, solver: Any, tools: Any, master_tools: Any) -> None:
         model = tools.parent_block()
@@ -118,26 +130,25 @@ class _Run:
         for network, suggested in zip(
             networks_of(model), networks_of(master_tools.parent_block()), strict=True
         ):
-            duties = {slot: load.duty for slot, load in suggested.get_structure().loads.items()}
-            network.set_structure(Structure(network.stages.value, network.layout.split_by_duty(duties)))
+            network.set_structure(suggested.get_structure().split_by_duty())
             estimate_steam(network)
 
     def solve_subproblem(self, model: Any) -> bool:
         if not self.master_solved:
             return False
-        networks, expected = networks_of(model), value(model.hen_steam_goal, exception=False)
-        with without_bypasses(networks):
-            solved = self.solvers.solve_nlp(model)
+        expected, demands = value(model.hen_steam_goal, exception=False), demand_constraints(model)
+        subproblem = Subproblem(model, lambda _: self.solvers.solve_nlp(model, demands), self.bypasses)
+        solved = subproblem.solve()
         if self.start and (not solved or _is_worse(value(model.hen_steam_goal), expected)):
             # A local solver can lose a good start, so solve the flowsheet at the start's own loads too.
             if solved:
-                self.found(model)
+                self.found(model, False)
             restore(model, self.start.values)
-            with at_fixed_loads(networks):
-                solved = self.solvers.solve_nlp(model)
+            solved = subproblem.solve_at_fixed_loads()
         return solved
 
     def after_feasible(self, solver: Any, model: Any, tools: Any) -> None:
+        self.found(model, self.start is None)
         cost = value(model.hen_steam_goal)
         if cost < self.best - 1e-6 * abs(cost):
             self.best, self.values = cost, snapshot(model)
@@ -146,7 +157,6 @@ class _Run:
             _keep_duals_of(model, [unit.built for n in networks_of(model) for unit in n.exchanger.values()])
         if not self.patience:
             _keep_duals_of(model, [])  # No master problem will need cuts.
-        self.found(model)
 
 
 def _keep_duals_of(model: Any, blocks: list[Any]) -> None:
@@ -180,13 +190,15 @@ def _drop_logic(subproblem: Any) -> None:
 
 
 def run_gdpopt(
-    model: Any, starts: Sequence[Start], solvers: SubSolvers, patience: float, found: Callable[[Any], None]
+    model: Any, starts: Sequence[Start], solvers: SubSolvers, patience: float, found: Found, bypasses: bool
 ) -> None:
     """Solve each start, then what the master problem suggests until `patience` in a row bring nothing.
 
     `found` is given the subproblem each time one is solved. `model` is used up.
     """
-    run = _Run(starts, solvers, patience, found)
+    run = _Run(starts, solvers, patience, found, bypasses)
+    for unit in (unit for network in networks_of(model) for unit in network.units):
+        unit.built.del_component("sections")  # They hold for one subproblem only, and would bind the master.
     try:
         with contextlib.suppress(_Finished):
             _LocalOuterApproximation().solve(

@@ -1,39 +1,43 @@
-"""The NLP and MILP solvers, held to the clock and kept from raising when they merely fail."""
+"""The NLP and MILP solvers, held to the clock. One that breaks down is noted, and does not end the run."""
 
+import logging
 import math
 import subprocess
 import sys
+import threading
 from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import idaes.logger as idaeslog
 import pyomo_pounce  # noqa: F401  (registers the solver)
 from pyomo.common import tee
 from pyomo.common.enums import CaptureOutputMode
-from pyomo.common.errors import ApplicationError, InfeasibleConstraintException
-from pyomo.common.log import LoggingIntercept
-from pyomo.environ import SolverFactory, Var
+from pyomo.common.errors import InfeasibleConstraintException
+from pyomo.common.tempfiles import TempfileManager
+from pyomo.environ import ConcreteModel, Constraint, Integers, Objective, SolverFactory, Suffix, Var, exp
 from pyomo.opt import SolverResults, TerminationCondition
+from pyomo.opt.solver import SystemCallSolver
 
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.solve.clock import Clock
+from idaes_hen_steam.solve.highs import solve_with_highs
 from idaes_hen_steam.solve.presolve import presolved
+from idaes_hen_steam.solve.settings import DEFAULT_MIP, DEFAULT_NLP
+from idaes_hen_steam.solve.solver_options import options_for
 
 _log = idaeslog.getLogger("idaes_hen_steam.solve")
 
-DEFAULT_NLP, DEFAULT_MIP = "pounce", "appsi_highs"
-# Every solve starts near its answer, so the start is not pushed far from its bounds.
-IPOPT_OPTIONS = {"tol": 1e-7, "max_iter": 300, "bound_push": 1e-6, "bound_frac": 1e-6, "mu_init": 1e-2}
-# The master problem only suggests a structure. A count of nodes, unlike a time, keeps runs repeatable.
-HIGHS_OPTIONS = {"mip_rel_gap": 1e-2, "mip_max_nodes": 500}
 # The share of the time left that one master problem may take.
 MASTER_SHARE = 0.3
+# Seconds for the trial of a solver that the user names, and for a solve that the clock does not limit.
+TRIAL_SECONDS = 60.0
 SOLVED = {
     TerminationCondition.optimal,
     TerminationCondition.locallyOptimal,
     TerminationCondition.globallyOptimal,
 }
+USABLE = set(TerminationCondition) - {TerminationCondition.infeasible, TerminationCondition.unbounded}
 RELAY = "idaes_hen_steam.relay"
 
 
@@ -55,19 +59,25 @@ class _Relay:
         return results
 
 
-def _find(solver: Any, role: str) -> Any:
-    if not isinstance(solver, str):
-        return solver
-    with LoggingIntercept(module="pyomo"):
-        found = SolverFactory(solver)
-        if not found.available(exception_flag=False):
-            raise InputError(f"the {role} solver {solver!r} is not installed, or Pyomo cannot find it")
-    return found
+@contextmanager
+def _without_pyomos_log() -> Iterator[None]:
+    """Pyomo warns of every solve that fails. What other threads log still passes."""
+    thread = threading.get_ident()
+
+    def passes(record: logging.LogRecord) -> bool:
+        return record.thread != thread or not record.name.startswith("pyomo")
+
+    handlers = [*logging.getLogger("pyomo").handlers, *logging.getLogger().handlers]
+    with ExitStack() as undo:
+        for handler in handlers:
+            handler.addFilter(passes)
+            undo.callback(handler.removeFilter, passes)
+        yield
 
 
 @contextmanager
 def silenced() -> Iterator[None]:
-    """Pyomo warns of every solve that fails, and HiGHS writes straight to standard output."""
+    """For a solver that runs inside this process, and may write straight to standard output."""
     for stream in (sys.stdout, sys.__stdout__):
         if stream is not None:
             stream.flush()  # Or what the program has printed so far could be flushed into the void.
@@ -75,81 +85,143 @@ def silenced() -> Iterator[None]:
     # interpreter's lock, as SCIP does, then hangs for good once the pipe is full.
     mode, tee.OVERRIDE_CAPTURE_OUTPUT = tee.OVERRIDE_CAPTURE_OUTPUT, CaptureOutputMode.DISABLE_FD_CAPTURE
     try:
-        with LoggingIntercept(module="pyomo"), tee.redirect_fd(1, synchronize=False):
+        with tee.redirect_fd(1, synchronize=False):
             yield
     finally:
         tee.OVERRIDE_CAPTURE_OUTPUT = mode
 
 
-def _is(solver: Any, *names: str) -> bool:
-    return isinstance(solver, str) and any(name in solver for name in names)
+@contextmanager
+def _tidy_temporary_files() -> Iterator[None]:
+    """Pyomo leaves a solver's files behind when the solve ends in an exception."""
+    context = TempfileManager.push()
+    try:
+        yield
+    finally:
+        while TempfileManager.pop(remove=True) is not context:
+            pass
+
+
+class _Solver:
+    """A Pyomo name, or a solver object, which then keeps its own options."""
+
+    def __init__(self, given: Any, role: str) -> None:
+        self.name = given if isinstance(given, str) else ""
+        self.label = f"the {role} solver {self.name or getattr(given, 'name', type(given).__name__)!r}"
+        self.failure = ""
+        self._solver = given
+        if self.name and "highs" not in self.name:
+            with _without_pyomos_log():
+                self._solver = SolverFactory(given)
+                if given != DEFAULT_NLP and not self._solver.available(exception_flag=False):
+                    raise InputError(f"{self.label} is not installed, or Pyomo cannot find it")
+        elif self.name and given not in SolverFactory:
+            raise InputError(f"{self.label} is not installed, or Pyomo cannot find it")
+
+    def solve(self, model: Any, seconds: float, accepted: set[Any], give_up: Callable[[], bool]) -> bool:
+        if seconds <= 0:
+            return False
+        try:
+            with _without_pyomos_log():
+                if "highs" in self.name:
+                    return solve_with_highs(model, options_for(self.name, seconds), give_up)
+                return self._solve_through_pyomo(model, seconds, accepted)
+        except (InfeasibleConstraintException, subprocess.TimeoutExpired) as error:
+            _log.debug(f"{model.name}: {error}")
+        except Exception as error:
+            _log.debug(f"{model.name}: {error!r}")
+            if not give_up():  # The terminal sends Ctrl-C to the solver's process too.
+                self.failure = " ".join(str(error).split())[:200] or type(error).__name__
+        return False
+
+    def _solve_through_pyomo(self, model: Any, seconds: float, accepted: set[Any]) -> bool:
+        arguments: dict[str, Any] = {"load_solutions": False}
+        if options := options_for(self.name, seconds):
+            arguments["options"] = options
+        elif math.isfinite(seconds):
+            arguments["timelimit"] = math.ceil(seconds)
+        if "_v2" in self.name:  # Pyomo's newer interfaces give no duals once their own presolve has run.
+            arguments["writer_config"] = {"linear_presolve": False}
+        is_program = isinstance(self._solver, SystemCallSolver) or hasattr(self._solver, "executable")
+        with _tidy_temporary_files(), ExitStack() as stack:
+            if not (is_program or "ipopt" in self.name or "pounce" in self.name):
+                stack.enter_context(silenced())
+            results = self._solver.solve(model, **arguments)
+        _log.debug(f"{model.name}: {results.solver.termination_condition}")
+        if results.solver.termination_condition not in accepted or not len(results.solution):
+            return False
+        results.solver.status = "ok"
+        model.solutions.load_from(results)
+        model.solutions.clear()
+        return True
 
 
 class SubSolvers:
-    """Each solver is a Pyomo name, or a solver object, which then keeps its own options."""
-
     def __init__(self, clock: Clock, nlp: Any = DEFAULT_NLP, mip: Any = DEFAULT_MIP) -> None:
         self.clock = clock
-        self._nlp, self._mip = _find(nlp, "NLP"), _find(mip, "MILP")
-        self._is_ipopt, self._is_highs = _is(nlp, "pounce", "ipopt"), _is(mip, "highs")
-        # Pyomo's newer interfaces give no duals once their own presolve has run.
-        self._nlp_arguments: dict[str, Any] = (
-            {"writer_config": {"linear_presolve": False}} if _is(nlp, "_v2") else {}
-        )
+        self._nlp, self._mip = _Solver(nlp, "NLP"), _Solver(mip, "MILP")
+        if self._nlp.name != DEFAULT_NLP:
+            _try_nlp(self._nlp)
+        if self._mip.name != DEFAULT_MIP:
+            _try_mip(self._mip)
+
+    @property
+    def failures(self) -> list[str]:
+        """A sentence for each solver that broke down, as against finding a problem infeasible."""
+        broken = (solver for solver in (self._nlp, self._mip) if solver.failure)
+        return [f"At least one problem was lost, as {s.label} failed: {s.failure}" for s in broken]
 
     def solve_nlp(self, model: Any, keep: Collection[Any] = ()) -> bool:
         """Solve and load the solution, with duals at least for the constraints in `keep`."""
+        clock = self.clock
         with presolved(model, keep) as broken:
             if broken:
                 _log.debug(f"The subproblem breaks {broken[0].name}.")
                 return False
-            was_interrupted = self.clock.interrupted
-            solved = self._run_nlp(model)
-            if not solved and self.clock.interrupted and not was_interrupted:
-                solved = self._run_nlp(model)  # The terminal sent Ctrl-C to the solver's process too.
+            was_interrupted = clock.interrupted
+            solved = self._nlp.solve(model, clock.allowance(), SOLVED, lambda: clock.interrupted)
+            if not solved and clock.interrupted and not was_interrupted:
+                solved = self._nlp.solve(model, clock.allowance(), SOLVED, lambda: False)
             return solved
 
-    def _run_nlp(self, model: Any) -> bool:
-        seconds, arguments = self.clock.allowance(), dict(self._nlp_arguments)
-        if self._is_ipopt:
-            arguments["options"] = IPOPT_OPTIONS | {"max_cpu_time": min(seconds, 1e6)}
-        return self._run(self._nlp, model, seconds, SOLVED, arguments)
+    def solve_square(self, model: Any) -> bool:
+        """For checks that must be made whatever the time."""
+        return self._nlp.solve(model, TRIAL_SECONDS, SOLVED, lambda: False)
 
     def solve_mip(self, model: Any) -> bool:
         """Find a good solution of a master problem, not necessarily the best."""
+        clock = self.clock
         discrete = [v for v in model.component_data_objects(Var) if not v.is_continuous() and not v.fixed]
         if not discrete:
             return True  # There is nothing to choose, and the subproblem checks every constraint.
-        seconds = self.clock.allowance()
-        arguments = {"options": HIGHS_OPTIONS} if self._is_highs else {}
-        accepted = set(TerminationCondition) - {
-            TerminationCondition.infeasible,
-            TerminationCondition.unbounded,
-        }
-        if not self._run(self._mip, model, min(seconds, max(MASTER_SHARE * seconds, 1)), accepted, arguments):
+        seconds = clock.allowance()
+        seconds = min(seconds, max(MASTER_SHARE * seconds, 1))
+        if not self._mip.solve(model, seconds, USABLE, lambda: clock.allowance() <= 0):
             return False
         for variable in discrete:
             if variable.value is not None:
                 variable.set_value(round(variable.value))
         return True
 
-    @staticmethod
-    def _run(solver: Any, model: Any, seconds: float, accepted: set[Any], arguments: dict[str, Any]) -> bool:
-        if seconds <= 0:
-            return False
-        if math.isfinite(seconds):
-            arguments = {**arguments, "timelimit": seconds}
-        try:
-            with silenced():
-                results = solver.solve(model, load_solutions=False, **arguments)
-            _log.debug(f"{model.name}: {results.solver.termination_condition}")
-            if results.solver.termination_condition not in accepted or not len(results.solution):
-                return False
-            results.solver.status = "ok"
-            with silenced():
-                model.solutions.load_from(results)
-            model.solutions.clear()
-        except (ApplicationError, InfeasibleConstraintException, subprocess.TimeoutExpired) as error:
-            _log.debug(f"{model.name}: {error}")
-            return False
-        return True
+
+def _try_nlp(solver: _Solver) -> None:
+    model = ConcreteModel()
+    model.x, model.y = Var(initialize=0.5, bounds=(-9, 9)), Var(initialize=1, bounds=(-99, 99))
+    model.curve = Constraint(expr=model.y == exp(model.x))
+    model.goal, model.dual = Objective(expr=model.y - model.x), Suffix(direction=Suffix.IMPORT)
+    if not solver.solve(model, TRIAL_SECONDS, SOLVED, lambda: False) or abs(model.x.value) > 1e-2:
+        raise InputError(f"{solver.label} cannot solve nonlinear problems{_because(solver)}")
+    if model.curve not in model.dual:
+        raise InputError(f"{solver.label} returns no duals, which GDPopt needs")
+
+
+def _try_mip(solver: _Solver) -> None:
+    model = ConcreteModel()
+    model.n = Var(within=Integers, bounds=(0, 9), initialize=0)
+    model.limit, model.goal = Constraint(expr=2 * model.n <= 5), Objective(expr=-model.n)
+    if not solver.solve(model, TRIAL_SECONDS, USABLE, lambda: False) or abs(model.n.value - 2) > 1e-4:
+        raise InputError(f"{solver.label} cannot solve problems with integer variables{_because(solver)}")
+
+
+def _because(solver: _Solver) -> str:
+    return f" ({solver.failure})" if solver.failure else ""

@@ -27,14 +27,20 @@ def build_balances(network: Any) -> None:
     for level in network.levels:
         block.level_total[level] = network.level_duty[level] == _duty_of(network, "hot", level)
         if level in network.matches.cold:
-            block.generation_total[level] = network.level_generation[level] == _duty_of(network, "cold", level)
+            block.generation_total[level] = network.level_generation[level] == _duty_of(
+                network, "cold", level
+            )
 
     branched = {name: route for name, route in routes.items() if name not in network.level_streams}
     steps = [(name, number) for name, route in branched.items() for number in range(len(route))]
     in_series = [(n, s, b) for n, s in steps for b, branch in enumerate(routes[n][s]) if len(branch) > 1]
     block.progress = Var(steps, bounds=(-1e-3, 1.001), initialize=0, doc="Of the mixed stream, before a step")
-    block.share = Var(in_series, bounds=(0, 1), initialize=0, doc="Of the stream, in a branch of several units")
-    block.stream_total = Constraint(network.streams, doc="A stream exchanges its duty; a soft one, at most that")
+    block.share = Var(
+        in_series, bounds=(0, 1), initialize=0, doc="Of the stream, in a branch of several units"
+    )
+    block.stream_total = Constraint(
+        network.streams, doc="A stream exchanges its duty; a soft one, at most that"
+    )
     block.mixing = Constraint(steps, doc="Branches mix by adding their heat")
     block.split = ConstraintList(doc="The branches carry at most the whole stream")
     for name, route in routes.items():
@@ -69,7 +75,9 @@ def _add_route(network: Any, name: str, route: Route) -> None:
                 arriving = arriving + unit.component(f"{side}_effect")
                 unit.built.del_component(f"{side}_share")
                 if len(branch) > 1:
-                    same = Constraint(expr=unit.component(f"{side}_fraction") == shares[-1], doc="Its branch's")
+                    same = Constraint(
+                        expr=unit.component(f"{side}_fraction") == shares[-1], doc="Its branch's"
+                    )
                     unit.built.add_component(f"{side}_share", same)
         if len(step) > 1:
             block.split.add(sum(shares) <= 1)
@@ -83,7 +91,9 @@ def set_balances(network: Any) -> None:
         set_free(progress, sum(units[i].component(f"{side}_effect").value for i in units_in(route[:number])))
         for place, branch in enumerate(route[number]):
             if len(branch) > 1:
-                shares = (units[i].component(f"{side}_fraction").value for i in branch if holds(units[i].built))
+                shares = (
+                    units[i].component(f"{side}_fraction").value for i in branch if holds(units[i].built)
+                )
                 set_free(block.share[name, number, place], next(shares, 0.0))
     for level in network.levels:
         set_free(network.level_duty[level], value(_duty_of(network, "hot", level)))

@@ -1,7 +1,7 @@
 """The network as an IDAES unit model."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any
 
 from idaes.core import UnitModelBlockData, useDefault
@@ -14,17 +14,17 @@ from pyomo.environ import Block, Param, Set, Var, value
 from pyomo.environ import units as u
 
 from idaes_hen_steam.case import Case, load_case
-from idaes_hen_steam.errors import InputError
-from idaes_hen_steam.unit_models.base import declare_documented_block
 from idaes_hen_steam.core.matches import Matches
 from idaes_hen_steam.core.network import Exchanger, Network, Slot
+from idaes_hen_steam.errors import InputError
+from idaes_hen_steam.unit_models.base import declare_documented_block
 from idaes_hen_steam.unit_models.network import exchanger, host, streams, superstructure
 from idaes_hen_steam.unit_models.network.balances import build_balances, set_balances
 from idaes_hen_steam.unit_models.network.initializer import NetworkInitializer
 from idaes_hen_steam.unit_models.network.rules import build_rules, set_rules
 from idaes_hen_steam.unit_models.network.sizing import cut_sections, has_sections
-from idaes_hen_steam.unit_models.network.values import set_free
 from idaes_hen_steam.unit_models.network.steam_side import add_steam_side
+from idaes_hen_steam.unit_models.network.values import set_free
 from idaes_hen_steam.unit_models.scaling import MagnitudeScaler
 
 HeatExchangerNetwork: type
@@ -120,14 +120,16 @@ class HeatExchangerNetworkData(UnitModelBlockData):
         self.exchanger = Block(self.candidates)
         self.skeleton = Network.staged(stages, (), self.streams)
         self._retired: list[Any] = []  # Kept alive for the users' expressions that refer to them.
+        self.has_chosen_candidates = False
         given = self.config.candidates
         if given is None:
             whole = superstructure.whole_superstructure(self, stages, superstructure.MOST_DEFAULT_CANDIDATES)
             self.set_skeleton(whole or self.skeleton)
         else:
             self.set_candidates(given)
-        self.has_chosen_candidates = given is not None and bool(self.candidates)
-        self.own_components = {component.local_name for component in self.component_objects(descend_into=False)}
+        self.own_components = {
+            component.local_name for component in self.component_objects(descend_into=False)
+        }
 
     @property
     def units(self) -> list[Any]:
@@ -147,6 +149,7 @@ class HeatExchangerNetworkData(UnitModelBlockData):
             match = self.matches.get(*slot[:2]) if len(slot) == 3 else None
             if match is None or slot[2] not in match.positions(stages):
                 raise InputError(f"{self.name}: the case allows no exchanger {slot} in {stages} stages")
+        self.has_chosen_candidates = bool(wanted)
         self.set_skeleton(Network.staged(stages, (Exchanger(*slot) for slot in wanted), self.streams))
 
     def set_skeleton(self, skeleton: Network) -> None:
@@ -165,7 +168,9 @@ class HeatExchangerNetworkData(UnitModelBlockData):
             match = self.matches[unit.hot, unit.cold]
             purchase = self.matches.purchase(match, unit.reuses, unit.moved)
             if purchase is None:
-                raise InputError(f"{self.name}: the case gives no cost for changing {unit.reuses} in that way")
+                raise InputError(
+                    f"{self.name}: the case gives no cost for changing {unit.reuses} in that way"
+                )
             self.candidates.add(unit.slot)
             block = self.exchanger[unit.slot]
             exchanger.build_exchanger(block, self, match, purchase)
@@ -178,10 +183,16 @@ class HeatExchangerNetworkData(UnitModelBlockData):
         for block in filter(has_sections, self.units):
             cut_sections(block, self)
 
+    def forget_retired(self) -> None:
+        """Let go of former candidates that nothing refers to, so that copies need not carry them."""
+        self._retired.clear()
+
     def get_structure(self) -> Network:
         """The exchangers that are marked as built, with their present loads."""
         blocks = self.units
-        loads = (exchanger.get_load(block, unit) for block, unit in zip(blocks, self.skeleton.units, strict=True))
+        loads = (
+            exchanger.get_load(block, unit) for block, unit in zip(blocks, self.skeleton.units, strict=True)
+        )
         built = [index for index, block in enumerate(blocks) if exchanger.is_built(block)]
         return self.skeleton._replace(units=tuple(loads)).only(built).split_by_duty(self.level_streams)
 

@@ -44,7 +44,9 @@ def build_exchanger(unit: Any, network: Any, match: Match, purchase: Purchase) -
     built.hot_end_approach = Var(doc="Hot inlet less cold outlet", **approach)
     built.cold_end_approach = Var(doc="Hot outlet less cold inlet", **approach)
     built.hot_end = Constraint(expr=built.hot_end_approach == unit.hot_in - unit.cold_out, doc="Its approach")
-    built.cold_end = Constraint(expr=built.cold_end_approach == unit.hot_out - unit.cold_in, doc="Its approach")
+    built.cold_end = Constraint(
+        expr=built.cold_end_approach == unit.hot_out - unit.cold_in, doc="Its approach"
+    )
     built.least_duty = Constraint(
         expr=unit.duty >= (match.least_duty * u.kW if match.least_duty else LEAST_LOAD * unit.max_duty),
         doc="The case's min_duty, or next to nothing",
@@ -52,10 +54,12 @@ def build_exchanger(unit: Any, network: Any, match: Match, purchase: Purchase) -
     coefficient = most
     if any(side.name in network.curved_streams for side in match.streams):
         built.coefficient = coefficient = Var(
-            bounds=(0, 1e4 * most), initialize=most, doc="The U that gives the sections' area from the two ends"
+            bounds=(0, 1e4 * most),
+            initialize=most,
+            doc="The U that gives the sections' area from the two ends",
         )
     ends = built.hot_end_approach / u.K, built.cold_end_approach / u.K
-    mean = mean_difference(*ends, network.case.network.lmtd)
+    mean = mean_difference(*ends, match.lmtd)
     built.flux = Expression(expr=coefficient * mean * (u.kW / u.m**2), doc="Heat through each m2")
     built.heat_transfer = Constraint(expr=unit.duty == unit.area * built.flux, doc="Counter-current")
     add_cost(unit, purchase, max_area)
@@ -152,7 +156,9 @@ def get_load(unit: Any, candidate: Exchanger) -> Exchanger:
 def settings_of(unit: Any) -> Hashable:
     """What a user might change on an exchanger: bounds, fixed variables and constraints."""
     blocks = (unit, unit.built, unit.absent)
-    parts = [part for block in blocks for part in block.component_objects((Var, Constraint), descend_into=False)]
+    parts = [
+        part for block in blocks for part in block.component_objects((Var, Constraint), descend_into=False)
+    ]
     return tuple(
         (part.fixed, part.bounds) if part.ctype is Var else part.active
         for part in parts

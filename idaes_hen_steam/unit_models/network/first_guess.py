@@ -1,6 +1,6 @@
 """A network to start from: a linear model in which the branches of a split leave in one state.
 
-It is feasible for straight streams on a stage-wise skeleton. It flatters curves and branches of several units.
+It is feasible for straight streams in stages. It flatters curves, and branches of several units.
 """
 
 import math
@@ -49,7 +49,9 @@ def first_guess(
         built.append(milp.addIntegral(*((choice.value,) * 2 if choice.fixed else (0, 1)), fixed))
         milp.addConstr(duty[-1] <= most * built[-1])
         milp.addConstr(duty[-1] >= max(1e-4 * most, match.least_duty) * built[-1])
-    _add_rules(milp, network, {id(u.built.binary_indicator_var): b for u, b in zip(units, built, strict=True)})
+    _add_rules(
+        milp, network, {id(u.built.binary_indicator_var): b for u, b in zip(units, built, strict=True)}
+    )
     ends: dict[tuple[int, str], tuple[Any, Any]] = {}
     for name, route in network.skeleton.routes.items():
         if not (route or network.matches.streams[name].soft):
@@ -104,7 +106,9 @@ def _add_rules(milp: Any, network: Any, columns: dict[int, Any]) -> None:
             milp.addConstr(body <= rule.ub if rule.lb is None else body >= rule.lb)
 
 
-def _add_stream(milp: Any, network: Any, name: str, duty: list[Any]) -> dict[tuple[int, str], tuple[Any, Any]]:
+def _add_stream(
+    milp: Any, network: Any, name: str, duty: list[Any]
+) -> dict[tuple[int, str], tuple[Any, Any]]:
     """Add a stream's balance, and return its temperatures into and out of each of its units."""
     side, route = network.matches.streams[name], network.skeleton.routes[name]
     lines, whole = best_lines(network, name), network.duty[name].value

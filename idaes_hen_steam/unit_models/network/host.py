@@ -11,8 +11,8 @@ from pyomo.environ import units as u
 from idaes_hen_steam.case import Case, load_case
 from idaes_hen_steam.case.streams import Kind
 from idaes_hen_steam.errors import InputError
-from idaes_hen_steam.unit_models.network.values import set_free
 from idaes_hen_steam.unit_models.network.streams import ISOTHERMAL_SPAN
+from idaes_hen_steam.unit_models.network.values import set_free
 
 # kW. The branch balances divide by a stream's duty.
 LEAST_DUTY = 1e-3

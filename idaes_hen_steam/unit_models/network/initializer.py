@@ -8,9 +8,9 @@ from pyomo.environ import Block, Constraint, Var, value
 from pyomo.gdp import Disjunct
 
 from idaes_hen_steam.unit_models.initialization import PipInitializer
-from idaes_hen_steam.unit_models.network.values import holds, set_free
 from idaes_hen_steam.unit_models.network.first_guess import first_guess
 from idaes_hen_steam.unit_models.network.superstructure import update_bounds
+from idaes_hen_steam.unit_models.network.values import holds, set_free
 
 
 class NetworkInitializer(PipInitializer):
@@ -35,7 +35,9 @@ class NetworkInitializer(PipInitializer):
                 structure = first_guess(model, recover=recover)
                 if structure is None:
                     self._update_summary(model, "status", InitializationStatus.Failed)
-                    raise InitializationError(f"{model.name}: no feasible choice among its candidates was found")
+                    raise InitializationError(
+                        f"{model.name}: no feasible choice among its candidates was found"
+                    )
                 model.set_structure(structure)
         self._initialize_steam(model)
         for plugin in model.initialization_order:
@@ -66,7 +68,8 @@ class NetworkInitializer(PipInitializer):
             constraint.name
             for block in blocks
             for constraint in block.component_data_objects(Constraint, active=True)
-            if min(constraint.lslack(), constraint.uslack()) < -tolerance * max(1, abs(value(constraint.expr.args[0])))
+            if min(constraint.lslack(), constraint.uslack())
+            < -tolerance * max(1, abs(value(constraint.expr.args[0])))
         ] + [
             variable.name
             for block in blocks

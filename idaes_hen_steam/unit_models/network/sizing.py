@@ -22,6 +22,8 @@ LOG_MEAN_SMOOTHING = 1e-6
 LEAST_APPROACH = 1e-3
 # Progress by which a hold may be broken. It leaves a solver room where the balances put an end on a corner.
 PLAY = 1e-6
+# K. On a steep curve the play is less, so that it moves no temperature by more than this.
+PLAY_KELVIN = 2e-4
 
 
 def mean_difference(hot_end: Any, cold_end: Any, form: str) -> Any:
@@ -45,6 +47,8 @@ class _Passage:
             self.start, self.advance = unit.component(f"{side}_start"), unit.component(f"{side}_advance")
             self.profile = present_profile(network, self.fluid.name)
             self.span = value(self.start), value(self.start) + value(self.advance)
+            steepest = max(abs(self.profile.slope(n)) for n in range(len(self.profile.film)))
+            self.play = PLAY_KELVIN / max(steepest, PLAY_KELVIN / PLAY)
         else:
             ends = value(self.inlet), value(self.outlet)
             self.profile, self.span = Profile((0.0, 1.0), ends, self.fluid.profile.film), (0.0, 1.0)
@@ -73,7 +77,7 @@ def has_sections(unit: Any) -> bool:
 
 
 def cut_sections(unit: Any, network: Any) -> Hashable:
-    """Write `unit.built.sections` for the present loads, with values. Returns what tells one cut from another."""
+    """Write `unit.built.sections` for the present loads, with values. Returns each section's segments."""
     built = unit.built
     built.del_component("sections")
     built.sections = block = Block(doc="The pieces between the corners of both sides")
@@ -100,13 +104,13 @@ def cut_sections(unit: Any, network: Any) -> Hashable:
         warm, cool = (sides[each].temperature(block.along[n], segments[each][n]) for each in SIDES)
         block.difference[n] = block.approach[n] == warm - cool
         if (before := places[n - 1].corner) and before[0] != side:
-            block.holds.add(block.along[n] - block.along[n - 1] >= -PLAY)
+            block.holds.add(block.along[n] - block.along[n - 1] >= -min(hot.play, cold.play))
 
     for end, cut in ((built.hot_end_approach, places[0]), (built.cold_end_approach, places[-1])):
         set_free(end, max(cut.approach, LEAST_APPROACH))
     along = [0.0, *block.along.values(), 1.0]
     gaps = [gap / u.K for gap in (built.hot_end_approach, *block.approach.values(), built.cold_end_approach)]
-    form, resistance = network.case.network.lmtd, 0.0
+    form, resistance = unit.match.lmtd, 0.0
     for n, ((start, end), pair) in enumerate(zip(pairwise(along), pairwise(gaps), strict=True)):
         overall = unit.match.law.overall_u(*(sides[each].profile.film[segments[each][n]] for each in SIDES))
         resistance += (end - start) / (overall * mean_difference(pair[0], pair[1], form))
@@ -124,9 +128,9 @@ def _add_ends(block: Any, passage: _Passage, segments: list[int]) -> None:
         set_free(end, value(temperature))
         block.ends.add(end == temperature)
         if segment > 0:
-            block.holds.add(passage.progress(along) >= heat[segment] - PLAY)
+            block.holds.add(passage.progress(along) >= heat[segment] - passage.play)
         if segment < len(heat) - 2:
-            block.holds.add(passage.progress(along) <= heat[segment + 1] + PLAY)
+            block.holds.add(passage.progress(along) <= heat[segment + 1] + passage.play)
 
 
 def rests_on_a_corner(unit: Any) -> bool:

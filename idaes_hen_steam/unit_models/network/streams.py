@@ -29,7 +29,9 @@ def add_streams(network: Any) -> None:
         doc="Streams that bend, or may once they are traced",
     )
     network.level_streams = Set(
-        initialize=[n for n, s in sides.items() if n not in network.curved_streams and not s.profile.slope(0)],
+        initialize=[
+            n for n, s in sides.items() if n not in network.curved_streams and not s.profile.slope(0)
+        ],
         doc="Streams that only boil or condense, so that their branches need no equations",
     )
     ends = {"bounds": ANY_TEMPERATURE, "units": u.K}
@@ -38,7 +40,9 @@ def add_streams(network: Any) -> None:
     network.duty = Var(network.streams, bounds=(0, None), units=u.kW, doc="Heat from supply to target")
     network.coldest = Param(network.streams, mutable=True, initialize=0.0, units=u.K, doc="A bound")
     network.hottest = Param(network.streams, mutable=True, initialize=0.0, units=u.K, doc="A bound")
-    network.shapes = {name: _normalised(side.profile) for name, side in sides.items()}
+    network.shapes = {
+        s.name: _normalised(sides[s.name].profile, s.t_supply, s.t_target) for s in network.case.streams
+    }
     offset = network.case.kelvin_offset
     for stream in network.case.streams:
         data = stream.t_supply + offset, stream.t_target + offset, stream.duty
@@ -47,17 +51,19 @@ def add_streams(network: Any) -> None:
             variable.fixed = stream.name not in hosts
 
 
-def _normalised(profile: Profile) -> Profile:
-    """With heat and temperature both running from 0 to 1."""
-    first, span = profile.temperature[0], profile.temperature[-1] - profile.temperature[0]
+def _normalised(profile: Profile, supply: float, target: float) -> Profile:
+    """With heat running from 0 to 1, and temperature 0 at the supply and 1 at the target."""
     heat = tuple(q / profile.duty for q in profile.heat)
-    level = abs(span) < ISOTHERMAL_SPAN
-    return Profile(heat, heat if level else tuple((t - first) / span for t in profile.temperature), profile.film)
+    if abs(target - supply) < ISOTHERMAL_SPAN:
+        return Profile(heat, heat, profile.film)
+    return Profile(heat, tuple((t - supply) / (target - supply) for t in profile.temperature), profile.film)
 
 
 def set_shape(network: Any, name: str, points: Sequence[tuple[float, float]]) -> None:
-    """Give a host's stream the shape of these (progress, temperature) points."""
-    network.shapes[name] = _normalised(Profile.through([(t, x) for x, t in points], network.shapes[name].film[0]))
+    """Shape a host's stream, at its present ends, as these (heat, kelvin) points; with none, straight."""
+    supply, target = network.t_supply[name].value, network.t_target[name].value
+    corners = [(t, q) for q, t in points] or [(supply, 0.0), (target, 1.0)]
+    network.shapes[name] = _normalised(Profile.through(corners, network.shapes[name].film[0]), supply, target)
 
 
 def temperature_at(network: Any, name: str, progress: Any, segment: int = 0) -> Any:
@@ -104,6 +110,7 @@ def _current_stream(network: Any, stream: Stream) -> Stream:
     if stream.curve or stream.name in network.hosts:
         corners = zip(shape.heat, shape.temperature, strict=True)
         now["curve"] = tuple((supply - offset + (target - supply) * t, duty * x) for x, t in corners)
+        now["t_supply"], now["t_target"] = now["curve"][0][0], now["curve"][-1][0]
         now["h"] = shape.film if isinstance(stream.h, tuple) else stream.h
         now |= dict.fromkeys(("fluid", "pressure", "flow", "quality_supply", "quality_target"))
     return stream.model_copy(update=now)

@@ -88,7 +88,7 @@ def useful_matches(network: Any) -> Iterator[Match]:
 
 
 def whole_superstructure(network: Any, stages: int, most: int) -> Network | None:
-    """Every useful exchanger in these stages, or in a retrofit one new unit of each match. None if too many."""
+    """Every useful exchanger in these stages, or in a retrofit a new unit of each match. None if too many."""
     if (existing := network.case.existing) is not None:
         skeleton = standing(network.matches)
         if existing.max_changes == 0:

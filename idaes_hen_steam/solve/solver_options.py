@@ -1,0 +1,28 @@
+"""Each solver's own names and types for a time limit and a gap."""
+
+import math
+from typing import Any
+
+# Every solve starts near its answer, so the start is not pushed far from its bounds.
+IPOPT_OPTIONS = {"tol": 1e-7, "max_iter": 300, "bound_push": 1e-6, "bound_frac": 1e-6, "mu_init": 1e-2}
+# The master problem only suggests a structure. A count of nodes, unlike a time, keeps runs repeatable.
+GAP, NODES = 1e-2, 500
+# Seconds that stand for no limit.
+_FOR_EVER = 1e6
+
+
+def options_for(name: str, seconds: float) -> dict[str, Any]:
+    """For the solver that Pyomo knows by `name`, through any of its interfaces. Empty for an unknown one."""
+    seconds = min(seconds, _FOR_EVER)
+    by_family: dict[str, dict[str, Any]] = {
+        "ipopt": IPOPT_OPTIONS | {"max_cpu_time": seconds},
+        "pounce": IPOPT_OPTIONS | {"max_cpu_time": seconds},
+        "highs": {"time_limit": seconds, "mip_rel_gap": GAP, "mip_max_nodes": NODES},
+        "glpk": {"tmlim": math.ceil(seconds), "mipgap": GAP},  # glpsol takes whole seconds only.
+        "cbc": {"seconds": seconds, "ratioGap": GAP, "maxNodes": NODES},
+        "gurobi": {"TimeLimit": seconds, "MIPGap": GAP, "NodeLimit": NODES},
+        # Pyomo turns the underscores into the steps of CPLEX's parameter tree.
+        "cplex": {"timelimit": seconds, "mip_tolerances_mipgap": GAP, "mip_limits_nodes": NODES},
+        "scip": {"limits/time": seconds, "limits/gap": GAP},
+    }
+    return next((options for family, options in by_family.items() if family in name), {})
