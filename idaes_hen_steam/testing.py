@@ -3,19 +3,18 @@
 from collections.abc import Iterable
 from typing import Any
 
-from idaes.core import ControlVolume0DBlock, MaterialFlowBasis, StateBlockData
-from pyomo.environ import Block, units, value
+from idaes.core import MaterialFlowBasis
+from pyomo.environ import units
 from pyomo.network import Port
 
 from idaes_hen_steam.errors import InputError
+from idaes_hen_steam.unit_models.ports import energy_supplied, is_inlet, number, state_behind
 
 __all__ = ["assert_unit_balances"]
 
 # What a solver leaves unbalanced in a unit that carries no flow.
 _FLOW_SLACK = 1e-6  # kg/s, or mol/s where no molar mass is known
 _POWER_SLACK = 1.0  # W
-
-_VOLUME_HEATS = ("heat", "heat_of_reaction", "enthalpy_transfer")
 
 
 def assert_unit_balances(
@@ -46,7 +45,7 @@ def assert_unit_balances(
     faults = []
     for time in unit.flowsheet().time:
         entering, leaving = _streams(unit, inlets, outlets, time)
-        supplied = _energy_supplied(unit, heat, work, time)
+        supplied = energy_supplied(unit, heat, work, time)
         faults += _mass_faults(entering, leaving, tolerance, time)
         faults += _energy_faults(entering, leaving, supplied, tolerance, time)
     if faults:
@@ -93,31 +92,16 @@ def _streams(
     entering, leaving = _members(inlets), _members(outlets)
     others = [port for port in ports if not any(port is named for named in entering + leaving)]
     if inlets is None:
-        entering = [port for port in others if outlets is not None or _is_inlet(port, time)]
+        entering = [port for port in others if outlets is not None or is_inlet(port, time)]
     if outlets is None:
         leaving = [port for port in others if not any(port is inlet for inlet in entering)]
     if not entering or not leaving:
         raise InputError(f"{unit.name} needs an inlet and an outlet; name its ports in inlets= and outlets=")
-    return [_state(port, time) for port in entering], [_state(port, time) for port in leaving]
+    return [state_behind(port, time) for port in entering], [state_behind(port, time) for port in leaving]
 
 
 def _members(ports: Iterable[Any] | None) -> list[Any]:
     return [member for port in ports or () for member in (port.values() if port.is_indexed() else [port])]
-
-
-def _is_inlet(port: Any, time: float) -> bool:
-    name = port.parent_component().local_name
-    if "inlet" in name or "outlet" in name:
-        return "inlet" in name
-    return _state(port, time).config.defined_state
-
-
-def _state(port: Any, time: float) -> Any:
-    for member in port.vars.values():
-        for variable in _at_time(member, time):
-            if isinstance(variable.parent_block(), StateBlockData):
-                return variable.parent_block()
-    raise InputError(f"the port {port.name} is not made from a state block, so its flows are unknown")
 
 
 def _has_mass_basis(state: Any) -> bool:
@@ -144,48 +128,11 @@ def _flow(state: Any, by_mass: bool) -> float:
         flow = state.get_material_flow_terms(phase, name)
         if by_mass and molar:
             flow = flow * _molar_mass(state, name)
-        total += _number(flow, units.kg / units.s if by_mass else units.mol / units.s)
+        total += number(flow, units.kg / units.s if by_mass else units.mol / units.s)
     return total
 
 
 def _enthalpy_flow(state: Any) -> float:
-    return sum(_number(state.get_enthalpy_flow_terms(phase), units.W) for phase in state.phase_list)
+    return sum(number(state.get_enthalpy_flow_terms(phase), units.W) for phase in state.phase_list)
 
 
-def _energy_supplied(unit: Any, heat: Any, work: Any, time: float) -> list[float]:
-    if heat is None and work is None and unit.component("energy_input") is not None:
-        terms = [unit.energy_input]
-    else:
-        terms = [
-            *(_declared(unit, _VOLUME_HEATS, "heat_duty") if heat is None else [heat]),
-            *(_declared(unit, ("work",), "work_mechanical") if work is None else [work]),
-        ]
-    return [_number(member, units.W) for term in terms for member in _at_time(term, time)]
-
-
-def _declared(unit: Any, volume_names: tuple[str, ...], name: str) -> list[Any]:
-    """Control volumes come first, because a heat exchanger's ``heat_duty`` never leaves the unit."""
-    blocks = unit.component_objects(Block, descend_into=False)
-    volumes = [block for block in blocks if isinstance(block, ControlVolume0DBlock)]
-    terms = [term for volume in volumes for term in map(volume.component, volume_names) if term is not None]
-    if terms or unit.component(name) is None:
-        return terms
-    return [unit.component(name)]
-
-
-def _at_time(term: Any, time: float) -> list[Any]:
-    """Every member at that time: there are several if time is only the first index."""
-    if not (hasattr(term, "is_indexed") and term.is_indexed()):
-        return [term]
-    return [member for index, member in term.items() if _time_of(index) == time]
-
-
-def _time_of(index: Any) -> Any:
-    return index[0] if isinstance(index, tuple) else index
-
-
-def _number(quantity: Any, unit: Any) -> float:
-    """`quantity` in `unit`. A quantity without units is taken to be in it already."""
-    if str(units.get_units(quantity)) in ("dimensionless", "None"):
-        return value(quantity)
-    return value(units.convert(quantity, unit))

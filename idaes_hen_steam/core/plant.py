@@ -68,7 +68,8 @@ class Plant:
                 yield Export(
                     name=f"{level.name} export", level=level.name, price=price, max_flow=level.max_export
                 )
-        if table := steam.condenser:
+        exhausts = steam.turbine or any(turbine.outlet == CONDENSER for turbine in steam.turbines)
+        if exhausts and (table := steam.condenser):
             switch = CONDENSER if table.fixed_cost else None
             yield Condenser(name=CONDENSER, table=table, **_limits(table, switch))
         if steam.deaerator:

@@ -8,11 +8,12 @@ from idaes.core import FlowsheetCostingBlockData, register_idaes_currency_units
 from idaes.core.initialization import InitializerBase
 from idaes.core.util.units_of_measurement import report_quantity
 from pyomo.core.expr import identify_variables
-from pyomo.environ import Block, Expression, Param, Set, prod, units, value
+from pyomo.environ import Block, Constraint, Expression, Param, Set, prod, units, value
 from pyomo.gdp.disjunct import DisjunctData
 
+from idaes_hen_steam.case.steam import Carbon
 from idaes_hen_steam.costing import methods
-from idaes_hen_steam.design.plant_record import AddedUnit, Costs
+from idaes_hen_steam.design.plant_record import AddedUnit, Costs, net_cost
 from idaes_hen_steam.unit_models.base import declare_documented_block
 from idaes_hen_steam.unit_models.boiler import Boiler
 from idaes_hen_steam.unit_models.condenser import Condenser
@@ -23,7 +24,8 @@ from idaes_hen_steam.unit_models.scaling import MagnitudeScaler
 
 HenSteamCosting: type
 
-_ADDED, _REVENUE = "added_units", "power_revenue"
+_ADDED = "added_units"
+_TONNES_A_YEAR = units.tonne / units.year
 
 
 class CostingInitializer(InitializerBase):
@@ -38,10 +40,11 @@ class HenSteamCostingData(FlowsheetCostingBlockData):
     """Adds up the annual cost of networks, steam plants and users' own units, in USD_2020 a year.
 
     Give each unit a UnitModelCostingBlock and call ``cost_process()``, again whenever one is added.
-    ``total_annual_cost`` is then ``annual_cost[category]`` summed, less the power revenue.
+    ``total_annual_cost`` is then ``annual_cost[category]`` summed, less the revenues. ``total_co2`` is
+    charged at ``carbon_price``, and held under ``carbon_limit`` where there is one.
 
     A user's costing method sets any of IDAES's ``capital_cost``, ``fixed_operating_cost`` and
-    ``variable_operating_cost``, and may call ``cost_flow``. Capital is charged at
+    ``variable_operating_cost``, may call ``cost_flow``, and may set ``co2``. Capital is charged at
     ``capital_recovery_factor`` (0.1 a year). A unit inside a Disjunct, or given to a steam plant as
     an option, costs nothing unless it is chosen.
     """
@@ -61,9 +64,20 @@ class HenSteamCostingData(FlowsheetCostingBlockData):
         self.capital_recovery_factor = Param(
             initialize=0.1, mutable=True, units=units.year**-1, doc="Share of capital charged each year"
         )
-        self.categories = Set(initialize=list(Costs.model_fields))
+        self.categories = Set(initialize=list(Costs.model_fields), doc="The cost items of a design")
         self.annual_cost = Expression(self.categories, initialize=0 * self._per_year, doc="By category")
-        self.total_annual_cost = Expression(expr=_net(self.annual_cost), doc="All costs less revenue")
+        self.total_annual_cost = Expression(expr=net_cost(self.annual_cost), doc="All costs less revenue")
+        self.total_co2 = Expression(initialize=0 * _TONNES_A_YEAR, doc="From fuels, power and utilities")
+        self.carbon_price = Param(initialize=0, mutable=True, units=units.USD_2020 / units.tonne, doc="Of CO2")
+
+    def set_carbon(self, carbon: Carbon) -> None:
+        """Apply a case's price and limit to all the CO2 that this block counts."""
+        self.carbon_price.set_value(carbon.price)
+        self.del_component("within_carbon_limit")
+        self.del_component("carbon_limit")
+        if carbon.limit is not None:
+            self.carbon_limit = Param(initialize=carbon.limit, mutable=True, units=_TONNES_A_YEAR, doc="Of CO2")
+            self.within_carbon_limit = Constraint(expr=self.total_co2 <= self.carbon_limit, doc="The most CO2")
 
     @property
     def _per_year(self) -> Any:
@@ -83,6 +97,8 @@ class HenSteamCostingData(FlowsheetCostingBlockData):
         for owner, cost in self._flow_costs():
             if owner is None:
                 totals[_ADDED] = totals[_ADDED] + cost
+        self.total_co2.set_value(sum(map(_co2, self._active_costing()), 0 * _TONNES_A_YEAR))
+        totals["carbon"] = totals["carbon"] + self.carbon_price * self.total_co2
         for category, total in totals.items():
             self.annual_cost[category] = total
 
@@ -117,11 +133,26 @@ class HenSteamCostingData(FlowsheetCostingBlockData):
             if hasattr(block, n)
         ]
         if _has_categories(block):
-            terms.append(_net(block.annual_cost))
+            terms.append(net_cost(block.annual_cost))
         for variable in (v for term in terms for v in identify_variables(term) if v.value is None):
             # The solver never sees the variables of a unit that is not chosen.
             variable.set_value(0, skip_validation=True)
         return sum((units.convert(term, self._per_year) for term in terms), 0 * self._per_year)
+
+    def prices_own_running(self, block: Block) -> bool:
+        """Whether a unit's costing block has a cost that varies with its load, and so may price its power."""
+        sells = _has_categories(block) and "power_revenue" in block.annual_cost
+        has_flows = any(owner is block for owner, _ in self._flow_costs())
+        return sells or has_flows or hasattr(block, "variable_operating_cost")
+
+    def cost_and_co2(self, block: Block) -> tuple[float, float]:
+        """What the unit of this costing block costs and emits a year, as it is now chosen."""
+        cost = self._own_cost(block) if _is_added(block) else net_cost(block.annual_cost)
+        return (value(cost), value(_co2(block))) if value(_indicator(block)) > 0.5 else (0.0, 0.0)
+
+    def emissions(self) -> list[tuple[Block, float]]:
+        """Each costed unit that emits CO2, with its t/y."""
+        return [(b.unit_model, self.cost_and_co2(b)[1]) for b in self._active_costing() if hasattr(b, "co2")]
 
     def costs(self) -> Costs:
         """The present costs by category, in $ a year."""
@@ -152,8 +183,10 @@ class HenSteamCostingData(FlowsheetCostingBlockData):
         print(f"Costing : {self.name} (USD_2020 a year)", *lines, sep="\n", file=ostream or sys.stdout)
 
 
-def _net(costs: Expression) -> Any:
-    return sum(-cost if category == _REVENUE else cost for category, cost in costs.items())
+def _co2(block: Block) -> Any:
+    if not hasattr(block, "co2"):
+        return 0 * _TONNES_A_YEAR
+    return _indicator(block) * units.convert(block.co2, _TONNES_A_YEAR)
 
 
 def _lineage(block: Block | None) -> Iterator[Block]:

@@ -1,25 +1,34 @@
-"""The steam plant: boiler, turbine, headers and condensate return, joined by Arcs."""
+"""The steam plant: headers, and the equipment between them, joined by Arcs."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import numpy as np
 from idaes.core import UnitModelBlockData, UnitModelCostingBlock
 from idaes.core.util.misc import add_object_reference
 from idaes.core.util.tables import create_stream_table_dataframe
 from pandas import DataFrame
 from pyomo.common.config import ConfigValue, IsInstance, NonNegativeFloat
-from pyomo.environ import Block, Set, TransformationFactory, Var, units
-from pyomo.network import Arc, Port
+from pyomo.environ import Block, Constraint, Param, Set, TransformationFactory, Var, units, value
+from pyomo.gdp import Disjunct
+from pyomo.network import Port
 
-from idaes_hen_steam.case.steam import Steam
+from idaes_hen_steam.case.steam import Carbon, Steam
+from idaes_hen_steam.core.equipment.base import Conditions
+from idaes_hen_steam.core.plant import Plant
+from idaes_hen_steam.core.plant_dispatch import Operation, Setup
+from idaes_hen_steam.costing.methods import cost_power
 from idaes_hen_steam.design.plant_record import SteamState
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.flowsheet import steam_plant_choices as choices
 from idaes_hen_steam.flowsheet import steam_plant_wiring as wiring
-from idaes_hen_steam.flowsheet.steam_plant_start import SteamPlantInitializer, estimate_option, estimate_plant
+from idaes_hen_steam.flowsheet.steam_plant_equipment import install
+from idaes_hen_steam.flowsheet.steam_plant_options import add_option
+from idaes_hen_steam.flowsheet.steam_plant_start import SteamPlantInitializer, estimate_plant
 from idaes_hen_steam.flowsheet.steam_plant_state import plant_state
 from idaes_hen_steam.unit_models.base import PRESSURE, WaterUnitData, declare_documented_block, equal
 from idaes_hen_steam.unit_models.initialization import costing_of
+from idaes_hen_steam.unit_models.power_balance import PowerBalance
 from idaes_hen_steam.unit_models.scaling import MagnitudeScaler
 
 SteamPlant: type
@@ -27,14 +36,15 @@ SteamPlant: type
 
 @declare_documented_block("SteamPlant")
 class SteamPlantData(UnitModelBlockData):
-    """The plant that a case's ``[steam]`` table describes.
+    """The plant that a case's ``[steam]`` table describes: a unit model for each piece in ``data.equipment``.
 
-    Ports: ``steam_outlet[level]`` and ``condensate_inlet[level]``. Join each pair to a SteamLoad; the
-    loads then decide every flow. ``level_pressure[level]`` (Pa) is fixed, or bounded where the case
-    gives a range.
+    Ports: ``steam_outlet[level]`` and ``condensate_inlet[level]``, to be joined to a SteamLoad; and for a
+    level with generation ``feedwater_outlet[level]`` and ``steam_inlet[level]``, to a SteamRaiser.
+    ``level_pressure[level]`` (Pa) is fixed, or bounded where the case gives a range.
 
-    The plant is ``built`` or ``absent``. Where the deaerator may need either cooling or heating,
-    ``deaerator_mode`` is a second choice. All disjuncts are linear.
+    The main boiler is ``built`` or ``absent``, and each other machine is ``choice[name].built`` or
+    ``choice[name].absent``. Where the deaerator may need either cooling or heating, ``deaerator_mode`` is
+    one more choice. All disjuncts are linear.
     """
 
     default_initializer = SteamPlantInitializer
@@ -42,9 +52,10 @@ class SteamPlantData(UnitModelBlockData):
 
     CONFIG = WaterUnitData.CONFIG()
     CONFIG.declare("steam", ConfigValue(None, IsInstance(Steam), "The steam table of a case"))
+    CONFIG.declare("carbon", ConfigValue(None, IsInstance(Carbon), "Its carbon table, which estimates heed"))
     CONFIG.declare("kelvin_offset", ConfigValue(273.15, float, "Turns the case's temperatures to kelvin"))
     CONFIG.declare("units", ConfigValue(None, dict, "Replacement classes, such as {'boiler': MyBoiler}"))
-    CONFIG.declare("max_duty", ConfigValue(1e6, NonNegativeFloat, "The most that all levels supply, kW"))
+    CONFIG.declare("max_duty", ConfigValue(1e6, NonNegativeFloat, "The most kW of heaters and generators"))
 
     def build(self) -> None:
         super().build()
@@ -53,16 +64,21 @@ class SteamPlantData(UnitModelBlockData):
             raise InputError(f"{self.name} needs the argument steam, the steam table of a case")
         if len(self.flowsheet().time) != 1:
             raise InputError(f"{self.name} needs a flowsheet with one time point")
-        self._options: list[tuple[Block, str]] = []
+        wiring.check_replacements(self.config.units or {})
+        self.data = Plant(self.config.steam, self.config.carbon or Carbon(), self.config.kelvin_offset)
+        self.flow_limit = self.data.flow_limit(self.config.max_duty)
+        self.installed: list[wiring.Installed] = []
+        self.desuperheaters: list[wiring.Installed] = []
         self._add_levels()
-        wiring.add_units(self)
-        wiring.connect_units(self)
+        wiring.add_mains(self)
+        self._add_equipment()
         self._add_ports()
         self._add_pressure_equations()
-        self._add_energy_input()
-        self.estimate({})
+        TransformationFactory("network.expand_arcs").apply_to(self.pipes)
         choices.bound_flows(self)
         choices.add_choices(self)
+        self.estimate({})
+        self._described = self._settings()
 
     @property
     def now(self) -> float:
@@ -70,20 +86,44 @@ class SteamPlantData(UnitModelBlockData):
         return self.flowsheet().time.first()
 
     @property
-    def options(self) -> tuple[tuple[Block, str], ...]:
+    def options(self) -> tuple[tuple[Block, str | None], ...]:
         """The units given to `add_option`, each with its level."""
-        return tuple(self._options)
+        return tuple((p.unit, p.places["outlet"].level) for p in self.installed if p.origin == "added")
 
     @property
     def is_custom(self) -> bool:
         """Whether a unit has been replaced or added, so that the case no longer describes the plant."""
-        return bool(self.config.units or self._options)
+        return bool(self.config.units or self.options)
+
+    def _settings(self) -> list[Any]:
+        """All that a user may change: the fixed values, bounds, prices and active constraints."""
+        everywhere = {"descend_into": (Block, Disjunct)}
+        variables = self.component_data_objects(Var, **everywhere)
+        costing = costing_of(self.power_balance)
+        owners = [self] if costing is None else [self, costing.costing_package]
+        return [
+            [(v.value if v.fixed else None, v.bounds) for v in variables if v.is_continuous()],
+            [value(p) for block in owners for p in block.component_data_objects(Param, **everywhere)],
+            [c.active for block in owners for c in block.component_data_objects(Constraint)],
+        ]
+
+    def is_as_described(self) -> bool:
+        """Whether the case still describes the plant's equations and prices. Choices may be fixed."""
+        return not self.is_custom and self._settings() == self._described
+
+    def conditions(self) -> Conditions:
+        """The case's plant at the present pressures."""
+        bars = {level: value(units.convert(pascal, units.bar)) for level, pascal in self.level_pressure.items()}
+        return self.data.conditions(bars)
 
     def _add_levels(self) -> None:
-        levels = self.config.steam.descending_levels
+        levels = self.data.levels
         self.levels = Set(initialize=[level.name for level in levels], doc="From high pressure to low")
+        self.generating_levels = Set(
+            initialize=[level.name for level in levels if level.generation], doc="Levels with generators"
+        )
         self.heating_levels = Set(
-            initialize=choices.heating_levels(self.config.steam), doc="Levels that may heat the deaerator"
+            initialize=choices.heating_levels(self.data), doc="Levels that may heat the deaerator"
         )
         self.level_pressure = Var(self.levels, units=units.Pa, doc="Pressure of each header")
         for level in levels:
@@ -95,129 +135,133 @@ class SteamPlantData(UnitModelBlockData):
             else:
                 pressure.bounds = low, high
 
+    def _add_equipment(self) -> None:
+        self.power_balance = balance = PowerBalance()
+        balance.demand.fix(self.config.steam.power.demand)
+        if self.config.steam.power.demand:
+            balance.allow_buying()
+        for piece in self.data.equipment:
+            self.installed.append(installed := install(piece, self))
+            if installed.kind == "compressor":
+                balance.add_motor(-installed.power)
+            elif installed.power is not None:
+                balance.add_generator(installed.power)
+
     def _add_ports(self) -> None:
-        for name in ("steam_outlet", "condensate_inlet"):
-            ports = Port(self.levels)
-            self.add_component(name, ports)
-            for level in self.levels:
-                for member, variable in self.header[level].component(name).vars.items():
-                    ports[level].add(variable, member)
+        header, generating = self.header, self.generating_levels
+        inner = {
+            "steam_outlet": {level: header[level].steam_outlet for level in self.levels},
+            "condensate_inlet": {level: header[level].condensate_inlet for level in self.levels},
+            "feedwater_outlet": {level: wiring.tap(self, wiring.FEEDWATER) for level in generating},
+            "steam_inlet": {n: header[n].add_source(at_pressure=False, superheated=False) for n in generating},
+        }
+        for name, ports in inner.items():
+            self.add_component(name, outer := Port(list(ports)))
+            for level, port in ports.items():
+                for member, variable in port.vars.items():
+                    outer[level].add(variable, member)
 
     def _add_pressure_equations(self) -> None:
-        @self.Constraint(self.levels)
-        def extraction_pressure(plant: Any, level: str) -> Any:
-            return equal(plant.extraction(level).pressure, plant.level_pressure[level], PRESSURE)
-
         pressure = self.level_pressure
+
+        @self.Constraint(self.levels, doc="Each header is at its level's pressure")
+        def header_pressure(plant: Any, level: str) -> Any:
+            return equal(plant.header[level].steam_outlet_state[plant.now].pressure, pressure[level], PRESSURE)
+
         overlapping = [
             lower
             for higher, lower in zip(self.levels, list(self.levels)[1:], strict=False)
             if (pressure[higher].lb or pressure[higher].value) < pressure[lower].value
         ]
 
-        @self.Constraint(overlapping)
+        @self.Constraint(overlapping, doc="Free pressures keep their order")
         def level_order(plant: Any, level: str) -> Any:
             higher = plant.levels.prev(level)
             return units.convert(pressure[higher] - pressure[level], PRESSURE) >= 0
 
-    def _add_energy_input(self) -> None:
-        @self.Expression(self.flowsheet().time, doc="Heat and work into the water")
-        def energy_input(plant: Any, t: float) -> Any:
-            cooling = plant.condenser.heat_duty[t] if plant.config.steam.condenser else 0
-            return plant.boiler.heat_duty[t] + plant.turbine.work_mechanical[t] - cooling
+    def estimate(
+        self,
+        loads: Mapping[str, float],
+        generation: Mapping[str, float] | None = None,
+        *,
+        utility_co2: float = 0.0,
+        setup: Setup | None = None,
+    ) -> Operation:
+        """Set the plant to supply `loads`, and take `generation` (kW by level), at the present pressures.
 
-    def _count_energy_of_option(self, feed: Port, source: Port) -> None:
-        drawn, raised = (port.parent_block().state_at(port.local_name)[self.now] for port in (feed, source))
-        gain = units.convert(raised.flow_mol * raised.enth_mol - drawn.flow_mol * drawn.enth_mol, units.W)
-        self.energy_input[self.now] = self.energy_input[self.now].expr + gain
-
-    def extraction(self, level: str) -> Block:
-        """The state of the steam that leaves the turbine for a level."""
-        return self.turbine.state_at(self.turbine.section_port(self.levels.ord(level)))[self.now]
-
-    def estimate(self, loads: Mapping[str, float]) -> None:
-        """Set the plant to supply `loads` (kW by level) at the present pressures, without a solver.
-
-        Choices that are not fixed are set to suit. Added units start idle.
+        It needs no NLP solver. Choices that are not fixed are set to the cheapest at the case's prices,
+        or as `setup` says. Added units start idle.
         """
-        self._check_levels(loads)
-        estimate_plant(self, loads)
+        generation = generation or {}
+        self.check_levels([*loads, *generation])
+        for level in generation.keys() - set(self.generating_levels):
+            if generation[level]:
+                raise InputError(f"{self.name}: the level {level} has no generation")
+        amounts = [given.get(level, 0.0) for given in (loads, generation) for level in self.levels]
+        return estimate_plant(self, np.maximum([*amounts, utility_co2], 0.0), setup)
 
     def state(self) -> SteamState:
         """The present flows and pressures, in the units of the case."""
         return plant_state(self)
 
     def add_costing(self, costing: Block) -> None:
-        """Cost the boiler, turbine and condenser at the case's prices, in a HenSteamCosting block."""
-        steam = self.config.steam
-        running = {"operating_hours": steam.operating_hours, "built": self.built.binary_indicator_var}
-        arguments = {
-            "boiler": running | steam.boiler.model_dump(include={"fixed_cost", "flow_cost", "fuel_price"}),
-            "turbine": running
-            | steam.turbine.model_dump(include={"fixed_cost", "power_cost", "power_price"}),
-        }
-        if steam.condenser:
-            arguments["condenser"] = {"cooling_price": steam.condenser.cooling_price}
-        for name, prices in arguments.items():
-            self.component(name).costing = UnitModelCostingBlock(
-                flowsheet_costing_block=costing, costing_method_arguments=prices
+        """Cost the equipment, the water and the power at the case's prices, in a HenSteamCosting block."""
+
+        def cost(unit: Block, method: Any, **prices: Any) -> None:
+            unit.costing = UnitModelCostingBlock(
+                flowsheet_costing_block=costing, costing_method=method, costing_method_arguments=prices
             )
 
-    def add_option(self, unit: Block, level: str, *, steam_from: str | None = None) -> Block:
+        for piece in self.installed:
+            if piece.costing_method is not None:
+                built = {} if piece.choice is None else {"built": piece.choice.built.binary_indicator_var}
+                cost(piece.costed, piece.costing_method, **piece.prices, **built)
+        steam = self.config.steam
+        tariff = {"sell_price": steam.sell_price, "buy_price": steam.power.buy_price, "co2": steam.power.co2}
+        cost(self.power_balance, cost_power, operating_hours=steam.operating_hours, **tariff)
+        if self.component("turbine") is not None:
+            for alias, name in (("power_price", "sell_price"), ("operating_hours", "operating_hours")):
+                add_object_reference(self.turbine.costing, alias, self.power_balance.costing.component(name))
+        if self.config.carbon is not None:
+            costing.set_carbon(self.config.carbon)
+        self._described = self._settings()
+
+    def add_option(
+        self,
+        unit: Block,
+        level: str,
+        *,
+        steam_from: str | None = None,
+        feedwater: bool = False,
+        power: Any = None,
+    ) -> Block:
         """Offer `unit` as a source of steam for `level`, to be built or not.
 
         `unit` belongs to this plant, and has a UnitModelCostingBlock and the ports ``inlet`` and
-        ``outlet``. It draws the level's condensate, or the steam of the level `steam_from`, and what
-        it returns joins the header. It must be fully specified but for its flow, and solvable when
+        ``outlet``. It draws the level's condensate, or the deaerator's `feedwater`, or the steam of the
+        level `steam_from`. What it returns joins the header, so it can be built only where it delivers
+        at the header's pressure or above. It must be fully specified but for its flow, and solvable when
         that is zero. Its costs count only when it is built.
+
+        `power` is what it generates, or if negative draws, as an expression with units; the power balance
+        prices it. By default that is its shaft work, unless its own costing has a cost of running.
 
         Returns a block with the Disjuncts ``built`` and ``absent``.
         """
-        self._check_levels([level] if steam_from is None else [level, steam_from])
-        self._check_option(unit)
-        self.add_component(f"{unit.getname()}_choice", choice := Block(concrete=True))
-        header = self.header[level]
-        feed = (
-            header.add_condensate_draw() if steam_from is None else self.header[steam_from].add_steam_draw()
-        )
-        choice.feed = Arc(source=feed, destination=unit.inlet)
-        choice.steam = Arc(source=unit.outlet, destination=header.add_source())
-        self._count_energy_of_option(feed, choice.steam.destination)
-        TransformationFactory("network.expand_arcs").apply_to(choice)
-        choices.add_option_choice(self, choice, level, feed)
-        add_object_reference(unit, "built_when", choice.built)
-        self._options.append((unit, level))
-        estimate_option(self, unit, level)
-        costing_of(unit).costing_package.cost_process()
-        return choice
+        return add_option(self, unit, level, steam_from, feedwater, power)
 
-    def _check_levels(self, names: Iterable[str]) -> None:
+    def check_levels(self, names: Iterable[str]) -> None:
         for name in names:
             if name not in self.levels:
                 raise InputError(f"{self.name} has no level {name!r}; it has {', '.join(self.levels)}")
 
-    def _check_option(self, unit: Block) -> None:
-        if unit.parent_block() is not self:
-            raise InputError(f"{unit.name} must be attached to {self.name} before it is added as an option")
-        if any(unit is option for option, _ in self._options):
-            raise InputError(f"{unit.name} is already an option of {self.name}")
-        if costing_of(unit) is None:
-            raise InputError(f"{unit.name} needs a UnitModelCostingBlock before it is added as an option")
-        for name in ("inlet", "outlet"):
-            if not isinstance(port := getattr(unit, name, None), Port):
-                raise InputError(f"{unit.name} needs a port named {name}")
-            if set(port.vars) != set(self.boiler.outlet.vars):
-                raise InputError(f"{unit.name} must use the property package of {self.name}")
-
     def _get_performance_contents(self, time_point: float = 0) -> dict[str, Any]:
-        pressures = {f"Pressure of {level}": self.level_pressure[level] for level in self.levels}
-        return {
-            "vars": {"Fuel flow": self.boiler.fuel_flow[time_point], **pressures},
-            "exprs": {"Power": self.turbine.power[time_point]},
-        }
+        shown = {} if self.component("boiler") is None else {"Fuel flow": self.boiler.fuel_flow[time_point]}
+        shown |= {f"Pressure of {level}": self.level_pressure[level] for level in self.levels}
+        return {"vars": shown, "exprs": {"Power": self.power_balance.generated}}
 
     def _get_stream_table_contents(self, time_point: float = 0) -> DataFrame:
-        streams = {"Boiler steam": self.boiler.outlet}
+        streams = {} if self.component("boiler") is None else {"Boiler steam": self.boiler.outlet}
         for level in self.levels:
             streams[f"{level} steam"] = self.header[level].steam_outlet
             streams[f"{level} condensate"] = self.header[level].condensate_inlet

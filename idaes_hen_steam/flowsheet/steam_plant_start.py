@@ -1,69 +1,148 @@
 """Starting values for the steam plant, and its Initializer."""
 
-from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from idaes.core.util.exceptions import InitializationError
 from idaes.core.util.model_statistics import degrees_of_freedom
-from pyomo.environ import Block, Constraint, Reference, value
+from pyomo.environ import Block, Constraint, Objective, Reference, units, value
 from pyomo.gdp import Disjunct
 from pyomo.network import Port
 
+from idaes_hen_steam.core.equipment.base import Conditions
+from idaes_hen_steam.core.plant_dispatch import Dispatcher, Operation, Setup
+from idaes_hen_steam.core.plant_form import Column
+from idaes_hen_steam.core.polynomials import Array
 from idaes_hen_steam.flowsheet import steam_plant_choices as choices
-from idaes_hen_steam.flowsheet.steam_plant_state import heat_per_mole, level_load
-from idaes_hen_steam.flowsheet.steam_plant_wiring import numbered
+from idaes_hen_steam.flowsheet.steam_plant_state import level_generation, level_load, specific_enthalpy
+from idaes_hen_steam.flowsheet.steam_plant_wiring import Installed
 from idaes_hen_steam.unit_models.initialization import PipInitializer, costing_of, initialize_unit_costing
+from idaes_hen_steam.unit_models.ports import is_inlet, state_behind
 from idaes_hen_steam.unit_models.states import flow_variable, guess, guess_flow, guess_like, guess_property
 
 
-def estimate_plant(plant: Block, loads: Mapping[str, float]) -> None:
-    """Go round the cycle once for the enthalpies, which fix the flows, and again with those flows."""
-    for level in plant.levels:
-        guess(plant.extraction(level).pressure, plant.level_pressure[level])
+def estimate_plant(plant: Block, loads: Array, setup: Setup | None) -> Operation:
+    """Go round the cycle for its enthalpies, let the linear form find the flows, and go round with those."""
+    for level, header in plant.header.items():
+        guess(header.steam_outlet_state[plant.now].pressure, plant.level_pressure[level])
     _go_round(plant)
-    mode = _set_flows(plant, loads)
+    dispatcher = Dispatcher(plant.data, _measured(plant), min(plant.data.flow_limit(loads[:-1].sum()), plant.flow_limit))
+    if setup is None:
+        decided, heated = choices.decided_switches(plant), choices.decided_heating(plant)
+        operation = dispatcher.choose(loads, decided=decided, heated=heated)
+    else:
+        operation = dispatcher.run(setup, loads)
+    _set_loads(plant, operation)
+    _set_flows(plant, operation)
     _go_round(plant)
-    for unit, level in plant.options:
-        estimate_option(plant, unit, level)
-    if plant.component("built_or_absent") is not None:
-        choices.select(plant.built_or_absent, plant.built if any(loads.values()) else plant.absent)
-    if plant.component("deaerator_choice") is not None and mode in plant.deaerator_modes:
-        choices.select(plant.deaerator_choice, plant.deaerator_mode[mode])
+    for disjunction, chosen in choices.disjuncts_for(plant, operation.setup):
+        choices.select(disjunction, chosen)
+    return operation
 
 
-def estimate_option(plant: Block, unit: Block, level: str) -> None:
+def _measured(plant: Block) -> Conditions:
+    """The conditions as the units give them, so that a changed or replaced machine counts as it is."""
+    outlets = {
+        (installed.name, branch): specific_enthalpy(state_behind(port, plant.now))
+        for installed in plant.installed
+        for branch, port in installed.outlets.items()
+    }
+    return replace(plant.conditions(), outlets=outlets)
+
+
+def _set_flow(plant: Block, port: Port, kilograms_a_second: float) -> None:
+    """At both ends of the port's pipe."""
+    for end in (port, *(end for arc in port.arcs() for end in arc.ports)):
+        state = state_behind(end, plant.now)
+        guess_flow(state, kilograms_a_second / value(state.mw))
+
+
+def _set_loads(plant: Block, operation: Operation) -> None:
+    for level, header in plant.header.items():
+        steam = specific_enthalpy(header.steam_outlet_state[plant.now])
+        latent = steam - specific_enthalpy(header.condensate_inlet_state[plant.now])
+        _set_flow(plant, header.steam_outlet, operation.amounts[Column("used", level)] / latent)
+        if level in plant.generating_levels:
+            ports = plant.feedwater_outlet[level], plant.steam_inlet[level]
+            raising = steam - specific_enthalpy(state_behind(ports[0], plant.now))
+            for port in ports:
+                _set_flow(plant, port, operation.amounts[Column("raised", level)] / raising)
+
+
+def _set_flows(plant: Block, operation: Operation) -> None:
+    for installed in plant.installed:
+        flows = {branch: operation.flow(installed.name, branch) for branch in installed.paths}
+        for branch, port in installed.paths.items():
+            _set_flow(plant, port, flows[branch])
+        if installed.metered is not None and flows:
+            _set_flow(plant, installed.metered, sum(flows.values()))
+
+
+def _go_round(plant: Block) -> None:
+    """Estimate each unit from its inlets and the flows of its paths, in the order that the water passes."""
+    now, has_deaerator = plant.now, plant.config.steam.deaerator is not None
+    if has_deaerator:
+        _run(plant, plant.deaerator, plant.feedwater_main)
+    for level, header in plant.header.items():
+        for source in header.sources():
+            guess(source[now].pressure, plant.level_pressure[level])
+        _run(plant, header)
+        if level in plant.generating_levels:
+            guess_like(state_behind(plant.steam_inlet[level], now), header.steam_outlet_state[now])
+    for installed in plant.installed:
+        _estimate_piece(plant, installed)
+    _run(plant, *plant.header.values())
+    if has_deaerator:
+        _estimate_makeup(plant)
+    plant.power_balance.estimate()
+
+
+def _estimate_piece(plant: Block, installed: Installed) -> None:
+    if installed.origin == "added":
+        return estimate_option(plant, installed)
+    unit = installed.unit
+    for name, place in installed.places.items():
+        if place.level is not None and not is_inlet(port := unit.component(name), plant.now):
+            guess(state_behind(port, plant.now).pressure, plant.level_pressure[place.level])
+    if hasattr(unit, "estimate"):
+        _run(plant, unit)
+    if unit is plant.component("boiler"):
+        _run(plant, plant.live_steam_main)
+    if unit is plant.component("turbine"):
+        _run(plant, *plant.desuperheater.values())
+
+
+def _estimate_makeup(plant: Block) -> None:
+    now, makeup = plant.now, plant.makeup_water.properties[plant.now]
+    guess_property(makeup, "enth_mol", units.convert(plant.conditions().makeup * units.kJ / units.kg * makeup.mw, units.J / units.mol))
+    guess_property(makeup, "temperature", plant.makeup_temperature)
+    lacking = plant.feedwater_main.drawn[now] - plant.deaerator.net_inflow(now)
+    guess_flow(makeup, value(lacking) + value(plant.deaerator.makeup_inlet_state[now].flow_mol))
+    _pass_on(plant.makeup_water)
+    _run(plant, plant.deaerator, plant.feedwater_main)
+
+
+def estimate_option(plant: Block, option: Installed) -> None:
     """Start an added unit idle, with its outlet at the conditions of the level that it feeds."""
-    for header in plant.header.values():
-        header.idle_branches()
-        _pass_on(header)
-    steam = plant.header[level].steam_inlet
+    unit = option.unit
+    _set_flow(plant, unit.inlet, 0.0)
+    _run(plant, unit.inlet.sources()[0].source.parent_block())
+    steam = plant.header[option.places["outlet"].level].steam_outlet
     for name, members in unit.outlet.vars.items():
-        _copy((unit.inlet if name.startswith("flow") else steam).vars[name], members)
+        from_inlet = name.startswith("flow") or (name == "pressure" and not hasattr(unit, "deltaP"))
+        _copy((unit.inlet if from_inlet else steam).vars[name], members)
     _pass_on(unit)
     initialize_unit_costing(costing_of(unit))
 
 
-def _go_round(plant: Block) -> None:
-    has_deaerator = plant.config.steam.deaerator is not None
-    taps = plant.heating_splitter.values() if has_deaerator else []
-    _run(plant.boiler, plant.turbine, *taps, *plant.desuperheater.values())
-    for header in plant.header.values():
-        steam, condensate = header.steam_inlet_state[plant.now], header.condensate_inlet_state[plant.now]
-        guess_like(condensate, steam)
-        guess_property(condensate, "enth_mol", condensate.enth_mol_sat_phase["Liq"])
-        guess_flow(condensate, steam.flow_mol)
-        header.idle_branches()
-        _run(header)
-    if has_deaerator:
-        _run(plant.condenser, plant.deaerator, plant.feedwater_splitter)
-    else:
-        _run(*plant.condensate_splitter.values())
-
-
-def _run(*in_order: Block) -> None:
+def _run(plant: Block, *in_order: Block) -> None:
+    """A unit decides the conditions of its outlets, and may decide the flow of an inlet, as a spray does."""
     for unit in in_order:
         unit.estimate()
         _pass_on(unit)
+        for port in unit.component_data_objects(Port, descend_into=False):
+            for arc in port.sources():
+                guess_flow(state_behind(arc.source, plant.now), state_behind(port, plant.now).flow_mol)
 
 
 def _pass_on(unit: Block) -> None:
@@ -78,68 +157,37 @@ def _copy(source: Any, destination: Any) -> None:
         guess(destination[index], variable)
 
 
-def _set_flows(plant: Block, loads: Mapping[str, float]) -> str:
-    """Set the flows that units draw, and return the deaerator's mode."""
-    now, has_deaerator = plant.now, plant.config.steam.deaerator is not None
-    supplied = {n: loads.get(n, 0.0) / heat_per_mole(plant, n) for n in plant.levels}
-    extracted = {n: supplied[n] / (1 + plant.desuperheater[n].spray_ratio(now)) for n in plant.levels}
-    for level in plant.levels:
-        if has_deaerator:
-            spray = plant.feedwater_splitter.state_at(numbered(plant, "branch", level))
-        else:
-            spray = plant.condensate_splitter[level].branch_state
-            guess_flow(plant.boiler.state_at(numbered(plant, "inlet", level))[now], extracted[level])
-        guess_flow(spray[now], supplied[level] - extracted[level])
-        guess_flow(plant.extraction(level), extracted[level])
-    if not has_deaerator:
-        return choices.COOLING
-    heating_level, balancing_flow = _balance_deaerator(plant, supplied)
-    guess_flow(plant.boiler.inlet_state[now], sum(extracted.values()) + balancing_flow)
-    for level in plant.heating_levels:
-        tapped = balancing_flow if level == heating_level else 0.0
-        guess_flow(plant.heating_splitter[level].branch_state[now], tapped)
-        guess_flow(plant.extraction(level), extracted[level] + tapped)
-    return choices.COOLING if heating_level is None else choices.heating_mode(heating_level)
-
-
-def _balance_deaerator(plant: Block, returned: Mapping[str, float]) -> tuple[str | None, float]:
-    """The level that heats the deaerator, or None if exhaust cools it, and the flow it takes."""
-    feedwater = plant.deaerator.outlet_state[plant.now]
-
-    def excess(state: Block) -> float:
-        return value(state.enth_mol - feedwater.enth_mol)
-
-    surplus = sum(returned[n] * excess(plant.header[n].condensate_inlet_state[plant.now]) for n in returned)
-    least = value(feedwater.pressure) * (1 - 1e-9)
-    hot_enough = [n for n in plant.heating_levels if value(plant.extraction(n).pressure) >= least]
-    if surplus < 0 and hot_enough:
-        return hot_enough[-1], -surplus / excess(plant.extraction(hot_enough[-1]))
-    return None, max(0.0, -surplus / excess(plant.condenser.properties_out[plant.now]))
-
-
 class SteamPlantInitializer(PipInitializer):
-    """Solves a steam plant alone, for the present flows at its steam outlets and the present pressures.
+    """Solves a steam plant alone, for the present flows at its ports and the present pressures.
 
-    The choices are set to suit those flows, and added units stay idle.
+    The choices and the free flows are set to suit those, at the case's prices. Added units stay idle.
     """
 
     def fix_initialization_states(self, model: Block) -> None:
-        model.estimate({level: level_load(model, level) for level in model.levels})
+        now = model.now
+        used = {level: level_load(model, level) for level in model.levels}
+        model.estimate(used, {level: level_generation(model, level) for level in model.generating_levels})
         model.level_pressure.fix()
         for header in model.header.values():
-            steam, condensate = header.steam_outlet_state[model.now], header.condensate_inlet_state
-            flow_variable(steam).fix()
-            guess_flow(condensate[model.now], steam.flow_mol)
-            condensate.fix_initialization_states()
-            for drawn in header.draws():
-                flow_variable(drawn[model.now]).fix()
+            flow_variable(header.steam_outlet_state[now]).fix()
+            header.condensate_inlet_state.fix_initialization_states()
+        for level in model.generating_levels:
+            flow_variable(state_behind(model.feedwater_outlet[level], now)).fix()
+            for variable in model.steam_inlet[level].iter_vars():
+                variable.fix()
+        for unit, _ in model.options:
+            flow_variable(state_behind(unit.inlet, now)).fix()
 
     def precheck(self, model: Block) -> None:
-        if freedom := degrees_of_freedom(_chosen_equations(model)):
+        if (freedom := degrees_of_freedom(_chosen_equations(model))) < 0:
             raise InitializationError(f"{model.name} has {freedom} degrees of freedom with its loads given")
 
     def initialization_routine(self, model: Block) -> Any:
-        return self.solve(_chosen_equations(model))
+        view = _chosen_equations(model)
+        decisions = [state_behind(port, model.now).flow_mol for piece in model.installed for port in piece.paths.values()]
+        decisions.append(model.power_balance.bought)
+        view.departure = Objective(expr=sum((decision - value(decision)) ** 2 for decision in decisions))
+        return self.solve(view)
 
 
 def _chosen_equations(plant: Block) -> Block:

@@ -9,7 +9,7 @@ from idaes.core.util.model_statistics import degrees_of_freedom
 from idaes.core.util.tables import create_stream_table_dataframe
 from pandas import DataFrame
 from pyomo.common.config import ConfigDict, ConfigValue, In
-from pyomo.environ import Var, units
+from pyomo.environ import Constraint, Var, units
 from pyomo.network import Port
 
 from idaes_hen_steam.errors import InputError
@@ -92,6 +92,14 @@ class WaterUnitData(UnitModelBlockData):
         block = self._add_stream(port, state, defined=False)
         require_properties(block[self.flowsheet().time.first()], self.required_properties, self.name)
         return block
+
+    def add_outlet_like(self, port: str, main: StateBlock) -> StateBlock:
+        """Add an outlet port at the pressure and enthalpy of `main`, and return its state block."""
+        time, outlet = self.flowsheet().time, self._add_stream(port, None, defined=False)
+        for name, unit in (("pressure", PRESSURE), ("enth_mol", ENTHALPY)):
+            rule = {t: equal(getattr(outlet[t], name), getattr(main[t], name), unit) for t in time}
+            self.add_component(f"{port}_{name}", Constraint(time, rule=rule, doc="As in its main"))
+        return outlet
 
     def _add_stream(self, port: str, state: str | None, defined: bool) -> StateBlock:
         self._state_names[port] = state or f"{port}_state"

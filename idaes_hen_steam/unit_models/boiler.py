@@ -65,15 +65,15 @@ class BoilerData(WaterUnitData):
         self.steam_temperature = Var(time, initialize=750, units=units.K, doc="Temperature of the steam")
         self.heat_duty = Var(time, initialize=0, units=units.W, doc="Heat that the water takes up")
 
-        @self.Constraint(time)
+        @self.Constraint(time, doc="All feedwater becomes steam")
         def material_balance(unit: Any, t: float) -> Any:
             return equal(steam[t].flow_mol, unit._feed_flow(t), FLOW)
 
-        @self.Constraint(time)
+        @self.Constraint(time, doc="The steam has its stated temperature")
         def outlet_temperature(unit: Any, t: float) -> Any:
             return steam[t].temperature == unit.in_package_temperature(unit.steam_temperature[t])
 
-        @self.Constraint(time)
+        @self.Constraint(time, doc="The heat that the water takes up")
         def energy_balance(unit: Any, t: float) -> Any:
             return equal(unit.heat_duty[t], unit._heat_taken_up(t), POWER)
 
@@ -83,7 +83,7 @@ class BoilerData(WaterUnitData):
         self.fuel_heating_value = Var(initialize=40e6, units=units.J / units.kg, doc="Heat in the fuel")
         self.fuel_flow = Var(time, initialize=0, units=units.kg / units.s, doc="Fuel burned")
 
-        @self.Constraint(time)
+        @self.Constraint(time, doc="The fuel that gives this heat")
         def firing(unit: Any, t: float) -> Any:
             released = unit.fuel_heating_value * unit.fuel_flow[t]
             return equal(unit.heat_duty[t], unit.efficiency * released, POWER)

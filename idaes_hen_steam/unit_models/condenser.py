@@ -10,8 +10,8 @@ Condenser: type
 class CondenserData(CondensingUnitData):
     """Condenses exhaust steam to saturated liquid.
 
-    Ports: ``inlet``, ``outlet``. With the inlet fixed, ``heat_duty`` (W, positive, given to the
-    coolant) is calculated. ``temperature`` is the saturation temperature.
+    Ports: ``inlet``, any ``further_inlets``, ``outlet``. With the inlets fixed, ``heat_duty`` (W, positive,
+    given to the coolant) is calculated. ``temperature`` is the saturation temperature.
 
     Equations::
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from pyomo.common.config import ConfigValue, ListOf
 from pyomo.environ import Var, units, value
 
 from idaes_hen_steam.unit_models.base import ENTHALPY, FLOW, POWER, PRESSURE, WaterUnitData, equal
@@ -9,14 +10,19 @@ from idaes_hen_steam.unit_models.states import guess, guess_flow, guess_like, gu
 
 
 class CondensingUnitData(WaterUnitData):
-    """Condenses all the steam at its inlet, at constant pressure. `heat_duty` is the heat given up."""
+    """Condenses all the steam at its inlets, at constant pressure. `heat_duty` is the heat given up."""
 
     required_properties: tuple[str, ...] = ("enth_mol_sat_phase", "temperature_sat")
+
+    CONFIG = WaterUnitData.CONFIG()
+    CONFIG.declare("further_inlets", ConfigValue([], ListOf(str), "Names of more steam ports, beside 'inlet'"))
 
     def build(self) -> None:
         super().build()
         time = self.flowsheet().time
         steam = self.add_inlet("inlet", "properties_in")
+        for port in self.config.further_inlets:
+            self.add_inlet(port)
         condensate = self.add_outlet("outlet", "properties_out")
         self.heat_duty = Var(time, initialize=0, units=units.W, doc="Heat that the steam gives up")
 
@@ -28,21 +34,30 @@ class CondensingUnitData(WaterUnitData):
         def energy_input(unit: Any, t: float) -> Any:
             return -unit.heat_duty[t]
 
-        @self.Constraint(time)
-        def material_balance(_: Any, t: float) -> Any:
-            return equal(condensate[t].flow_mol, steam[t].flow_mol, FLOW)
+        @self.Constraint(time, doc="All steam condenses")
+        def material_balance(unit: Any, t: float) -> Any:
+            return equal(condensate[t].flow_mol, unit._inflow(t), FLOW)
 
-        @self.Constraint(time)
+        @self.Constraint(time, doc="There is no pressure drop")
         def pressure_balance(_: Any, t: float) -> Any:
             return equal(condensate[t].pressure, steam[t].pressure, PRESSURE)
 
-        @self.Constraint(time)
+        @self.Constraint(time, doc="The condensate is saturated")
         def saturated_outlet(_: Any, t: float) -> Any:
             return equal(condensate[t].enth_mol, condensate[t].enth_mol_sat_phase["Liq"], ENTHALPY)
 
-        @self.Constraint(time)
+        @self.Constraint(time, doc="The heat that the steam gives up")
         def energy_balance(unit: Any, t: float) -> Any:
-            return equal(unit.heat_duty[t], steam[t].flow_mol * unit._enthalpy_drop(t), POWER)
+            return equal(unit.heat_duty[t], unit._heat_given_up(t), POWER)
+
+    def _steam(self, t: float) -> list[Any]:
+        return [self.state_at(port)[t] for port in ("inlet", *self.config.further_inlets)]
+
+    def _inflow(self, t: float) -> Any:
+        return sum(steam.flow_mol for steam in self._steam(t))
+
+    def _heat_given_up(self, t: float) -> Any:
+        return sum(steam.flow_mol * (steam.enth_mol - self.properties_out[t].enth_mol) for steam in self._steam(t))
 
     def _enthalpy_drop(self, t: float) -> Any:
         return self.properties_in[t].enth_mol - self.properties_out[t].enth_mol
@@ -60,8 +75,8 @@ class CondensingUnitData(WaterUnitData):
             )
             if self.heat_duty[t].fixed and heat_per_flow > 0:
                 guess_flow(steam, self.heat_duty[t].value / heat_per_flow)
-            guess_flow(condensate, steam.flow_mol)
-            guess(self.heat_duty[t], value(steam.flow_mol) * heat_per_flow)
+            guess_flow(condensate, self._inflow(t))
+            guess(self.heat_duty[t], units.convert(self._heat_given_up(t), units.W))
 
     def _get_performance_contents(self, time_point: float = 0) -> dict[str, Any]:
         return {

@@ -2,18 +2,19 @@
 
 from typing import Any
 
-from pyomo.common.config import ConfigValue, ListOf
+from pyomo.common.config import Bool, ConfigValue, ListOf
 from pyomo.environ import units
 
 from idaes_hen_steam.unit_models.base import (
     ENTHALPY,
     FLOW,
     POWER,
+    PRESSURE,
     WaterUnitData,
     declare_documented_block,
     equal,
 )
-from idaes_hen_steam.unit_models.states import guess_flow, guess_property
+from idaes_hen_steam.unit_models.states import guess_flow, guess_like, guess_property
 
 Deaerator: type
 
@@ -25,13 +26,14 @@ class DeaeratorData(WaterUnitData):
     Ports: ``condensate_inlet`` and ``steam_inlet`` (or one for each name in ``inlet_list``),
     ``outlet``. Fix ``outlet.pressure`` and the inlets, except for one flow. That flow is calculated:
     the steam that warms cold condensate, or the cold water that cools hot condensate. Pump work is
-    neglected, so the inlets may be at any pressure.
+    neglected, so the inlets may be at any pressure. With ``has_vent``, saturated steam may leave by
+    ``vent_outlet``; fix its flow, or leave it as the one that is calculated.
 
     Equations::
 
-        outlet flow = sum of inlet flows
+        outlet flow = sum of inlet flows - vent flow
         outlet enthalpy = enthalpy of saturated liquid
-        sum of inlet flow * (inlet enthalpy - outlet enthalpy) = 0
+        sum of inlet flow * (inlet enthalpy - outlet enthalpy) = vent flow * latent heat
 
     Example:
         >>> from idaes.core import FlowsheetBlock
@@ -59,28 +61,46 @@ class DeaeratorData(WaterUnitData):
         "inlet_list",
         ConfigValue(["condensate_inlet", "steam_inlet"], ListOf(str), "Names of the inlet ports"),
     )
+    CONFIG.declare("has_vent", ConfigValue(False, Bool, "Whether surplus heat may leave as flash steam"))
 
     def build(self) -> None:
         super().build()
         time = self.flowsheet().time
         inlets = [self.add_inlet(port) for port in self.config.inlet_list]
         outlet = self.add_outlet("outlet")
+        vents = [self._add_vent()] if self.config.has_vent else []
 
-        @self.Constraint(time)
+        @self.Constraint(time, doc="What is not vented becomes feedwater")
         def material_balance(unit: Any, t: float) -> Any:
-            return equal(outlet[t].flow_mol, unit._inflow(t), FLOW)
+            return equal(outlet[t].flow_mol, unit.net_inflow(t), FLOW)
 
-        @self.Constraint(time)
+        @self.Constraint(time, doc="The feedwater is saturated")
         def saturated_outlet(_: Any, t: float) -> Any:
             return equal(outlet[t].enth_mol, outlet[t].enth_mol_sat_phase["Liq"], ENTHALPY)
 
-        @self.Constraint(time)
+        @self.Constraint(time, doc="No heat is added or lost")
         def energy_balance(_: Any, t: float) -> Any:
             surplus = sum(inlet[t].flow_mol * (inlet[t].enth_mol - outlet[t].enth_mol) for inlet in inlets)
-            return units.convert(surplus, POWER) == 0
+            flashed = sum(vent[t].flow_mol * (vent[t].enth_mol - outlet[t].enth_mol) for vent in vents)
+            return units.convert(surplus - flashed, POWER) == 0
 
-    def _inflow(self, t: float) -> Any:
-        return sum(self.state_at(port)[t].flow_mol for port in self.config.inlet_list)
+    def _add_vent(self) -> Any:
+        time, vent, outlet = self.flowsheet().time, self.add_outlet("vent_outlet"), self.outlet_state
+
+        @self.Constraint(time, doc="The vent is at the deaerator's pressure")
+        def vent_pressure(_: Any, t: float) -> Any:
+            return equal(vent[t].pressure, outlet[t].pressure, PRESSURE)
+
+        @self.Constraint(time, doc="Flash steam is saturated")
+        def saturated_vent(_: Any, t: float) -> Any:
+            return equal(vent[t].enth_mol, outlet[t].enth_mol_sat_phase["Vap"], ENTHALPY)
+
+        return vent
+
+    def net_inflow(self, t: float) -> Any:
+        """What enters, less what is vented."""
+        entering = sum(self.state_at(port)[t].flow_mol for port in self.config.inlet_list)
+        return entering - self.vent_outlet_state[t].flow_mol if self.config.has_vent else entering
 
     def demand_driven_inlets(self) -> list[str]:
         return list(reversed(self.config.inlet_list))
@@ -88,7 +108,10 @@ class DeaeratorData(WaterUnitData):
     def estimate(self) -> None:
         for t, outlet in self.outlet_state.items():
             guess_property(outlet, "enth_mol", outlet.enth_mol_sat_phase["Liq"])
-            guess_flow(outlet, self._inflow(t))
+            if self.config.has_vent:
+                guess_like(self.vent_outlet_state[t], outlet)
+                guess_property(self.vent_outlet_state[t], "enth_mol", outlet.enth_mol_sat_phase["Vap"])
+            guess_flow(outlet, self.net_inflow(t))
 
     def _get_performance_contents(self, time_point: float = 0) -> dict[str, Any]:
         outlet = self.outlet_state[time_point]

@@ -65,19 +65,19 @@ class DesuperheaterData(WaterUnitData):
             initialize=1, mutable=True, units=units.J / units.mol, doc="Width of the wet-to-dry corner"
         )
 
-        @self.Constraint(time)
+        @self.Constraint(time, doc="The spray joins the steam")
         def material_balance(_: Any, t: float) -> Any:
             return equal(outlet[t].flow_mol, steam[t].flow_mol + water[t].flow_mol, FLOW)
 
-        @self.Constraint(time)
+        @self.Constraint(time, doc="There is no pressure drop")
         def pressure_balance(_: Any, t: float) -> Any:
             return equal(outlet[t].pressure, steam[t].pressure, PRESSURE)
 
-        @self.Constraint(time)
+        @self.Constraint(time, doc="No superheat is left")
         def saturated_outlet(unit: Any, t: float) -> Any:
             return equal(outlet[t].enth_mol, unit._outlet_enthalpy(t), ENTHALPY)
 
-        @self.Constraint(time)
+        @self.Constraint(time, doc="The superheat evaporates the spray")
         def energy_balance(_: Any, t: float) -> Any:
             given = steam[t].flow_mol * (steam[t].enth_mol - outlet[t].enth_mol)
             return equal(given, water[t].flow_mol * (outlet[t].enth_mol - water[t].enth_mol), POWER)

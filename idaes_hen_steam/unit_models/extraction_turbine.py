@@ -21,10 +21,10 @@ from idaes_hen_steam.unit_models.states import (
     flow_variable,
     guess,
     guess_flow,
+    guess_isentropic,
     guess_like,
     guess_property,
     guess_steam_temperature,
-    has_property,
     require_properties,
 )
 
@@ -134,12 +134,12 @@ class ExtractionTurbineData(WaterUnitData):
         def power(unit: Any, t: float) -> Any:
             return -unit.generator_efficiency * unit.work_mechanical[t]
 
-        @self.Constraint(time)
+        @self.Constraint(time, doc="All steam leaves by some section")
         def material_balance(unit: Any, t: float) -> Any:
             leaving = sum(unit._after(k)[t].flow_mol for k in unit.sections)
             return equal(unit.inlet_state[t].flow_mol, leaving, FLOW)
 
-        @self.Constraint(time)
+        @self.Constraint(time, doc="The work is the enthalpy that the steam loses")
         def energy_balance(unit: Any, t: float) -> Any:
             return equal(unit.work_mechanical[t], unit._work(t), POWER)
 
@@ -150,20 +150,20 @@ class ExtractionTurbineData(WaterUnitData):
         for k in self.isentropic_sections:
             self.add_state(f"isentropic_state_{k}")
 
-        @self.Constraint(*index)
+        @self.Constraint(*index, doc="A unit flow")
         def isentropic_flow(unit: Any, t: float, k: int) -> Any:
             # Only its intensive properties matter, and a unit flow keeps clear of the bound at zero.
             return equal(unit._isentropic(k)[t].flow_mol, 1 * FLOW, FLOW)
 
-        @self.Constraint(*index)
+        @self.Constraint(*index, doc="At the section's outlet")
         def isentropic_pressure(unit: Any, t: float, k: int) -> Any:
             return equal(unit._isentropic(k)[t].pressure, unit._after(k)[t].pressure, PRESSURE)
 
-        @self.Constraint(*index)
+        @self.Constraint(*index, doc="At the section's inlet")
         def isentropic_entropy(unit: Any, t: float, k: int) -> Any:
             return unit._isentropic(k)[t].entr_mol == unit._after(k - 1)[t].entr_mol
 
-        @self.Constraint(*index)
+        @self.Constraint(*index, doc="By the isentropic efficiency")
         def expansion(unit: Any, t: float, k: int) -> Any:
             return equal(unit._after(k)[t].enth_mol, unit._enthalpy_by_efficiency(t, k), ENTHALPY)
 
@@ -176,11 +176,11 @@ class ExtractionTurbineData(WaterUnitData):
         )
         self.outlet_quality = Var(time, self.quality_sections, initialize=0.9, doc="Stated vapour fraction")
 
-        @self.Constraint(time, self.temperature_sections)
+        @self.Constraint(time, self.temperature_sections, doc="The outlet has its stated temperature")
         def stated_temperature(unit: Any, t: float, k: int) -> Any:
             return unit._after(k)[t].temperature == unit.in_package_temperature(unit.outlet_temperature[t, k])
 
-        @self.Constraint(time, self.quality_sections)
+        @self.Constraint(time, self.quality_sections, doc="The outlet has its stated quality")
         def stated_quality(unit: Any, t: float, k: int) -> Any:
             return equal(unit._after(k)[t].enth_mol, unit._enthalpy_by_quality(t, k), ENTHALPY)
 
@@ -222,12 +222,9 @@ class ExtractionTurbineData(WaterUnitData):
         elif k in self.quality_sections:
             guess_property(after, "enth_mol", self._enthalpy_by_quality(t, k))
         else:
-            ideal, entropy = self._isentropic(k)[t], value(before.entr_mol)
-            guess(ideal.pressure, after.pressure)
+            ideal = self._isentropic(k)[t]
+            guess_isentropic(ideal, before, after.pressure)
             guess_flow(ideal, 1)
-            if not has_property(ideal, "entr_mol", entropy):
-                guess_property(ideal, "enth_mol", before.enth_mol)
-                guess_property(ideal, "entr_mol", entropy)
             guess_like(after, ideal)
             guess_property(after, "enth_mol", self._enthalpy_by_efficiency(t, k))
 

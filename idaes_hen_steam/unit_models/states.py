@@ -95,6 +95,15 @@ def guess_property(state: StateBlockData, name: str, target: float) -> None:
     guess(variable, found)
 
 
+def guess_isentropic(ideal: StateBlockData, inlet: StateBlockData, pressure: float) -> None:
+    """Start `ideal` at this pressure and the entropy of `inlet`."""
+    entropy = value(inlet.entr_mol)
+    guess(ideal.pressure, pressure)
+    if not has_property(ideal, "entr_mol", entropy):
+        guess_property(ideal, "enth_mol", inlet.enth_mol)
+        guess_property(ideal, "entr_mol", entropy)
+
+
 def guess_steam_temperature(state: StateBlockData, temperature: float) -> None:
     """Start `state` as superheated steam at `temperature`."""
     if has_property(state, "temperature", temperature):
