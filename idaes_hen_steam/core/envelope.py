@@ -37,7 +37,7 @@ class Plan:
     """One choice, over loads where its cost is convex."""
 
     def __init__(self, choice: Any, first: Reading) -> None:
-        self.choice = choice
+        self.choice, self.origin = choice, first.loads
         self._offsets, self._slopes = np.empty(0), np.empty((0, first.loads.size))
         self.add(first)
 
@@ -73,6 +73,21 @@ class Envelope:
         if is_new := reading.cost < self.cost(reading.loads) - tolerance:
             self.plans.append(Plan(choice, reading))
         return is_new
+
+    def add(self, choice: Hashable, loads: Array, tolerance: float) -> Reading | None:
+        """Read a choice at these loads, and keep its plane even if another choice is cheaper there."""
+        if (reading := self._read(choice, loads)) is None:
+            return None
+        plan = min((p for p in self.plans if p.choice == choice), key=lambda p: p.cost(loads), default=None)
+        if plan is None or plan.cost(loads) > reading.cost + tolerance:
+            self.plans.append(Plan(choice, reading))
+        elif plan.cost(loads) < reading.cost - tolerance:
+            plan.add(reading)
+        return reading
+
+    @property
+    def size(self) -> int:
+        return sum(len(plan.planes) for plan in self.plans)
 
     def tighten(self, samples: Iterable[Array], tolerance: float, leniency: float = 0.0) -> bool:
         """Add planes until the envelope is no more than `tolerance` too low at these loads. True if any were.

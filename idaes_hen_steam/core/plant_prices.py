@@ -10,8 +10,8 @@ from idaes_hen_steam.core import water
 from idaes_hen_steam.core.envelope import Envelope
 from idaes_hen_steam.core.offer import LevelOffer, Loads, SteamOffer
 from idaes_hen_steam.core.plant import Plant
-from idaes_hen_steam.core.plant_dispatch import PENALTY, Dispatcher, Operation, as_vector
-from idaes_hen_steam.core.plant_faults import check_plant, shortfall
+from idaes_hen_steam.core.plant_dispatch import PENALTY, Dispatcher, Operation, Setup, as_vector
+from idaes_hen_steam.core.plant_faults import SEVERE, check_plant, shortfall
 from idaes_hen_steam.core.polynomials import Array
 
 # Where free pressures are priced, as shares of their range. The planes hold at the middle one.
@@ -124,14 +124,23 @@ class PlantPrices:
         plans = (tuple(plane.tariff(self.steep) for plane in plan.planes) for plan in self._envelope.plans)
         return SteamOffer(self._levels, tuple(plans))
 
-    def operation(self, loads: Array) -> Operation:
-        """The cheapest known plan at work, with free pressures in the middle of their ranges."""
+    def setup_for(self, loads: Array) -> Setup:
+        """What the offer says to build for these loads."""
         self._envelope.tighten([loads], _FINE * self._size)
-        return self._dispatcher.run(self._envelope.cheapest(loads).choice, loads)
+        return self._envelope.cheapest(loads).choice
+
+    def known_setups(self) -> list[tuple[Setup, Array]]:
+        """What each plan builds, and loads for which that is the cheapest."""
+        return [(plan.choice, plan.origin) for plan in self._envelope.plans]
+
+    def nearest_operation(self, loads: Array) -> Operation:
+        """The cheapest at these loads, or if the plant cannot serve them, at the nearest that it can."""
+        ceiling = np.maximum(self._ceiling, loads)
+        return self._dispatcher.choose(loads, ceiling=ceiling, inertia=5 * self.steep, severity=SEVERE, gap=_GAP)
 
     def likely_prices(self) -> dict[str, float]:
         """$/(kW y) for each level."""
-        slopes = self.operation(self.likely).slopes
+        slopes = self._envelope.cheapest(self.likely).slopes(self.likely)
         return {level.name: float(slope) for level, slope in zip(self.plant.levels, slopes, strict=False)}
 
     def shortfall(self, loads: Loads) -> str:

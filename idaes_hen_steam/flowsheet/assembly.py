@@ -15,9 +15,10 @@ from idaes_hen_steam.costing import HenSteamCosting
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.flowsheet.connections import estimate_steam
 from idaes_hen_steam.flowsheet.steam_plant import SteamPlant
+from idaes_hen_steam.flowsheet.steam_plant_choices import bound_state
 from idaes_hen_steam.properties import CoolPropSteamParameterBlock
 from idaes_hen_steam.unit_models.network import HeatExchangerNetwork
-from idaes_hen_steam.unit_models.network.layout import Slot
+from idaes_hen_steam.core.network import Slot
 from idaes_hen_steam.unit_models.states import require_properties
 
 _SATURATED_WATER = ("flow_mol", "enth_mol", "pressure", "mw", "enth_mol_sat_phase", "temperature_sat")
@@ -86,12 +87,12 @@ def _fill(flowsheet: Any, case: Case, package: Any, units: Any, network_argument
             flowsheet.steam_properties = package
         _check_package(flowsheet, package)
         water = {"property_package": package}
-        demand = sum(stream.duty for stream in case.streams if stream.kind == "cold")
         flowsheet.steam_plant = SteamPlant(
             steam=case.steam,
+            carbon=case.carbon,
             kelvin_offset=case.kelvin_offset,
             units=units,
-            max_duty=2 * demand + _HOST_DUTY * bool(network_arguments["heating"]),
+            max_duty=_most_duty(case, network_arguments["heating"], network_arguments["cooling"]),
             **water,
         )
         flowsheet.steam_plant.add_costing(flowsheet.costing)
@@ -100,6 +101,13 @@ def _fill(flowsheet: Any, case: Case, package: Any, units: Any, network_argument
     if case.steam:
         _connect(flowsheet)
     flowsheet.costing.cost_process()
+
+
+def _most_duty(case: Case, heating: Sequence[Any], cooling: Sequence[Any]) -> float:
+    """kW that the heaters and generators stay well under."""
+    generates = case.steam is not None and any(level.generation for level in case.steam.levels)
+    known = sum(stream.duty for stream in case.streams if stream.kind == "cold" or generates)
+    return 2 * known + _HOST_DUTY * bool(heating or (cooling and generates))
 
 
 def _check_package(flowsheet: Any, package: Any) -> None:
@@ -124,5 +132,18 @@ def _connect(flowsheet: Any) -> None:
         rule=lambda _, n: (network.condensate_outlet[n], plant.condensate_inlet[n]),
         directed=True,
     )
+    if generating := list(plant.generating_levels):
+        arcs.feedwater = Arc(
+            generating, rule=lambda _, n: (plant.feedwater_outlet[n], network.feedwater_inlet[n]), directed=True
+        )
+        arcs.raised_steam = Arc(
+            generating, rule=lambda _, n: (network.steam_outlet[n], plant.steam_inlet[n]), directed=True
+        )
+        for raiser in network.steam_generator.values():
+            for state in (raiser.control_volume.properties_in, raiser.control_volume.properties_out):
+                bound_state(plant, state[plant.now])
+    for load in network.steam_load.values():
+        for state in (load.properties_in, load.properties_out):
+            bound_state(plant, state[plant.now])
     TransformationFactory("network.expand_arcs").apply_to(arcs)
     estimate_steam(network)

@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from typing import Any
 
-from pyomo.environ import value
 from scipy.optimize import brentq
 
 from idaes_hen_steam.core.saturation import SATURATION_ERROR, saturation_temperature
 from idaes_hen_steam.flowsheet.steam_plant import SteamPlantData
-from idaes_hen_steam.unit_models.network.exchanger import set_free
+from idaes_hen_steam.unit_models.network.steam_side import estimate_steam_side, water_inlets
+from idaes_hen_steam.unit_models.states import guess
+from idaes_hen_steam.core.offer import Loads
+from idaes_hen_steam.core.plant_dispatch import Setup
 
 
 def costing_of(network: Any) -> Any | None:
@@ -19,12 +21,8 @@ def costing_of(network: Any) -> Any | None:
 
 def plant_of(network: Any) -> Any | None:
     """The steam plant that supplies the network; None if it has no steam, or the user wired their own."""
-    sources = [arc.source.parent_block() for port in _steam_inlets(network) for arc in port.sources()]
+    sources = [arc.source.parent_block() for port in water_inlets(network) for arc in port.sources()]
     return next((block for block in sources if isinstance(block, SteamPlantData)), None)
-
-
-def _steam_inlets(network: Any) -> list[Any]:
-    return [network.steam_inlet[level] for level in network.levels]
 
 
 def free_pressures(network: Any) -> dict[str, Any]:
@@ -56,14 +54,24 @@ def aim_pressures(network: Any, temperatures: Sequence[float]) -> None:
         )
 
 
-def estimate_steam(network: Any) -> None:
+def loads_of(network: Any) -> Loads:
+    """What the network now asks of its plant."""
+    used, raised = (
+        tuple(max(variable.value, 0.0) for variable in by_level.values())
+        for by_level in (network.level_duty, network.level_generation)
+    )
+    return Loads(used, raised, max(network.utility_co2.value, 0.0))
+
+
+def estimate_steam(network: Any, setup: Setup | None = None) -> None:
     """Give the steam plant and the network's steam side the values that suit the network's loads."""
     plant, time = plant_of(network), network.flowsheet().time.first()
     if plant is not None:
-        plant.estimate({level: network.level_duty[level].value for level in network.levels})
-    for level, inlet in zip(network.levels, _steam_inlets(network), strict=True):
+        used, raised, co2 = loads_of(network)
+        by_level = (dict(zip(network.levels, loads, strict=True)) for loads in (used, raised))
+        plant.estimate(*by_level, utility_co2=co2, setup=setup)
+    for inlet in water_inlets(network):
         for arc in inlet.sources():
             for name, variable in inlet.vars.items():
-                set_free(variable[time], value(arc.source.vars[name][time]))
-        network.steam_load[level].estimate()
-        set_free(network.level_temperature[level], value(network.steam_load[level].temperature[time]))
+                guess(variable[time], arc.source.vars[name][time])
+    estimate_steam_side(network)

@@ -15,6 +15,8 @@ Choice = frozenset[str]
 
 # Up to this many combinations are all tried; of more, those met in a descent one disjunction at a time.
 MOST_COMBINATIONS = 16
+# With more disjunctions than this, the descent leaves the case's own equipment to the plant's linear form.
+MOST_VARIED = 10
 
 
 def _options(block: Any) -> list[list[Choice]]:
@@ -58,24 +60,35 @@ class Chooser:
                 disjunct.deactivate()
         return all(value(rule.expr, exception=False) is not False for rule in self._logic)
 
-    def combinations(self) -> Iterator[Choice]:
-        """All of them, or the first few."""
-        for parts in itertools.islice(itertools.product(*self.options), MOST_COMBINATIONS):
-            yield Choice().union(*parts)
+    def changed(self, choice: Choice, disjuncts: Choice) -> Choice:
+        """`choice` with these disjuncts in place of their rivals, as far as they are open."""
+        parts = []
+        for options in self.options:
+            wanted = (option for given in (disjuncts, choice) for option in options if option <= given)
+            parts.append(next(wanted, options[0]))
+        return Choice().union(*parts)
 
-    def explore(self, cost: Callable[[Choice], float]) -> None:
-        """Call `cost` once on each combination that is worth trying."""
+    def neighbours(self, choice: Choice) -> Iterator[Choice]:
+        """`choice`, and then those that differ from it in one disjunction."""
+        yield choice
+        for options in self.options:
+            yield from (self.changed(choice, option) for option in options if not option <= choice)
+
+    def explore(self, cost: Callable[[Choice], float], start: Choice, settled: Choice) -> None:
+        """Call `cost` once on each combination that is worth trying.
+
+        Where they are many, it descends from `start`, and leaves alone the disjunctions in `settled`.
+        """
         if math.prod(map(len, self.options)) <= MOST_COMBINATIONS:
-            for choice in self.combinations():
-                cost(choice)
+            for parts in itertools.product(*self.options):
+                cost(Choice().union(*parts))
             return
-        costs: dict[tuple[Choice, ...], float] = {}
-        best, previous = tuple(options[0] for options in self.options), None
+        open_ = [options for options in self.options if not any(option & settled for option in options)]
+        costs, best, previous = {start: cost(start)}, start, None
         while best != previous:
             previous = best
-            for index, options in enumerate(self.options):
-                for option in options:
-                    parts = (*best[:index], option, *best[index + 1 :])
-                    if parts not in costs:
-                        costs[parts] = cost(Choice().union(*parts))
+            for options in self.options if len(self.options) <= MOST_VARIED else open_:
+                for trial in [self.changed(best, option) for option in options]:
+                    if trial not in costs:
+                        costs[trial] = cost(trial)
                 best = min(costs, key=costs.__getitem__)

@@ -4,21 +4,17 @@ from collections.abc import Container
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
-from pyomo.core.expr import identify_variables
-from pyomo.environ import Block, Constraint, NonNegativeReals, Param, Suffix, Var, value
+from pyomo.environ import Block, Constraint, NonNegativeReals, Param, Set, Suffix, Var, value
 
+from idaes_hen_steam.core.polynomials import Array
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.flowsheet.connections import estimate_steam
 from idaes_hen_steam.solve.choices import Choice, Chooser
 from idaes_hen_steam.solve.clock import OUT_OF_TIME
 from idaes_hen_steam.solve.subsolvers import SubSolvers
 from idaes_hen_steam.solve.workspace import Workspace, live_variables, networks_of, restore, snapshot
-from idaes_hen_steam.unit_models.network.exchanger import set_free
+from idaes_hen_steam.unit_models.network.values import set_free
 from idaes_hen_steam.unit_models.network.host import check_directions, read_hosts
-
-Vector = NDArray[np.float64]
-"""A figure for every steam level of every network, in order."""
 
 # $/(kW y) for a load that the plant does not meet: a hundred times what steam usually costs.
 PENALTY = 2e4
@@ -27,16 +23,20 @@ STIFFNESS = 1e8
 
 
 class Reading(NamedTuple):
-    """The objective at some loads, and its slope. `met` are the loads that the plant could supply."""
+    """The objective at some loads, and its slopes. `penalty` is its part for loads that are not met.
 
-    loads: Vector
+    Loads are those of every network in turn, each ordered as by `as_vector`. `temperatures` are the levels'.
+    """
+
+    loads: Array
     cost: float
-    prices: Vector
-    met: Vector
-    temperatures: Vector
+    penalty: float
+    slopes: Array
+    temperatures: Array
 
-    def at(self, loads: Vector) -> float:
-        return self.cost + float(self.prices @ (loads - self.loads))
+
+def _load_variables(network: Any) -> list[Any]:
+    return [*network.level_duty.values(), *network.level_generation.values(), network.utility_co2]
 
 
 class Probe:
@@ -44,38 +44,30 @@ class Probe:
 
     def __init__(self, workspace: Workspace, solvers: SubSolvers) -> None:
         self._solvers = solvers
-        self.model = model = workspace.copy([((), None)] * len(workspace.networks))
+        self.model = model = workspace.bare()
         self.networks = networks_of(model)
         self.chooser = Chooser(model)
         self.weights = [1.0] * len(self.networks)
-        if any(network.candidates for network in workspace.networks):
-            self._drop_constraints_on_exchangers()
         model.del_component("dual")
         model.dual = Suffix(direction=Suffix.IMPORT)
         model.hen_steam_penalty = self.penalty = Param(initialize=PENALTY, mutable=True)
         for network in self.networks:
             self._add_pins(network)
-        self._levels = [(network, level) for network in self.networks for level in network.levels]
         self._start = snapshot(model)
 
-    def _drop_constraints_on_exchangers(self) -> None:
-        for constraint in self.model.component_data_objects(Constraint, active=True):
-            if any(v.model() is not self.model for v in identify_variables(constraint.expr)):
-                constraint.deactivate()
-
     def _add_pins(self, network: Any) -> None:
+        loads = _load_variables(network)
         network.pins = pins = Block()
-        pins.load = Param(network.levels, initialize=0.0, mutable=True)
-        pins.shortfall = Var(network.levels, within=NonNegativeReals, initialize=0)
-        pins.surplus = Var(network.levels, within=NonNegativeReals, initialize=0)
+        pins.index_of_load = index = Set(initialize=[n for n, load in enumerate(loads) if not load.fixed])
+        pins.load = Param(index, initialize=0.0, mutable=True)
+        pins.shortfall = Var(index, within=NonNegativeReals, initialize=0)
+        pins.surplus = Var(index, within=NonNegativeReals, initialize=0)
         pins.supply = Constraint(
-            network.levels,
-            rule=lambda _, level: (
-                network.level_duty[level] + pins.shortfall[level] - pins.surplus[level] == pins.load[level]
-            ),
+            index, rule=lambda _, n: loads[n] + pins.shortfall[n] - pins.surplus[n] == pins.load[n]
         )
-        for level in network.levels:
-            network.level_duty[level].setlb(network.level_duty[level].lb or 0)
+        # The CO2 has no bound, so that a carbon limit can be broken at the penalty too.
+        for load in loads[:-1]:
+            load.setlb(load.lb or 0)
         for name in network.hosts:
             network.duty[name].setlb(None)  # So that a host that runs the wrong way solves, and is named.
         network.balances.exchanger_total.deactivate()
@@ -83,7 +75,7 @@ class Probe:
 
     def _pin_cost(self, network: Any, unknown: Container[Any]) -> Any:
         pins = network.pins
-        unmet = sum(pins.shortfall[level] + pins.surplus[level] for level in network.levels)
+        unmet = sum(pins.shortfall.values()) + sum(pins.surplus.values())
         moved = sum((v / v.value - 1) ** 2 for v in live_variables(network) if v not in unknown)
         return network.exchanger_cost - self.penalty * unmet - STIFFNESS * moved == 0
 
@@ -103,19 +95,22 @@ class Probe:
             "consistent, and initialize any units of your own first."
         )
 
-    def read(self, choice: Choice, loads: Vector) -> Reading | None:
+    def read(self, choice: Choice, loads: Array) -> Reading | None:
         """None if the flowsheet does not solve with these disjuncts."""
         restore(self.model, self._start)
         if not self.chooser.select(choice):
             return None
-        for (network, level), load in zip(self._levels, loads, strict=True):
-            network.pins.load[level] = float(load)
-            set_free(network.level_duty[level], float(load))
+        supplies = {}
+        places = [(n, i, v) for n in self.networks for i, v in enumerate(_load_variables(n))]
+        for place, (network, index, variable) in enumerate(places):
+            if index in network.pins.index_of_load:
+                network.pins.load[index] = float(loads[place])
+                set_free(variable, float(loads[place]))
+                supplies[place] = network.pins.supply[index]
         for network in self.networks:
             estimate_steam(network)
-        supplies = [network.pins.supply[level] for network, level in self._levels]
         costs = [network.pins.cost for network in self.networks]
-        if not self._solvers.solve_nlp(self.model, keep=supplies + costs):
+        if not self._solvers.solve_nlp(self.model, keep=[*supplies.values(), *costs]):
             return None
         self.weights = [self.model.dual[constraint] for constraint in costs]
         for network, weight in zip(self.networks, self.weights, strict=True):
@@ -124,10 +119,12 @@ class Probe:
                     f"the objective does not count the cost of {network.name} as a cost: add its costing "
                     "block's total_annual_cost to a minimised objective, or subtract it from a maximised one"
                 )
+        slopes = [self.model.dual[supplies[place]] if place in supplies else 0.0 for place in range(loads.size)]
+        unmet = np.abs([variable.value for _, _, variable in places] - loads).sum()
         return Reading(
             loads,
             value(self.model.hen_steam_goal) / self.weights[0],
-            np.array([self.model.dual[constraint] for constraint in supplies]) / self.weights[0],
-            np.array([network.level_duty[level].value for network, level in self._levels]),
-            np.array([network.level_temperature[level].value for network, level in self._levels]),
+            PENALTY * unmet if unmet > 1e-5 * loads.sum() + 1e-3 else 0.0,
+            np.array(slopes) / self.weights[0],
+            np.array([t.value for network in self.networks for t in network.level_temperature.values()]),
         )
