@@ -134,5 +134,3 @@ def _flow(state: Any, by_mass: bool) -> float:
 
 def _enthalpy_flow(state: Any) -> float:
     return sum(number(state.get_enthalpy_flow_terms(phase), units.W) for phase in state.phase_list)
-
-

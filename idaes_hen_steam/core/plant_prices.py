@@ -136,7 +136,9 @@ class PlantPrices:
     def nearest_operation(self, loads: Array) -> Operation:
         """The cheapest at these loads, or if the plant cannot serve them, at the nearest that it can."""
         ceiling = np.maximum(self._ceiling, loads)
-        return self._dispatcher.choose(loads, ceiling=ceiling, inertia=5 * self.steep, severity=SEVERE, gap=_GAP)
+        return self._dispatcher.choose(
+            loads, ceiling=ceiling, inertia=5 * self.steep, severity=SEVERE, gap=_GAP
+        )
 
     def likely_prices(self) -> dict[str, float]:
         """$/(kW y) for each level."""

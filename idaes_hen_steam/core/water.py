@@ -59,16 +59,19 @@ def entropy(bar: float, enthalpy: float) -> float:
     return (liquid + departure) * _per_kilogram() + boiling
 
 
+@lru_cache(maxsize=4096)
 def steam_enthalpy(bar: float, kelvin: float) -> float:
     """Of superheated steam."""
     return _root(lambda h: temperature(bar, h) - kelvin, saturated_vapour(bar), 100.0)
 
 
+@lru_cache(maxsize=64)
 def water_enthalpy(bar: float, kelvin: float) -> float:
     """Of subcooled water."""
     return _root(lambda h: temperature(bar, h) - kelvin, saturated_liquid(bar), -100.0)
 
 
+@lru_cache(maxsize=4096)
 def isentropic_change(bar: float, enthalpy: float, outlet_bar: float) -> float:
     """The enthalpy that steam gains in an ideal machine; negative in a turbine."""
     inlet = entropy(bar, enthalpy)

@@ -68,16 +68,22 @@ class HenSteamCostingData(FlowsheetCostingBlockData):
         self.annual_cost = Expression(self.categories, initialize=0 * self._per_year, doc="By category")
         self.total_annual_cost = Expression(expr=net_cost(self.annual_cost), doc="All costs less revenue")
         self.total_co2 = Expression(initialize=0 * _TONNES_A_YEAR, doc="From fuels, power and utilities")
-        self.carbon_price = Param(initialize=0, mutable=True, units=units.USD_2020 / units.tonne, doc="Of CO2")
+        self.carbon_price = Param(
+            initialize=0, mutable=True, units=units.USD_2020 / units.tonne, doc="Of CO2"
+        )
 
     def set_carbon(self, carbon: Carbon) -> None:
         """Apply a case's price and limit to all the CO2 that this block counts."""
         self.carbon_price.set_value(carbon.price)
-        self.del_component("within_carbon_limit")
-        self.del_component("carbon_limit")
-        if carbon.limit is not None:
-            self.carbon_limit = Param(initialize=carbon.limit, mutable=True, units=_TONNES_A_YEAR, doc="Of CO2")
-            self.within_carbon_limit = Constraint(expr=self.total_co2 <= self.carbon_limit, doc="The most CO2")
+        if carbon.limit is not None and self.component("carbon_limit") is not None:
+            self.carbon_limit.set_value(min(carbon.limit, self.carbon_limit.value))
+        elif carbon.limit is not None:
+            self.carbon_limit = Param(
+                initialize=carbon.limit, mutable=True, units=_TONNES_A_YEAR, doc="Of CO2"
+            )
+            self.within_carbon_limit = Constraint(
+                expr=self.total_co2 <= self.carbon_limit, doc="The most CO2"
+            )
 
     @property
     def _per_year(self) -> Any:

@@ -9,7 +9,6 @@ from typing import Any
 
 from pyomo.environ import Block, Expression, Param, units
 
-
 _DOCS = {
     "fixed_cost": "Charged if the unit is built",
     "flow_cost": "Charged on the steam raised",
@@ -67,7 +66,9 @@ def cost_boiler(
     co2: float = 0.0,
 ) -> None:
     """A fixed charge if `built`, a charge on the steam flow, and the fuel by its mass."""
-    _add_prices(block, fuel_price=(fuel_price, units.USD_2020 / units.kg), fuel_co2=(co2, units.dimensionless))
+    _add_prices(
+        block, fuel_price=(fuel_price, units.USD_2020 / units.kg), fuel_co2=(co2, units.dimensionless)
+    )
     boiler, now = block.unit_model, _now(block)
     fuel = boiler.fuel_flow[now] * _add_hours(block, operating_hours)
     charge = _boiler_charge(block, boiler.outlet_state[now], fixed_cost, flow_cost, built)
@@ -76,10 +77,18 @@ def cost_boiler(
 
 
 def cost_level_boiler(
-    block: Block, fixed_cost: float, flow_cost: float, fuel_price: float, co2: float, operating_hours: float, built: Any
+    block: Block,
+    fixed_cost: float,
+    flow_cost: float,
+    fuel_price: float,
+    co2: float,
+    operating_hours: float,
+    built: Any,
 ) -> None:
     """As `cost_boiler`, but with the fuel by its heat."""
-    _add_prices(block, fuel_price=(fuel_price, units.USD_2020 / units.MWh), fuel_co2=(co2, units.kg / units.MWh))
+    _add_prices(
+        block, fuel_price=(fuel_price, units.USD_2020 / units.MWh), fuel_co2=(co2, units.kg / units.MWh)
+    )
     boiler, now = block.unit_model, _now(block)
     fuel = boiler.fuel_heat[now] * _add_hours(block, operating_hours)
     charge = _boiler_charge(block, boiler.control_volume.properties_out[now], fixed_cost, flow_cost, built)
@@ -129,19 +138,23 @@ def cost_water(block: Block, category: str, price: float, operating_hours: float
     _book(block, **{category: block.price * mass})
 
 
-def cost_power(block: Block, sell_price: float, buy_price: float | None, co2: float, operating_hours: float) -> None:
+def cost_power(
+    block: Block, sell_price: float, buy_price: float | None, co2: float, operating_hours: float
+) -> None:
     """The power that a PowerBalance sells and buys. Without a `buy_price`, both have one price."""
     per_kwh, grid, hours = units.USD_2020 / units.kWh, block.unit_model, _add_hours(block, operating_hours)
     _add_prices(block, sell_price=(sell_price, per_kwh), power_co2=(co2, units.kg / units.MWh))
     if buy_price is not None:
         _add_prices(block, buy_price=(buy_price, per_kwh))
     paid = block.sell_price if buy_price is None else block.buy_price
-    _book(block, power_revenue=block.sell_price * grid.sold * hours, power_purchase=paid * grid.bought * hours)
+    _book(
+        block, power_revenue=block.sell_price * grid.sold * hours, power_purchase=paid * grid.bought * hours
+    )
     _emit(block, block.power_co2 * grid.bought * hours)
 
 
 def cost_network(block: Block) -> None:
-    """The exchangers and bought utilities, which the network prices itself, and its case's rules on carbon."""
+    """The exchangers and bought utilities, which the network prices itself, and its case's [carbon]."""
     network = block.unit_model
     _book(block, exchangers=network.exchanger_cost, utilities=network.utility_cost)
     _emit(block, network.utility_co2)

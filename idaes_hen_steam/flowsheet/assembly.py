@@ -11,6 +11,7 @@ from pyomo.network import Arc
 from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.case.reader import CaseSource, load_case
 from idaes_hen_steam.case.steam_states import check_steam_states
+from idaes_hen_steam.core.network import Slot
 from idaes_hen_steam.costing import HenSteamCosting
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.flowsheet.connections import estimate_steam
@@ -18,7 +19,6 @@ from idaes_hen_steam.flowsheet.steam_plant import SteamPlant
 from idaes_hen_steam.flowsheet.steam_plant_choices import bound_state
 from idaes_hen_steam.properties import CoolPropSteamParameterBlock
 from idaes_hen_steam.unit_models.network import HeatExchangerNetwork
-from idaes_hen_steam.core.network import Slot
 from idaes_hen_steam.unit_models.states import require_properties
 
 _SATURATED_WATER = ("flow_mol", "enth_mol", "pressure", "mw", "enth_mol_sat_phase", "temperature_sat")
@@ -134,7 +134,9 @@ def _connect(flowsheet: Any) -> None:
     )
     if generating := list(plant.generating_levels):
         arcs.feedwater = Arc(
-            generating, rule=lambda _, n: (plant.feedwater_outlet[n], network.feedwater_inlet[n]), directed=True
+            generating,
+            rule=lambda _, n: (plant.feedwater_outlet[n], network.feedwater_inlet[n]),
+            directed=True,
         )
         arcs.raised_steam = Arc(
             generating, rule=lambda _, n: (network.steam_outlet[n], plant.steam_inlet[n]), directed=True

@@ -5,12 +5,12 @@ from typing import Any
 
 from scipy.optimize import brentq
 
+from idaes_hen_steam.core.offer import Loads
+from idaes_hen_steam.core.plant_dispatch import Setup
 from idaes_hen_steam.core.saturation import SATURATION_ERROR, saturation_temperature
 from idaes_hen_steam.flowsheet.steam_plant import SteamPlantData
 from idaes_hen_steam.unit_models.network.steam_side import estimate_steam_side, water_inlets
 from idaes_hen_steam.unit_models.states import guess
-from idaes_hen_steam.core.offer import Loads
-from idaes_hen_steam.core.plant_dispatch import Setup
 
 
 def costing_of(network: Any) -> Any | None:

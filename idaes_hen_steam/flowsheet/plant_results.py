@@ -44,13 +44,19 @@ def plant_results(network: Any) -> PlantResults:
     carbon_price = (carbon.price if carbon else 0.0) if costing is None else value(costing.carbon_price)
     if costing is not None:
         in_plant = [piece.unit for piece in plant.installed] + [plant.power_balance] if plant else []
-        others = [t for unit, t in costing.emissions() if not hasattr(unit, "utility_co2") and all(unit is not own for own in in_plant)]
+        others = [
+            t
+            for unit, t in costing.emissions()
+            if not hasattr(unit, "utility_co2") and all(unit is not own for own in in_plant)
+        ]
         co2 += sum(others)
     # Networks may share a costing block, so each states its own exchangers and utilities.
     own = {"exchangers": max(value(network.exchanger_cost), 0.0), "utilities": value(network.utility_cost)}
     if own["utilities"] < 0 and all(utility.price >= 0 for utility in network.case.utilities):
         own["utilities"] = 0.0
-    costs = (Costs() if costing is None else costing.costs()).model_copy(update=own | {"carbon": carbon_price * co2})
+    costs = (Costs() if costing is None else costing.costs()).model_copy(
+        update=own | {"carbon": carbon_price * co2}
+    )
     warnings = () if steam is None else tuple(wet_outlets(steam))
     return PlantResults(steam, costs, co2 if carbon or co2 > 1e-6 else None, warnings)
 
@@ -95,7 +101,9 @@ def marginal_costs(plant: Any, state: SteamState, utility_co2: float = 0.0) -> d
         for level, header in plant.header.items()
     }
     if None in per_year.values() and plant.is_as_described():
-        loads = np.array([*(n.duty for n in state.levels), *(n.generation for n in state.levels), utility_co2])
+        loads = np.array(
+            [*(n.duty for n in state.levels), *(n.generation for n in state.levels), utility_co2]
+        )
         dispatcher, setup = Dispatcher(plant.data, at, plant.flow_limit), present_setup(plant)
         now = dispatcher.run(setup, loads)
         for level in [level for level, dual in per_year.items() if dual is None]:
@@ -109,7 +117,9 @@ def wet_outlets(state: SteamState) -> Iterator[str]:
     """A warning for each turbine whose steam leaves too wet."""
     for row in state.equipment:
         outlets = [port for port in row.ports if port.direction == "out" and row.work < 0]
-        wetness, bar = max(((1 - water.quality(p.pressure, p.enthalpy), p.pressure) for p in outlets), default=(0, 0))
+        wetness, bar = max(
+            ((1 - water.quality(p.pressure, p.enthalpy), p.pressure) for p in outlets), default=(0, 0)
+        )
         if wetness > MOST_WETNESS + 1e-4:
             yield (
                 f"{row.name}: its steam leaves {wetness:.1%} wet at {bar:.3g} bar; "

@@ -10,7 +10,6 @@ from idaes.core.util.tables import create_stream_table_dataframe
 from pandas import DataFrame
 from pyomo.common.config import ConfigValue, IsInstance, NonNegativeFloat
 from pyomo.environ import Block, Constraint, Param, Set, TransformationFactory, Var, units, value
-from pyomo.gdp import Disjunct
 from pyomo.network import Port
 
 from idaes_hen_steam.case.steam import Carbon, Steam
@@ -78,7 +77,7 @@ class SteamPlantData(UnitModelBlockData):
         choices.bound_flows(self)
         choices.add_choices(self)
         self.estimate({})
-        self._described = self._settings()
+        self._note_settings()
 
     @property
     def now(self) -> float:
@@ -95,25 +94,22 @@ class SteamPlantData(UnitModelBlockData):
         """Whether a unit has been replaced or added, so that the case no longer describes the plant."""
         return bool(self.config.units or self.options)
 
-    def _settings(self) -> list[Any]:
-        """All that a user may change: the fixed values, bounds, prices and active constraints."""
-        everywhere = {"descend_into": (Block, Disjunct)}
-        variables = self.component_data_objects(Var, **everywhere)
-        costing = costing_of(self.power_balance)
-        owners = [self] if costing is None else [self, costing.costing_package]
-        return [
-            [(v.value if v.fixed else None, v.bounds) for v in variables if v.is_continuous()],
-            [value(p) for block in owners for p in block.component_data_objects(Param, **everywhere)],
-            [c.active for block in owners for c in block.component_data_objects(Constraint)],
-        ]
+    def _note_settings(self) -> None:
+        """Remember all that a user may change: fixed values, bounds, prices and active constraints."""
+        prices = costing_of(self.power_balance)
+        owners = [self] if prices is None else [self, prices.costing_package]
+        parts = (part for block in owners for part in block.component_data_objects((Var, Param, Constraint)))
+        self._described = [(part, _setting(part)) for part in parts if hasattr(part, "ctype")]
 
     def is_as_described(self) -> bool:
         """Whether the case still describes the plant's equations and prices. Choices may be fixed."""
-        return not self.is_custom and self._settings() == self._described
+        return not self.is_custom and all(_setting(part) == setting for part, setting in self._described)
 
     def conditions(self) -> Conditions:
         """The case's plant at the present pressures."""
-        bars = {level: value(units.convert(pascal, units.bar)) for level, pascal in self.level_pressure.items()}
+        bars = {
+            level: value(units.convert(pascal, units.bar)) for level, pascal in self.level_pressure.items()
+        }
         return self.data.conditions(bars)
 
     def _add_levels(self) -> None:
@@ -153,7 +149,9 @@ class SteamPlantData(UnitModelBlockData):
             "steam_outlet": {level: header[level].steam_outlet for level in self.levels},
             "condensate_inlet": {level: header[level].condensate_inlet for level in self.levels},
             "feedwater_outlet": {level: wiring.tap(self, wiring.FEEDWATER) for level in generating},
-            "steam_inlet": {n: header[n].add_source(at_pressure=False, superheated=False) for n in generating},
+            "steam_inlet": {
+                n: header[n].add_source(at_pressure=False, superheated=False) for n in generating
+            },
         }
         for name, ports in inner.items():
             self.add_component(name, outer := Port(list(ports)))
@@ -166,7 +164,9 @@ class SteamPlantData(UnitModelBlockData):
 
         @self.Constraint(self.levels, doc="Each header is at its level's pressure")
         def header_pressure(plant: Any, level: str) -> Any:
-            return equal(plant.header[level].steam_outlet_state[plant.now].pressure, pressure[level], PRESSURE)
+            return equal(
+                plant.header[level].steam_outlet_state[plant.now].pressure, pressure[level], PRESSURE
+            )
 
         overlapping = [
             lower
@@ -224,7 +224,7 @@ class SteamPlantData(UnitModelBlockData):
                 add_object_reference(self.turbine.costing, alias, self.power_balance.costing.component(name))
         if self.config.carbon is not None:
             costing.set_carbon(self.config.carbon)
-        self._described = self._settings()
+        self._note_settings()
 
     def add_option(
         self,
@@ -266,3 +266,9 @@ class SteamPlantData(UnitModelBlockData):
             streams[f"{level} steam"] = self.header[level].steam_outlet
             streams[f"{level} condensate"] = self.header[level].condensate_inlet
         return create_stream_table_dataframe(streams, time_point=time_point)
+
+
+def _setting(part: Any) -> Any:
+    if part.ctype is Var:
+        return part.value if part.fixed else part.bounds
+    return value(part) if part.ctype is Param else part.active

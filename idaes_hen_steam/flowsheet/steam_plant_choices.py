@@ -93,7 +93,7 @@ def select(disjunction: Disjunction, chosen: Disjunct) -> None:
 
 def switch_block(plant: Block, switch: str) -> Block:
     """The block with the Disjuncts `built` and `absent`. The main boiler's are the plant's own."""
-    return plant.choice[switch] if switch in plant.choice else plant
+    return plant if switch == BOILER and plant.component("boiler") is not None else plant.choice[switch]
 
 
 def add_choices(plant: Block) -> None:
@@ -152,7 +152,10 @@ def add_option_choice(plant: Block, option: Installed, level: str) -> None:
     choice, now = option.choice, plant.now
     assert choice is not None
     inlet, outlet = option.unit.inlet, option.unit.outlet
-    drawn, arriving = state_behind(inlet.sources()[0].source, now), state_behind(outlet.dests()[0].destination, now)
+    drawn, arriving = (
+        state_behind(inlet.sources()[0].source, now),
+        state_behind(outlet.dests()[0].destination, now),
+    )
     bound_state(plant, drawn)
     bound_state(plant, arriving)
     flow_variable(drawn).setlb(0)
@@ -194,18 +197,24 @@ def decided_heating(plant: Block) -> bool | None:
 def disjuncts_for(plant: Block, setup: Setup) -> list[tuple[Disjunction, Disjunct]]:
     """The plant's own disjunctions, each with the Disjunct that `setup` means at the present pressures."""
     blocks = {switch: switch_block(plant, switch) for switch in plant.data.switches}
-    chosen = [(b.built_or_absent, b.built if switch in setup.built else b.absent) for switch, b in blocks.items()]
+    chosen = [
+        (b.built_or_absent, b.built if switch in setup.built else b.absent) for switch, b in blocks.items()
+    ]
     if plant.component("deaerator_choice") is not None:
         level = plant.data.equipment[-1].heating_level(plant.conditions())
         mode = heating_mode(level) if setup.heated and level in plant.heating_levels else COOLING
         modes = plant.deaerator_modes
-        chosen.append((plant.deaerator_choice, plant.deaerator_mode[mode if mode in modes else modes.first()]))
+        chosen.append(
+            (plant.deaerator_choice, plant.deaerator_mode[mode if mode in modes else modes.first()])
+        )
     return chosen
 
 
 def present_setup(plant: Block) -> Setup:
     """What the indicators now say."""
-    built = (switch for switch in plant.data.switches if switch_block(plant, switch).built.indicator_var.value)
+    built = (
+        switch for switch in plant.data.switches if switch_block(plant, switch).built.indicator_var.value
+    )
     heated = decided_heating(plant)
     if heated is None and plant.component("deaerator_choice") is not None:
         heated = not plant.deaerator_mode[COOLING].indicator_var.value

@@ -16,7 +16,15 @@ from idaes_hen_steam.core.equipment.valve import Valve
 from idaes_hen_steam.core.water import ATMOSPHERE
 from idaes_hen_steam.costing import methods
 from idaes_hen_steam.flowsheet import steam_plant_wiring as wiring
-from idaes_hen_steam.flowsheet.steam_plant_wiring import Installed, Place, connect, deliver, draw, header, numbered
+from idaes_hen_steam.flowsheet.steam_plant_wiring import (
+    Installed,
+    Place,
+    connect,
+    deliver,
+    draw,
+    header,
+    numbered,
+)
 from idaes_hen_steam.unit_models.machines import LetDownValve, SteamCompressor, SteamTurbine
 from idaes_hen_steam.unit_models.steam_raiser import SteamRaiser
 
@@ -135,7 +143,9 @@ def _level_boiler(piece: LevelBoiler, plant: Block) -> Installed:
     installed.unit.efficiency.fix(table.efficiency)
     _feed(plant, installed, wiring.FEEDWATER)
     deliver(plant, installed, installed.unit.outlet, table.level, superheated=False)
-    _price(installed, methods.cost_level_boiler, table, "fixed_cost flow_cost fuel_price co2", **_hours(plant))
+    _price(
+        installed, methods.cost_level_boiler, table, "fixed_cost flow_cost fuel_price co2", **_hours(plant)
+    )
     return installed
 
 
@@ -235,5 +245,7 @@ def _add_makeup(plant: Block, deaerator: Installed) -> None:
         expr=feed.properties[plant.now].temperature == stated, doc="Make-up has its stated temperature"
     )
     connect(plant, feed.outlet, deaerator.unit.makeup_inlet)
-    _price(deaerator, methods.cost_water, steam, "operating_hours", category="water", price=steam.makeup_price)
+    _price(
+        deaerator, methods.cost_water, steam, "operating_hours", category="water", price=steam.makeup_price
+    )
     deaerator.costed = feed

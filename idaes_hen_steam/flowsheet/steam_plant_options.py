@@ -16,7 +16,9 @@ from idaes_hen_steam.unit_models.initialization import costing_of
 from idaes_hen_steam.unit_models.ports import work_supplied
 
 
-def add_option(plant: Block, unit: Block, level: str, steam_from: str | None, feedwater: bool, power: Any) -> Block:
+def add_option(
+    plant: Block, unit: Block, level: str, steam_from: str | None, feedwater: bool, power: Any
+) -> Block:
     plant.check_levels([level] if steam_from is None else [level, steam_from])
     _check_option(plant, unit, power)
     source = _source(plant, level, steam_from, feedwater)

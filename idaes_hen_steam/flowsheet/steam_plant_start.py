@@ -26,7 +26,9 @@ def estimate_plant(plant: Block, loads: Array, setup: Setup | None) -> Operation
     for level, header in plant.header.items():
         guess(header.steam_outlet_state[plant.now].pressure, plant.level_pressure[level])
     _go_round(plant)
-    dispatcher = Dispatcher(plant.data, _measured(plant), min(plant.data.flow_limit(loads[:-1].sum()), plant.flow_limit))
+    dispatcher = Dispatcher(
+        plant.data, _measured(plant), min(plant.data.flow_limit(loads[:-1].sum()), plant.flow_limit)
+    )
     if setup is None:
         decided, heated = choices.decided_switches(plant), choices.decided_heating(plant)
         operation = dispatcher.choose(loads, decided=decided, heated=heated)
@@ -86,7 +88,8 @@ def _go_round(plant: Block) -> None:
     for level, header in plant.header.items():
         for source in header.sources():
             guess(source[now].pressure, plant.level_pressure[level])
-        _run(plant, header)
+        header.estimate()
+        _pass_on(header, with_flows=False)
         if level in plant.generating_levels:
             guess_like(state_behind(plant.steam_inlet[level], now), header.steam_outlet_state[now])
     for installed in plant.installed:
@@ -94,12 +97,15 @@ def _go_round(plant: Block) -> None:
     _run(plant, *plant.header.values())
     if has_deaerator:
         _estimate_makeup(plant)
+    else:
+        _run(plant, *plant.header.values())  # Again, now that each knows the spray that it draws from itself.
     plant.power_balance.estimate()
 
 
 def _estimate_piece(plant: Block, installed: Installed) -> None:
     if installed.origin == "added":
-        return estimate_option(plant, installed)
+        estimate_option(plant, installed)
+        return
     unit = installed.unit
     for name, place in installed.places.items():
         if place.level is not None and not is_inlet(port := unit.component(name), plant.now):
@@ -114,7 +120,11 @@ def _estimate_piece(plant: Block, installed: Installed) -> None:
 
 def _estimate_makeup(plant: Block) -> None:
     now, makeup = plant.now, plant.makeup_water.properties[plant.now]
-    guess_property(makeup, "enth_mol", units.convert(plant.conditions().makeup * units.kJ / units.kg * makeup.mw, units.J / units.mol))
+    guess_property(
+        makeup,
+        "enth_mol",
+        units.convert(plant.conditions().makeup * units.kJ / units.kg * makeup.mw, units.J / units.mol),
+    )
     guess_property(makeup, "temperature", plant.makeup_temperature)
     lacking = plant.feedwater_main.drawn[now] - plant.deaerator.net_inflow(now)
     guess_flow(makeup, value(lacking) + value(plant.deaerator.makeup_inlet_state[now].flow_mol))
@@ -126,7 +136,9 @@ def estimate_option(plant: Block, option: Installed) -> None:
     """Start an added unit idle, with its outlet at the conditions of the level that it feeds."""
     unit = option.unit
     _set_flow(plant, unit.inlet, 0.0)
-    _run(plant, unit.inlet.sources()[0].source.parent_block())
+    main = unit.inlet.sources()[0].source.parent_block()
+    main.estimate()
+    _pass_on(main, with_flows=False)
     steam = plant.header[option.places["outlet"].level].steam_outlet
     for name, members in unit.outlet.vars.items():
         from_inlet = name.startswith("flow") or (name == "pressure" and not hasattr(unit, "deltaP"))
@@ -139,17 +151,18 @@ def _run(plant: Block, *in_order: Block) -> None:
     """A unit decides the conditions of its outlets, and may decide the flow of an inlet, as a spray does."""
     for unit in in_order:
         unit.estimate()
-        _pass_on(unit)
         for port in unit.component_data_objects(Port, descend_into=False):
             for arc in port.sources():
                 guess_flow(state_behind(arc.source, plant.now), state_behind(port, plant.now).flow_mol)
+        _pass_on(unit)
 
 
-def _pass_on(unit: Block) -> None:
+def _pass_on(unit: Block, with_flows: bool = True) -> None:
     for port in unit.component_data_objects(Port, descend_into=False):
         for arc in port.dests():
             for name, members in port.vars.items():
-                _copy(members, arc.destination.vars[name])
+                if with_flows or not name.startswith("flow"):
+                    _copy(members, arc.destination.vars[name])
 
 
 def _copy(source: Any, destination: Any) -> None:
@@ -184,7 +197,11 @@ class SteamPlantInitializer(PipInitializer):
 
     def initialization_routine(self, model: Block) -> Any:
         view = _chosen_equations(model)
-        decisions = [state_behind(port, model.now).flow_mol for piece in model.installed for port in piece.paths.values()]
+        decisions = [
+            state_behind(port, model.now).flow_mol
+            for piece in model.installed
+            for port in piece.paths.values()
+        ]
         decisions.append(model.power_balance.bought)
         view.departure = Objective(expr=sum((decision - value(decision)) ** 2 for decision in decisions))
         return self.solve(view)

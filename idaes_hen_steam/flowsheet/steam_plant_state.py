@@ -7,7 +7,14 @@ from pyomo.environ import Block, units, value
 from pyomo.network import Port
 
 from idaes_hen_steam.case.steam import Level
-from idaes_hen_steam.design.plant_record import Emission, EquipmentState, LevelState, PortState, PowerBalance, SteamState
+from idaes_hen_steam.design.plant_record import (
+    Emission,
+    EquipmentState,
+    LevelState,
+    PortState,
+    PowerBalance,
+    SteamState,
+)
 from idaes_hen_steam.flowsheet import steam_plant_wiring as wiring
 from idaes_hen_steam.flowsheet.steam_plant_wiring import Installed, Place
 from idaes_hen_steam.unit_models.initialization import costing_of
@@ -16,7 +23,6 @@ from idaes_hen_steam.unit_models.ports import energy_supplied, is_inlet, number,
 # kg/s. A solver leaves less than this in a pipe that carries nothing.
 SPECK = 2e-6
 POWER_BOUGHT = "power bought"
-
 
 
 def _kilograms(state: Block, moles: Any = None) -> float:
@@ -41,7 +47,9 @@ def level_generation(plant: Block, level: str) -> float:
     """The heat that a level takes from its generators, in kW."""
     if level not in plant.generating_levels:
         return 0.0
-    water, steam = (state_behind(ports[level], plant.now) for ports in (plant.feedwater_outlet, plant.steam_inlet))
+    water, steam = (
+        state_behind(ports[level], plant.now) for ports in (plant.feedwater_outlet, plant.steam_inlet)
+    )
     return _kilograms(steam) * (specific_enthalpy(steam) - specific_enthalpy(water))
 
 
@@ -73,7 +81,14 @@ def _row(name: str, kind: Any, ports: list[PortState], built: bool = True, **fig
     }
     flow = sum(port.flow for port in used if port.direction == "in")
     return EquipmentState(
-        name=name, kind=kind, built=built, source=ends["in"], destination=ends["out"], flow=flow, ports=tuple(used), **figures
+        name=name,
+        kind=kind,
+        built=built,
+        source=ends["in"],
+        destination=ends["out"],
+        flow=flow,
+        ports=tuple(used),
+        **figures,
     )
 
 
@@ -89,7 +104,9 @@ def _equipment_row(plant: Block, piece: Installed) -> EquipmentState:
         for port in unit.component_data_objects(Port, descend_into=False)
     ]
     if piece.kind == "export":
-        ports.append(ports[0].model_copy(update={"name": "outlet", "direction": "out", **wiring.OUTSIDE._asdict()}))
+        ports.append(
+            ports[0].model_copy(update={"name": "outlet", "direction": "out", **wiring.OUTSIDE._asdict()})
+        )
     figures: dict[str, Any] = {"origin": piece.origin, "own_tariff": piece.own_tariff}
     runs = any(port.flow for port in ports)
     is_paid = piece.choice is not None and value(piece.choice.built.binary_indicator_var) > 0.5
@@ -111,7 +128,11 @@ def _energies(plant: Block, piece: Installed) -> dict[str, float]:
     shaft = work_supplied(unit, now)
     work = 0.0 if shaft is None or piece.kind == "valve" else 1e-3 * number(shaft, units.W)
     heat = 0.0 if piece.kind == "valve" else 1e-3 * sum(energy_supplied(unit, None, None, now)) - work
-    figures = {"work": work, "heat": heat, "power": 0.0 if piece.power is None else number(piece.power, units.kW)}
+    figures = {
+        "work": work,
+        "heat": heat,
+        "power": 0.0 if piece.power is None else number(piece.power, units.kW),
+    }
     if unit is plant.component("boiler"):
         figures["fuel"] = number(unit.fuel_flow[now] * unit.fuel_heating_value, units.kW)
     elif piece.kind == "boiler":
@@ -122,7 +143,9 @@ def _energies(plant: Block, piece: Installed) -> dict[str, float]:
 def _spray_flow(plant: Block, level: str) -> float:
     """kg/s into the header and the plant's own desuperheater."""
     sprays = [plant.header[level]]
-    sprays += [p.unit for p in plant.desuperheaters if p.origin == "case" and p.places["outlet"].level == level]
+    sprays += [
+        p.unit for p in plant.desuperheaters if p.origin == "case" and p.places["outlet"].level == level
+    ]
     states = [unit.water_inlet_state[plant.now] for unit in sprays]
     return _kilograms(states[0], sum(state.flow_mol for state in states))
 
@@ -131,7 +154,9 @@ def _header_rows(plant: Block, level: str) -> Iterator[EquipmentState]:
     """What the Header unit holds, piece by piece."""
     unit, now = plant.header[level], plant.now
     main, returns = wiring.header(level), wiring.condensate(level)
-    steam, liquid, water = (unit.state_at(port)[now] for port in ("steam_outlet", "condensate_inlet", "water_inlet"))
+    steam, liquid, water = (
+        unit.state_at(port)[now] for port in ("steam_outlet", "condensate_inlet", "water_inlet")
+    )
     for kind, flow, state, source, destination in (
         ("spray", _spray_flow(plant, level), water, wiring.spray_water(plant, level), main),
         ("drain", _kilograms(steam, unit.drain[now]), liquid, main, returns),
@@ -158,14 +183,18 @@ def plant_state(plant: Block) -> SteamState:
     now = plant.now
     pieces = [*plant.installed, *(piece for piece in plant.desuperheaters if piece.origin != "case")]
     rows = [_equipment_row(plant, piece) for piece in pieces]
-    own = {piece.unit.local_name: row for piece, row in zip(pieces, rows, strict=True) if piece.origin != "added"}
+    own = {
+        piece.unit.local_name: row for piece, row in zip(pieces, rows, strict=True) if piece.origin != "added"
+    }
     rows += [row for level in plant.levels for row in _header_rows(plant, level) if row.flow]
     balance = _power_balance(plant, rows)
     boiler, condenser = own.get("boiler"), own.get("condenser")
     figures = {}
     if deaerator := own.get("deaerator"):
         heating = {port.level: port.flow for port in deaerator.ports if port.node == "header"}
-        figures["deaerator_steam_flow"] = sum(flow * _shares(plant, level)[0] for level, flow in heating.items())
+        figures["deaerator_steam_flow"] = sum(
+            flow * _shares(plant, level)[0] for level, flow in heating.items()
+        )
         figures["condenser_duty"] = abs(condenser.heat) if condenser else 0.0
     return SteamState(
         boiler_flow=_kilograms(plant.boiler.outlet_state[now]) if boiler else 0.0,
@@ -196,7 +225,9 @@ def _power_balance(plant: Block, rows: list[EquipmentState]) -> PowerBalance:
 def _emissions(plant: Block, rows: list[EquipmentState], balance: PowerBalance) -> Iterator[Emission]:
     yield from (Emission(source=row.name, co2=row.co2) for row in rows if row.co2)
     if (prices := costing_of(plant.power_balance)) is not None:
-        co2 = number(balance.bought * units.kW * prices.operating_hours * prices.power_co2, units.tonne / units.year)
+        co2 = number(
+            balance.bought * units.kW * prices.operating_hours * prices.power_co2, units.tonne / units.year
+        )
         if co2:
             yield Emission(source=POWER_BOUGHT, co2=co2)
 

@@ -32,7 +32,7 @@ def parts_of(networks: Sequence[Any]) -> list[slice]:
     return [slice(start, end) for start, end in zip(ends, ends[1:], strict=False)]
 
 
-def choice_of(probe: Probe, setups: Sequence[Setup], others: Choice = Choice()) -> Choice:
+def choice_of(probe: Probe, setups: Sequence[Setup], others: Choice = frozenset()) -> Choice:
     """The disjuncts that build these setups, one for each network, and otherwise those of `others`."""
     names = []
     for network, setup in zip(probe.networks, setups, strict=True):
@@ -90,7 +90,7 @@ class MeasuredPrices:
             self._temperatures = reading.temperatures
         return reading
 
-    def _suggested(self, loads: Array, others: Choice = Choice()) -> Choice:
+    def _suggested(self, loads: Array, others: Choice = frozenset()) -> Choice:
         setups = [own.setup_for(loads[part]) for own, part in zip(self._own, self._parts, strict=True)]
         return choice_of(self._probe, setups, others)
 
@@ -103,7 +103,9 @@ class MeasuredPrices:
 
         start = self._suggested(likely)
         plants = [plant for network in self._probe.networks if (plant := plant_of(network)) is not None]
-        settled = Choice(d.name for plant in plants for _, d in disjuncts_for(plant, Setup(frozenset(), False)))
+        settled = Choice(
+            d.name for plant in plants for _, d in disjuncts_for(plant, Setup(frozenset(), False))
+        )
         self._probe.chooser.explore(cost, start, settled)
         if not envelope.plans:
             raise InfeasibleError(self._probe.failure())
@@ -116,7 +118,9 @@ class MeasuredPrices:
                     envelope.add(choice, loads, self._tolerance)
             for corner in np.eye(likely.size)[part][: min(len(network.levels), MOST_CORNERS)]:
                 samples.append(corner * likely[part].sum())
-        envelope.tighten([np.maximum(loads, self._floor) for loads in samples if likely.any()], self._tolerance)
+        envelope.tighten(
+            [np.maximum(loads, self._floor) for loads in samples if likely.any()], self._tolerance
+        )
 
     def _scan_pressures(self) -> list[Reading]:
         if not any(free_pressures(network) for network in self._probe.networks):

@@ -55,7 +55,9 @@ class Pricing:
             self._probe = Probe(workspace, solvers)
         if self._probe and workspace.is_live:
             self._settle(self._probe, workspace)
-        self._own = [PlantPrices(n.current_case(), check=is_described and not workspace.is_live) for n in networks]
+        self._own = [
+            PlantPrices(n.current_case(), check=is_described and not workspace.is_live) for n in networks
+        ]
         if self._probe:
             if not (is_described and self._agrees(self._probe, self._likely_loads())):
                 self._measure(self._probe)
@@ -73,7 +75,9 @@ class Pricing:
         return np.array(loads)
 
     def _settle(self, probe: Probe, workspace: Workspace) -> None:
-        everything = [Setup(frozenset(p.data.switches if p else ()), False) for p in map(plant_of, probe.networks)]
+        everything = [
+            Setup(frozenset(p.data.switches if p else ()), False) for p in map(plant_of, probe.networks)
+        ]
         choices = islice(probe.chooser.neighbours(choice_of(probe, everything)), MOST_COMBINATIONS)
         with pressures_at(probe, 0.5):
             if not any(probe.read(choice, self._likely_loads()) for choice in choices):
@@ -95,7 +99,9 @@ class Pricing:
         first, self._rest = self._rest is None, rest if self._rest is None else self._rest
         # At the edge of what a plant can serve, another property package leaves a little unmet.
         allowed = AGREEMENT * np.abs(costs).sum() + 1e-7 * abs(reading.cost) + 10
-        return reading.penalty <= 10 * allowed and (first or abs(rest - self._rest) <= allowed + reading.penalty)
+        return reading.penalty <= 10 * allowed and (
+            first or abs(rest - self._rest) <= allowed + reading.penalty
+        )
 
     def _measure(self, probe: Probe) -> None:
         self._measured, self._asked = MeasuredPrices(probe, self._own, self._likely_loads()), []
@@ -124,8 +130,10 @@ class Pricing:
         return (self._measured is not None and self._measured.refine(here)) or changed
 
     def shortfall(self, loads: Sequence[Loads]) -> str:
-        """What a plant that is as its case describes it cannot do at these loads; empty if there is nothing."""
-        faults = [] if self._measured else [o.shortfall(each) for o, each in zip(self._own, loads, strict=True)]
+        """What the plants cannot do at these loads; empty if there is nothing, or a user has changed one."""
+        faults = (
+            [] if self._measured else [o.shortfall(each) for o, each in zip(self._own, loads, strict=True)]
+        )
         return " ".join(filter(None, faults))
 
     def start(self, model: Any, other: bool = False) -> Iterator[None]:
@@ -183,7 +191,9 @@ def _setups(network: Any, prices: PlantPrices, other: bool) -> list[Setup]:
     if best.unmet:
         setups.append(dispatcher.choose(loads, heated=heated, severity=SEVERE).setup)
     distinct = {tuple(d.name for _, d in plant_choices.disjuncts_for(plant, s)): None for s in setups}
-    by_disjuncts = {tuple(d.name for _, d in plant_choices.disjuncts_for(plant, s)): s for s in reversed(setups)}
+    by_disjuncts = {
+        tuple(d.name for _, d in plant_choices.disjuncts_for(plant, s)): s for s in reversed(setups)
+    }
     return [by_disjuncts[names] for names in distinct]
 
 
@@ -197,7 +207,11 @@ def _is_described(network: Any) -> bool:
 
 def _outside_networks(model: Any) -> list[Any]:
     networks = networks_of(model)
-    inside = {id(d) for network in networks for d in network.component_data_objects(Disjunct, descend_into=EVERYWHERE)}
+    inside = {
+        id(d)
+        for network in networks
+        for d in network.component_data_objects(Disjunct, descend_into=EVERYWHERE)
+    }
     disjuncts = model.component_data_objects(Disjunct, active=True, descend_into=EVERYWHERE)
     return [disjunct for disjunct in disjuncts if id(disjunct) not in inside]
 
@@ -206,5 +220,7 @@ def _foreign_disjuncts(model: Any) -> list[Any]:
     """Those of users' units and of the host flowsheet."""
     plants = filter(None, map(plant_of, networks_of(model)))
     setup = Setup(frozenset(), False)
-    own = {id(d) for p in plants for choice, _ in plant_choices.disjuncts_for(p, setup) for d in choice.disjuncts}
+    own = {
+        id(d) for p in plants for choice, _ in plant_choices.disjuncts_for(p, setup) for d in choice.disjuncts
+    }
     return [disjunct for disjunct in _outside_networks(model) if id(disjunct) not in own]

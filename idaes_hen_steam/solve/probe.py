@@ -13,8 +13,8 @@ from idaes_hen_steam.solve.choices import Choice, Chooser
 from idaes_hen_steam.solve.clock import OUT_OF_TIME
 from idaes_hen_steam.solve.subsolvers import SubSolvers
 from idaes_hen_steam.solve.workspace import Workspace, live_variables, networks_of, restore, snapshot
-from idaes_hen_steam.unit_models.network.values import set_free
 from idaes_hen_steam.unit_models.network.host import check_directions, read_hosts
+from idaes_hen_steam.unit_models.network.values import set_free
 
 # $/(kW y) for a load that the plant does not meet: a hundred times what steam usually costs.
 PENALTY = 2e4
@@ -119,7 +119,9 @@ class Probe:
                     f"the objective does not count the cost of {network.name} as a cost: add its costing "
                     "block's total_annual_cost to a minimised objective, or subtract it from a maximised one"
                 )
-        slopes = [self.model.dual[supplies[place]] if place in supplies else 0.0 for place in range(loads.size)]
+        slopes = [
+            self.model.dual[supplies[place]] if place in supplies else 0.0 for place in range(loads.size)
+        ]
         unmet = np.abs([variable.value for _, _, variable in places] - loads).sum()
         return Reading(
             loads,

@@ -15,7 +15,9 @@ class CondensingUnitData(WaterUnitData):
     required_properties: tuple[str, ...] = ("enth_mol_sat_phase", "temperature_sat")
 
     CONFIG = WaterUnitData.CONFIG()
-    CONFIG.declare("further_inlets", ConfigValue([], ListOf(str), "Names of more steam ports, beside 'inlet'"))
+    CONFIG.declare(
+        "further_inlets", ConfigValue([], ListOf(str), "Names of more steam ports, beside 'inlet'")
+    )
 
     def build(self) -> None:
         super().build()
@@ -57,7 +59,9 @@ class CondensingUnitData(WaterUnitData):
         return sum(steam.flow_mol for steam in self._steam(t))
 
     def _heat_given_up(self, t: float) -> Any:
-        return sum(steam.flow_mol * (steam.enth_mol - self.properties_out[t].enth_mol) for steam in self._steam(t))
+        return sum(
+            steam.flow_mol * (steam.enth_mol - self.properties_out[t].enth_mol) for steam in self._steam(t)
+        )
 
     def _enthalpy_drop(self, t: float) -> Any:
         return self.properties_in[t].enth_mol - self.properties_out[t].enth_mol

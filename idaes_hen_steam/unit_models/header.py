@@ -7,7 +7,14 @@ from idaes.core.util.math import smooth_max
 from pyomo.environ import Constraint, Expression, Param, Var, units, value
 from pyomo.network import Port
 
-from idaes_hen_steam.unit_models.base import ENTHALPY, FLOW, PRESSURE, WaterUnitData, declare_documented_block, equal
+from idaes_hen_steam.unit_models.base import (
+    ENTHALPY,
+    FLOW,
+    PRESSURE,
+    WaterUnitData,
+    declare_documented_block,
+    equal,
+)
 from idaes_hen_steam.unit_models.states import guess, guess_flow, guess_like, guess_property
 
 Header: type

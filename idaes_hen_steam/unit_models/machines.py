@@ -110,7 +110,10 @@ class SteamCompressorData(_MachineData):
 
 @declare_documented_block("LetDownValve")
 class LetDownValveData(_MachineData):
-    """IDAES's adiabatic PressureChanger. Ports: ``inlet``, ``outlet``. Fix the inlet and ``outlet.pressure``."""
+    """IDAES's adiabatic PressureChanger.
+
+    Ports: ``inlet``, ``outlet``. Fix the inlet and ``outlet.pressure``.
+    """
 
     CONFIG = PressureChangerData.CONFIG()
     CONFIG.get("compressor").set_default_value(False)

@@ -39,7 +39,9 @@ def energy_supplied(unit: Any, heat: Any, work: Any, time: float) -> list[float]
 
 def work_supplied(unit: Any, time: float) -> Any:
     """The shaft work that the material receives, as an expression; None if the unit declares none."""
-    terms = [member for term in _declared(unit, ("work",), "work_mechanical") for member in _at_time(term, time)]
+    terms = [
+        member for term in _declared(unit, ("work",), "work_mechanical") for member in _at_time(term, time)
+    ]
     return sum(terms) if terms else None
 
 

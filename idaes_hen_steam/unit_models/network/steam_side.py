@@ -7,10 +7,10 @@ from pyomo.environ import units as u
 from pyomo.network import Port
 
 from idaes_hen_steam.core.saturation import saturation_temperature
-from idaes_hen_steam.unit_models.steam_load import SteamLoad
-from idaes_hen_steam.unit_models.steam_raiser import SteamRaiser
 from idaes_hen_steam.unit_models.base import PRESSURE, equal
 from idaes_hen_steam.unit_models.states import guess, guess_flow
+from idaes_hen_steam.unit_models.steam_load import SteamLoad
+from idaes_hen_steam.unit_models.steam_raiser import SteamRaiser
 
 # K: the triple and critical points of water, rounded outwards.
 SATURATION_RANGE = (273.0, 648.0)
@@ -86,7 +86,9 @@ def estimate_steam_side(network: Any) -> None:
     time = network.flowsheet().time.first()
     for level in network.levels:
         load = network.steam_load[level]
-        _estimate_at_duty(load, load.properties_in[time], load.properties_out[time], -network.level_duty[level].value)
+        _estimate_at_duty(
+            load, load.properties_in[time], load.properties_out[time], -network.level_duty[level].value
+        )
         guess(network.level_temperature[level], load.temperature[time])
     for level in network.generating_levels:
         raiser = network.steam_generator[level]
