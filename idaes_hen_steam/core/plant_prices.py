@@ -161,14 +161,12 @@ class PlantPrices:
         }
         offers = []
         for rank, level in enumerate(plant.levels):
-            kelvin = {share: _saturation(plant.pressures_at(share)[level.name]) for share in PRESSURE_SCAN}
+            kelvin = {
+                share: water.boiling_point(plant.pressures_at(share)[level.name]) for share in PRESSURE_SCAN
+            }
             prices = {kelvin[share]: slopes[share][[rank, count + rank]] for share in slopes}
             offers.append(level_offer(level, plant.kelvin_offset, kelvin[0.5], prices))
         return tuple(offers)
-
-
-def _saturation(bar: float) -> float:
-    return water.temperature(bar, water.saturated_vapour(bar))
 
 
 def _ceiling(case: Any, plant: Plant) -> Array:

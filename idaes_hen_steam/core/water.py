@@ -47,7 +47,11 @@ def temperature(bar: float, enthalpy: float) -> float:
     subcooling = _scaled(max(saturated_liquid(bar) - enthalpy, 0))
     superheat = _scaled(max(enthalpy - saturated_vapour(bar), 0))
     change = fit.liquid.temperature_change(subcooling, root) + fit.vapor.temperature_change(superheat, root)
-    return fit.saturation.temperature(root) + change
+    return boiling_point(bar) + change
+
+
+def boiling_point(bar: float) -> float:
+    return correlations().saturation.temperature(pressure_root(1e5 * bar))
 
 
 def entropy(bar: float, enthalpy: float) -> float:

@@ -10,8 +10,8 @@ from pyomo.network import Arc
 
 from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.case.reader import CaseSource, load_case
-from idaes_hen_steam.case.steam_states import check_steam_states
 from idaes_hen_steam.core.network import Slot
+from idaes_hen_steam.core.plant_states import check_steam_states
 from idaes_hen_steam.costing import HenSteamCosting
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.flowsheet.connections import estimate_steam

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from idaes_hen_steam.case import load_case
-from idaes_hen_steam.case.steam_states import check_steam_states
+from idaes_hen_steam.core.plant_states import check_steam_states
 from idaes_hen_steam.design.result import Design
 from idaes_hen_steam.solve.clock import Clock
 from idaes_hen_steam.solve.compiling import start_compiling

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from idaes_hen_steam.case import load_case, override
 from idaes_hen_steam.case.overriding import UnknownKeyError
-from idaes_hen_steam.case.steam_states import check_steam_states
+from idaes_hen_steam.core.plant_states import check_steam_states
 from idaes_hen_steam.errors import InputError
 
 CASES = sorted((Path(__file__).parents[2] / "benchmarks" / "cases").glob("*/*.toml"))
