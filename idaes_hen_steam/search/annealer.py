@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from idaes_hen_steam.search.candidate import Candidate
-from idaes_hen_steam.search.kernels import entries
+from idaes_hen_steam.search.kernels.entries import advance, load_units
 from idaes_hen_steam.search.kernels.layout import COLD, HOT, NONE, PLATEAUS, STATE, TOLERANCE
 from idaes_hen_steam.search.problem import Problem
 
@@ -47,7 +47,9 @@ class Annealer:
     def load(self, units: np.ndarray, angles: np.ndarray) -> int:
         """Take up a network. Returns NONE, or else the index of a unit that cannot stand where it is."""
         self._levels["angle"] = angles
-        return entries.load_units(self._net, units)
+        if (refused := load_units(self._net, units)) == NONE:
+            advance(self._net, 0)
+        return refused
 
     def assess(self, units: np.ndarray, angles: np.ndarray) -> Candidate | None:
         return self.candidate() if self.load(units, angles) == NONE else None
@@ -81,7 +83,7 @@ class Annealer:
         net["temperatures"] *= self.problem.barrier
         net["plateau"], net["moves_done"], net["plateau_moves"] = 0, 0, moves // PLATEAUS
         net["freedom"], net["banned"] = freedom, banned
-        while not entries.anneal(net, self.work_limit):
+        while not advance(net, self.work_limit):
             yield
 
     def polish(self) -> Iterator[None]:
@@ -90,7 +92,7 @@ class Annealer:
         net["quadratic_penalty"] = FIRST_STIFFNESS * self.problem.typical_cost
         net["softness"] = FIRST_SOFTNESS * self.problem.typical_cost
         net["margins"][: net["slot_count"]] = 0.0
-        while not entries.refine(net, self.work_limit):
+        while not advance(net, self.work_limit):
             yield
 
     def snapshot(self) -> Candidate:

@@ -11,7 +11,7 @@ from idaes_hen_steam.core.network import Network, Slot
 from idaes_hen_steam.core.offer import SteamOffer
 from idaes_hen_steam.search.annealer import Annealer
 from idaes_hen_steam.search.candidate import Candidate
-from idaes_hen_steam.search.kernels import entries
+from idaes_hen_steam.search.kernels.entries import advance, load_units
 from idaes_hen_steam.search.kernels.layout import STATE, UNIT
 from idaes_hen_steam.search.pool import Pool
 from idaes_hen_steam.search.problem import Problem
@@ -36,9 +36,8 @@ SECONDS_PER_AGREEING_RUN = 4
 def warm_up() -> None:
     """Compile every kernel, or load it from numba's cache."""
     net = numba.from_dtype(STATE)
-    entries.load_units.compile((net, numba.from_dtype(UNIT)[::1]))
-    entries.anneal.compile((net, numba.int64))
-    entries.refine.compile((net, numba.int64))
+    load_units.compile((net, numba.from_dtype(UNIT)[::1]))
+    advance.compile((net, numba.int64))
 
 
 class StructureSearch:

@@ -20,6 +20,11 @@ def kernel(function: Callable[..., Any]) -> Any:
     return numba.njit(**options)(function)
 
 
+def inlined(function: Callable[..., Any]) -> Any:
+    """For a function with one caller. numba optimises each `kernel` anew with everything that it calls."""
+    return numba.njit(inline="always", **_OPTIONS)(function)
+
+
 def entry_point(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
     try:

@@ -1,4 +1,4 @@
-"""The kernels that Python calls. Each leaves the network at its true cost, on the exact curves."""
+"""The kernels that Python calls."""
 
 import math
 
@@ -19,7 +19,7 @@ from idaes_hen_steam.search.kernels.layout import (
     Record,
 )
 from idaes_hen_steam.search.kernels.moves import random_move
-from idaes_hen_steam.search.kernels.polish import polish
+from idaes_hen_steam.search.kernels.polish import iterate
 from idaes_hen_steam.search.kernels.reuse import review
 
 HARVEST_INTERVAL = 16  # moves
@@ -51,7 +51,7 @@ def load_units(net: Record, units: np.ndarray) -> int:
         net.free[net.free_count - 1 - slot] = slot
         unit = net.units[slot]
         unit.duty, unit.cost, unit.reuses, unit.is_change = 0.0, 0.0, NONE, False
-    net.is_polishing, net.softness = False, 0.0
+    net.plateau, net.iterations_left = PLATEAUS, 0
     set_level_temperatures(net)
     for turn in range(2 * len(units)):  # units that were moved come last, so that the others are not
         index = turn % len(units)
@@ -66,14 +66,16 @@ def load_units(net: Record, units: np.ndarray) -> int:
                 undo(net)
                 return index
     commit(net)
-    _set_penalties(net, 0.0, NEVER)
-    refresh(net)
     return NONE
 
 
 @entry_point
-def anneal(net: Record, work_limit: int) -> bool:
-    """Go on down the plateaus, trying moves by the Metropolis rule. True once the last has ended."""
+def advance(net: Record, work_limit: int) -> bool:
+    """Go on with the plateaus of annealing, or the iterations of a polish, that are left.
+
+    True once none are. The network then has its true cost, on the exact curves.
+    """
+    net.is_polishing = net.iterations_left > 0
     while net.plateau < PLATEAUS:
         temperature = net.temperatures[net.plateau]
         _set_penalties(net, temperature, net.strictnesses[net.plateau])
@@ -95,17 +97,12 @@ def anneal(net: Record, work_limit: int) -> bool:
         net.plateau, net.moves_done = net.plateau + 1, 0
     net.banned = NONE
     _set_penalties(net, 0.0, NEVER)
-    refresh(net)
-    return True
-
-
-@entry_point
-def refine(net: Record, work_limit: int) -> bool:
-    """Go on with the polish. True once it has ended."""
-    net.is_polishing = True
-    refresh(net)
-    if not polish(net, work_limit):
-        return False
+    if net.is_polishing:
+        refresh(net)
+    while net.iterations_left > 0:
+        if net.work >= work_limit:
+            return False
+        iterate(net)
     net.is_polishing, net.softness = False, 0.0
     refresh(net)
     return True

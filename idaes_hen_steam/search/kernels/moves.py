@@ -155,11 +155,12 @@ def _push_load(net: Record, origin: int, first: int, novelty: float, emptying: f
     for index in range(net.path_length):
         slot = wide(net.path[index].unit)
         unit = net.units[slot]
-        if net.path[index].is_new:
-            if spare != NONE and unit.reuses == NONE and unit.kind < SINK and uniform(net) < 0.7:
-                unit.reuses, spare = spare, NONE
-            if not (link(net, slot) and review(net, slot)):
-                return False
+        if not net.path[index].is_new:
+            continue
+        if spare != NONE and unit.reuses == NONE and unit.kind < SINK and uniform(net) < 0.7:
+            unit.reuses, spare = spare, NONE
+        if not (link(net, slot) and review(net, slot)):
+            return False
     return True
 
 

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from idaes_hen_steam.search.kernels.compiling import kernel, wide
+from idaes_hen_steam.search.kernels.compiling import inlined, kernel, wide
 from idaes_hen_steam.search.kernels.edits import (
     commit,
     is_movable,
@@ -153,7 +153,7 @@ def _reachable_part(net: Record) -> float:
     return part
 
 
-@kernel
+@inlined
 def _differentiate(net: Record) -> None:
     for index in range(net.variable_count):
         variable = net.variables[index]
@@ -215,7 +215,7 @@ def _remove_vanishing(net: Record) -> bool:
     return removed
 
 
-@kernel
+@inlined
 def _line_search(net: Record, slope: float) -> float:
     """Step downhill and return how far: 0 if there is no way down, negative if a unit ran empty."""
     step = 1.0
@@ -274,31 +274,29 @@ def _forget_violations(net: Record) -> None:
             net.violations[slot, limit] = -np.inf
 
 
-@kernel
-def polish(net: Record, work_limit: int) -> bool:
-    """Go on minimising over the streams in focus, and over the steam levels if all streams are.
+@inlined
+def iterate(net: Record) -> None:
+    """One iteration over the streams in focus, and over the steam levels if all streams are.
 
-    True once it has ended. Limits may be left violated; the caller checks them.
+    The last may leave limits violated; the caller checks them.
     """
-    while net.iterations_left > 0 and net.work < work_limit:
-        net.iterations_left -= 1
-        if net.step < 0.0:
-            _grow_tree(net)
-            _list_variables(net)
-        _differentiate(net)
-        slope = _update_direction(net, max(net.step, 0.0))
-        precision = min(1e-8 * net.typical_cost, 1e-3 * net.quadratic_penalty * net.error * net.error)
-        net.step = _line_search(net, slope) if slope < -precision else 0.0
-        if net.step == 0.0:
-            _forget_violations(net)
-            refresh(net)
-            previous, net.error = net.error, _update_margins(net)
-            is_blunt = net.at_kink and net.softness > SHARP_KINK * net.typical_cost
-            if (
-                net.error < 0.5 * TOLERANCE and not is_blunt
-            ) or net.quadratic_penalty > 1e7 * net.typical_cost:
-                net.iterations_left = 0
-            elif net.error > 0.1 * previous or is_blunt:
-                _stiffen(net)
-            refresh(net)
-    return net.iterations_left == 0
+    net.iterations_left -= 1
+    if net.step < 0.0:
+        _grow_tree(net)
+        _list_variables(net)
+    _differentiate(net)
+    slope = _update_direction(net, max(net.step, 0.0))
+    precision = min(1e-8 * net.typical_cost, 1e-3 * net.quadratic_penalty * net.error * net.error)
+    net.step = _line_search(net, slope) if slope < -precision else 0.0
+    if net.step == 0.0:
+        _forget_violations(net)
+        refresh(net)
+        previous, net.error = net.error, _update_margins(net)
+        is_blunt = net.at_kink and net.softness > SHARP_KINK * net.typical_cost
+        if (
+            net.error < 0.5 * TOLERANCE and not is_blunt
+        ) or net.quadratic_penalty > 1e7 * net.typical_cost:
+            net.iterations_left = 0
+        elif net.error > 0.1 * previous or is_blunt:
+            _stiffen(net)
+        refresh(net)
