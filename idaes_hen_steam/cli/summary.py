@@ -1,118 +1,119 @@
 """A design as text on standard output."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator
 
-from rich import box
-from rich.console import Console
-from rich.table import Table
-
-from idaes_hen_steam.design.plant_record import SteamState
-from idaes_hen_steam.design.record import DesignRecord
 from idaes_hen_steam.design.result import Design
+from idaes_hen_steam.report import network_tables, steam_tables, tables
+from idaes_hen_steam.report.equipment import equipment_of
+from idaes_hen_steam.report.facts import Facts
+from idaes_hen_steam.report.retrofit import Retrofit
+from idaes_hen_steam.report.table import Column, Table, texts
+from idaes_hen_steam.report.text import printable
 
-# Wide enough that no table is cut where the output is a file.
-_WIDTH = 400
+# A Windows console in a legacy code page has none of these.
+_PLAIN = str.maketrans({"²": "2", "₂": "2", "–": "-"})
 
 
 def print_summary(design: Design) -> None:
-    console = Console(markup=False, highlight=False, emoji=False, width=_WIDTH)
-    record, degrees = design.record, design.case.temperature_unit
-    if design.case.name:
-        console.print(design.case.name, style="bold")
-    parts = {
-        "Exchangers": _units(record, degrees),
-        "Steam": _steam(record.steam, degrees) if record.steam and record.steam.boiler_flow else None,
-        "Costs": _costs(record),
-        "Alternatives": _alternatives(design) if design.alternatives else None,
-    }
-    for title, table in parts.items():
-        if table is not None:
-            console.print(f"\n{title}", style="bold")
-            console.print(table)
-        if title == "Steam" and record.steam:
-            console.print(_plant(record.steam))
-    console.print(
-        f"\nTotal annual cost: {design.total_annual_cost:,.0f} $/y. The audit passed.", style="bold"
+    """Of a design that `synthesize` returned, and so has audited."""
+    facts = Facts(design)
+    facts.degree = design.case.temperature_unit
+    print("\n".join(printable(line).translate(_PLAIN) for line in _lines(facts)).lstrip("\n"))
+
+
+def aligned(table: Table) -> Iterator[str]:
+    """Text to the left and numbers to the right of their columns, under a rule."""
+    table = table.trimmed()
+    cells = [
+        [column.show(cell) for column, cell in zip(table.columns, row, strict=True)] for row in table.rows
+    ]
+    cells.insert(0, [column.heading for column in table.columns])
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    cells.insert(1, ["-" * width for width in widths])
+    for row in cells:
+        yield "  ".join(
+            cell.ljust(width) if column.decimals is None else cell.rjust(width)
+            for cell, column, width in zip(row, table.columns, widths, strict=True)
+        ).rstrip()
+
+
+def _lines(facts: Facts) -> Iterator[str]:
+    design, record = facts.design, facts.record
+    yield design.case.name
+    yield from _sections([_units(facts), *[network_tables.routes(facts)] * design.case.is_free])
+    for stream in (stream for stream in design.case.streams if stream.soft):
+        yield f"{stream.name} is soft, and leaves at {facts.outlet(stream):.1f} {facts.degree}."
+    if any(piece.built for piece in equipment_of(facts)):
+        plant = _only_built(steam_tables.equipment(facts))
+        plant = plant if plant.rows else steam_tables.steam_plant(facts)
+        yield from _sections([steam_tables.steam_levels(facts), plant, steam_tables.power_balance(facts)])
+    elif record.steam:
+        yield from ("", "No steam is used, so the steam plant is not built.")
+    yield from _sections([steam_tables.emissions(facts), tables.costs(facts), _alternatives(design)])
+    if retrofit := Retrofit.of(facts):
+        yield from ("", "Retrofit", retrofit.headline)
+        for job in retrofit.jobs:
+            yield f"  {job.description}" + (f" ({job.cost:,.0f} $/y)" if job.cost else "")
+    verdict = (
+        "The audit is incomplete, and found no fault in the rest:" if facts.unchecked else "The audit passed."
     )
-    if design.gap is None:
-        console.print("No rigorous lower bound is known for this case.")
+    yield from ("", f"Total annual cost: {design.total_annual_cost:,.0f} $/y. {verdict}")
+    yield from (f"  {sentence}" for sentence in facts.unchecked)
+    if design.lower_bound is None:
+        reason = f": {record.no_bound_reason.rstrip('.')}" if record.no_bound_reason else " for this case"
+        yield f"No rigorous lower bound is known{reason}."
     else:
-        console.print(f"No design costs less than {design.lower_bound:,.0f} $/y (gap {design.gap:.1%}).")
-    for warning in design.warnings:
-        console.print(f"Warning: {warning}")
+        gap = "" if design.gap is None else f" (gap {design.gap:.1%})"
+        yield f"No design costs less than {design.lower_bound:,.0f} $/y{gap}."
+    yield from (f"Warning: {warning}" for warning in design.warnings)
 
 
-def _table(names: Sequence[str], figures: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for heading in (*names, *figures):
-        table.add_column(heading, justify="left" if heading in names else "right")
-    for row in rows:
-        table.add_row(*row)
-    return table
+def _sections(parts: Iterable[Table]) -> Iterator[str]:
+    for table in parts:
+        if table.rows:
+            yield from ("", table.title, *aligned(table))
 
 
-def _units(record: DesignRecord, degrees: str) -> Table:
+def _only_built(table: Table) -> Table:
+    """The equipment that is built, without the columns of its kind and its choice."""
+    rows = [(row[0], *row[3:]) for row in table.rows if row[2] == "built"]
+    return Table(table.title, (table.columns[0], *table.columns[3:]), rows)
+
+
+def _units(facts: Facts) -> Table:
     def share(name: str, fraction: float) -> str:
         return name if fraction > 0.9995 else f"{name} ({fraction:.0%})"
 
-    rows = (
+    columns = [
+        *texts("Unit", "Hot", "Cold"),
+        Column("Position", 0, optional=True),
+        *(
+            Column(heading, 1)
+            for heading in ("kW", "m²", f"Hot {facts.degree}", f"Cold {facts.degree}", "Closest K")
+        ),
+    ]
+    rows = [
         (
-            unit.name,
-            share(unit.hot, unit.hot_fraction),
-            share(unit.cold, unit.cold_fraction),
-            str(unit.position),
-            f"{unit.duty:,.1f}",
-            f"{unit.area:,.1f}",
-            f"{unit.hot_in:.1f} > {unit.hot_out:.1f}",
-            f"{unit.cold_in:.1f} > {unit.cold_out:.1f}",
+            *(unit.name, share(unit.hot, unit.hot_fraction), share(unit.cold, unit.cold_fraction)),
+            *(None if facts.case.is_free else unit.position, unit.duty, unit.area),
+            *(f"{unit.hot_in:.1f} > {unit.hot_out:.1f}", f"{unit.cold_in:.1f} > {unit.cold_out:.1f}"),
+            rating.closest.approach,
         )
-        for unit in record.units
-    )
-    return _table(
-        ("Unit", "Hot", "Cold"), ("Position", "kW", "m2", f"Hot {degrees}", f"Cold {degrees}"), rows
-    )
-
-
-def _steam(steam: SteamState, degrees: str) -> Table:
-    rows = (
-        (
-            level.name,
-            f"{level.pressure:.2f}",
-            f"{level.temperature:.1f}",
-            f"{level.duty:,.1f}",
-            *(f"{flow:.3f}" for flow in (level.extraction_flow, level.spray_flow, level.flow)),
-        )
-        for level in steam.levels
-    )
-    return _table(("Level",), ("bar", degrees, "kW", "Extracted kg/s", "Spray kg/s", "Condensed kg/s"), rows)
-
-
-def _plant(steam: SteamState) -> str:
-    if not steam.boiler_flow:
-        return "\nNo steam is used, so the boiler and turbine are not built."
-    flows = {
-        "Boiler": steam.boiler_flow,
-        "exhaust": steam.exhaust_flow,
-        "to the deaerator": steam.deaerator_steam_flow,
-    }
-    listed = ", ".join(f"{name} {flow:.3f} kg/s" for name, flow in flows.items() if flow)
-    return f"{listed}; fuel {steam.fuel_flow:.4f} kg/s; power {steam.power:,.0f} kW"
-
-
-def _costs(record: DesignRecord) -> Table:
-    items = record.costs.model_dump() | {"power_revenue": -record.costs.power_revenue}
-    rows = ((item.replace("_", " ").capitalize(), f"{cost:,.0f}") for item, cost in items.items() if cost)
-    return _table(("Item",), ("$/y",), rows)
+        for unit, rating in zip(facts.record.units, facts.ratings, strict=True)
+    ]
+    return Table("Exchangers", columns, rows)
 
 
 def _alternatives(design: Design) -> Table:
-    rows = (
+    rows = [
         (
-            str(number),
-            str(len(other.record.units)),
-            f"{other.total_annual_cost:,.0f}",
+            *(str(number), len(other.record.units), other.total_annual_cost),
             f"{other.total_annual_cost - design.total_annual_cost:+,.0f}",
         )
         for number, other in enumerate(design.alternatives, start=1)
-    )
-    return _table(("Alternative",), ("Exchangers", "$/y", "Over the best"), rows)
+    ]
+    columns = [
+        Column("Alternative"),
+        *(Column(heading, 0) for heading in ("Exchangers", "$/y", "Over the best")),
+    ]
+    return Table("Alternatives", columns, rows)

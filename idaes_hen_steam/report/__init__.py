@@ -17,17 +17,21 @@ from idaes_hen_steam.files import (
     uninterrupted,
     write_atomically,
 )
+from idaes_hen_steam.report.balance import draw_balance
 from idaes_hen_steam.report.curves import draw_composite, draw_grand_composite
 from idaes_hen_steam.report.facts import Facts
 from idaes_hen_steam.report.figure import Figure
 from idaes_hen_steam.report.grid import draw_grid
 from idaes_hen_steam.report.plant import draw_plant
+from idaes_hen_steam.report.profiles import draw_profiles
 
 __all__ = [
     "Figure",
     "composite_curves",
+    "exchanger_profiles",
     "grand_composite_curve",
     "grid_diagram",
+    "steam_balance_diagram",
     "steam_plant_diagram",
     "write_report",
     "write_result",
@@ -86,9 +90,19 @@ def grid_diagram(design: Design, streams: Iterable[str] | None = None) -> Figure
     return draw_grid(Facts(design), streams)
 
 
+def exchanger_profiles(design: Design, units: Iterable[str] | None = None) -> Figure:
+    """Temperature against heat in every exchanger, or in the named `units`, with the closest point."""
+    return draw_profiles(Facts(design), units)
+
+
 def steam_plant_diagram(design: Design) -> Figure:
-    """The boiler, turbine and headers, with their flows and the power."""
+    """The headers and the equipment between them, with its flows and power."""
     return draw_plant(Facts(design))
+
+
+def steam_balance_diagram(design: Design) -> Figure:
+    """What arrives at each header, and what leaves it."""
+    return draw_balance(Facts(design))
 
 
 def composite_curves(design: Design) -> Figure:

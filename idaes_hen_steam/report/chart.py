@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 
-from idaes_hen_steam.report.shapes import FAINT, INK, MUTED, Label, Line, Point, Shape
+from idaes_hen_steam.report.shapes import FAINT, INK, MUTED, Label, Line, Point, Shape, thinned
 from idaes_hen_steam.report.text import text_width
 
 WIDTH = 700.0
@@ -38,7 +38,7 @@ class Chart:
         return HEIGHT * (high - temperature) / (high - low)
 
     def points(self, heats: Iterable[float], temperatures: Iterable[float]) -> list[Point]:
-        return [(self.x(heat), self.y(t)) for heat, t in zip(heats, temperatures, strict=True)]
+        return thinned([(self.x(heat), self.y(t)) for heat, t in zip(heats, temperatures, strict=True)])
 
     def axes(self, heat_title: str, temperature_title: str) -> Iterator[Shape]:
         for heat in self._heats:

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from idaes_hen_steam.report.chart import WIDTH, Chart
-from idaes_hen_steam.report.facts import Facts, Supply
-from idaes_hen_steam.report.figure import Figure
+from idaes_hen_steam.report.facts import Facts, Supply, supply_type
+from idaes_hen_steam.report.figure import NO_STREAMS, Figure, remark
 from idaes_hen_steam.report.shapes import COLD, DASH, HOT, INK, MUTED, PINCH, STEAM, Circle, Line, Shape
 from idaes_hen_steam.report.text import degrees, number, shorten
 from idaes_hen_steam.targets.pinch import Curve, composite_curves, grand_composite
@@ -19,15 +19,17 @@ _NAME_WIDTH = 110.0
 
 
 def draw_composite(facts: Facts) -> Figure:
+    if not facts.case.streams:
+        return remark("Composite curves", NO_STREAMS)
     hot, cold = composite_curves(facts.case.streams, facts.case.min_approach)
     temperatures = [*hot.temperature, *cold.temperature]
-    supplies = _in_view(facts.supplies, temperatures)
+    supplies = [s for s in _in_view(facts.supplies, temperatures) if supply_type(s.side) != "steam raised"]
     chart = Chart([*hot.heat, *cold.heat], [*temperatures, *(supply.t_supply for supply in supplies)])
     drawn = list(chart.axes("Heat, kW", f"Temperature, {facts.degree}"))
     notes = []
     for supply in supplies:
         drawn.append(_across(chart, supply.t_supply, _colour(supply)))
-        text = f"{shorten(supply.name, 11, _NAME_WIDTH)}, {degrees(supply.t_supply)} {facts.degree}"
+        text = f"{shorten(supply.side.name, 11, _NAME_WIDTH)}, {degrees(supply.t_supply)} {facts.degree}"
         notes.append((supply.t_supply, text, _colour(supply)))
     for curve, style in ((hot, _HOT_CURVE), (cold, _COLD_CURVE)):
         if curve.heat:
@@ -42,8 +44,10 @@ def draw_composite(facts: Facts) -> Figure:
 
 
 def draw_grand_composite(facts: Facts) -> Figure:
+    if not facts.case.streams:
+        return remark("Grand composite curve", NO_STREAMS)
     curve = grand_composite(facts.case.streams, facts.case.min_approach)
-    supplies = [_shifted(s, facts.case.min_approach) for s in _in_view(facts.supplies, curve.temperature)]
+    supplies = [_shifted(s) for s in _in_view(facts.supplies, curve.temperature)]
     bars = list(_stack(supplies))
     chart = Chart(
         [*curve.heat, *(heat for bar in bars for heat in bar.heat)],
@@ -56,7 +60,9 @@ def draw_grand_composite(facts: Facts) -> Figure:
         if supply.load > 0:
             drawn.append(replace(_LOAD, points=chart.points(*bar), colour=_colour(supply)))
         load = f"{number(supply.load)} kW" if supply.load > 0 else "unused"
-        text = f"{shorten(supply.name, 11, _NAME_WIDTH)}: {load} (target {number(supply.target)})"
+        raised = " raised" if supply_type(supply.side) == "steam raised" else ""
+        text = f"{shorten(supply.side.name, 11, _NAME_WIDTH)}{raised}: {load}"
+        text += "" if supply.target is None else f" (target {number(supply.target)})"
         notes.append((supply.t_supply, text, _colour(supply)))
     drawn.append(replace(_GRAND_CURVE, points=chart.points(*curve)))
     for pinch in facts.targets.pinches:
@@ -75,20 +81,24 @@ def _in_view(supplies: Sequence[Supply], temperatures: Sequence[float]) -> list[
     low, high = min(temperatures), max(temperatures)
     reach = max(high - low, 100.0)
     return [
-        supply for supply in supplies if supply.is_steam or low - reach <= supply.t_supply <= high + reach
+        supply
+        for supply in supplies
+        if supply.side.role == "steam" or low - reach <= supply.t_supply <= high + reach
     ]
 
 
-def _shifted(supply: Supply, min_approach: float) -> Supply:
-    shift = min_approach / 2 * (-1 if supply.kind == "hot" else 1)
-    return replace(supply, t_supply=supply.t_supply + shift, t_target=supply.t_target + shift)
+def _shifted(supply: Supply) -> Supply:
+    side = supply.side
+    shift = side.approach * (-1 if side.kind == "hot" else 1)
+    profile = replace(side.profile, temperature=tuple(t + shift for t in side.profile.temperature))
+    return replace(supply, side=replace(side, profile=profile))
 
 
 def _stack(supplies: Sequence[Supply]) -> Iterator[Curve]:
     """Each load as a segment that starts where those nearer the pinch end. `supplies` are hottest first."""
     for index, supply in enumerate(supplies):
-        nearer = supplies[index + 1 :] if supply.kind == "hot" else supplies[:index]
-        start = sum(_length(other) for other in nearer if other.kind == supply.kind)
+        nearer = supplies[index + 1 :] if supply.side.kind == "hot" else supplies[:index]
+        start = sum(_length(other) for other in nearer if other.side.kind == supply.side.kind)
         yield Curve((start, start + _length(supply)), (supply.t_target, supply.t_supply))
 
 
@@ -99,15 +109,7 @@ def _length(supply: Supply) -> float:
 
 def _heat_at_pinch(facts: Facts) -> float:
     """The heat of the hot streams below the pinch."""
-    pinch, heat = facts.targets.pinches[0], 0.0
-    for stream in facts.case.streams:
-        if stream.kind == "cold":
-            continue
-        if stream.t_supply > stream.t_target:
-            heat += min(max(pinch.hot - stream.t_target, 0.0) * stream.cp, stream.duty)
-        elif stream.t_supply < pinch.hot + (-1e-6 if pinch.phase_change_above else 1e-6):
-            heat += stream.duty
-    return heat
+    return sum(s.duty - facts.heat_above_pinch(s) for s in facts.case.streams if s.kind == "hot")
 
 
 def _across(chart: Chart, temperature: float, colour: str, start: float = 0.0) -> Shape:
@@ -116,12 +118,12 @@ def _across(chart: Chart, temperature: float, colour: str, start: float = 0.0) -
 
 
 def _colour(supply: Supply) -> str:
-    return STEAM if supply.is_steam else HOT if supply.kind == "hot" else COLD
+    return STEAM if supply.side.role == "steam" else HOT if supply.side.kind == "hot" else COLD
 
 
 def _supply_legend(supplies: Sequence[Supply]) -> list[tuple[str, Line]]:
     kinds = {
-        "steam level" if supply.is_steam else f"{supply.kind} utility": replace(
+        "steam level" if supply.side.role == "steam" else f"{supply.side.kind} utility": replace(
             _LEVEL, colour=_colour(supply)
         )
         for supply in supplies

@@ -5,8 +5,10 @@ from pathlib import Path
 
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.files import write_atomically
-from idaes_hen_steam.report.shapes import Label, Shape, extent
+from idaes_hen_steam.report.shapes import MUTED, Label, Shape, extent
 from idaes_hen_steam.report.svg import render_svg
+
+NO_STREAMS = "This case has no process streams."
 
 
 class Figure:
@@ -43,3 +45,8 @@ class Figure:
 
     def __repr__(self) -> str:
         return f"<Figure: {self.title}>"
+
+
+def remark(title: str, text: str) -> Figure:
+    """A figure that says why there is nothing to draw."""
+    return Figure(title, [Label(0, 0, text, 13, colour=MUTED)])

@@ -1,17 +1,17 @@
 """The grid diagram: hot streams from left to right above, cold streams from right to left below."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
 from idaes_hen_steam.case.streams import Stream
-from idaes_hen_steam.design.record import Unit
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.report import shapes
 from idaes_hen_steam.report.facts import Facts
-from idaes_hen_steam.report.figure import Figure
-from idaes_hen_steam.report.grid_layout import LABEL_SIZE, RADIUS, SLANT, GridLayout, Node, Row, Station
+from idaes_hen_steam.report.figure import NO_STREAMS, Figure, remark
+from idaes_hen_steam.report.grid_layout import LEAST_WIDTH, GridLayout
+from idaes_hen_steam.report.grid_rows import LABEL_SIZE, RADIUS, SLANT, Node, Row, Station
+from idaes_hen_steam.report.rating import Rating
 from idaes_hen_steam.report.shapes import (
     COLD,
     HOT,
@@ -29,15 +29,21 @@ from idaes_hen_steam.report.text import degrees, number, shorten, text_width
 
 _LANE_PITCH = 40.0
 _STREAM_GAP = 5.0
-_WIDE = 1100.0  # past this, a stream's name is repeated at its right end
+WIDE = 1100.0  # past this, a stream's name is repeated at its right end
 _END = 16.0  # the length of a stream beyond its outermost exchangers
 _ARROW = 6.0
 _NAME_SIZE = 12.0
 _NAME_WIDTH = 190.0
 _COLOUR = {"hot": HOT, "cold": COLD}
-_TINT = {"process": PAPER, "heater": shapes.HOT_TINT, "cooler": shapes.COLD_TINT}
-_MOST_WITHOUT_SHEETS = 20
-_STREAMS_A_SHEET = 14
+_TINT = {
+    "process": PAPER,
+    "heater": shapes.HOT_TINT,
+    "cooler": shapes.COLD_TINT,
+    "generator": shapes.STEAM_TINT,
+}
+_RING = {"new": shapes.NEW, "changed": shapes.CHANGED}
+_BEND_PITCH = 7.0
+_NARROW = 380.0
 
 
 def draw_grid(facts: Facts, names: Iterable[str] | None = None, title: str = "Grid diagram") -> Figure:
@@ -49,63 +55,33 @@ def draw_grid(facts: Facts, names: Iterable[str] | None = None, title: str = "Gr
         if not wanted:
             raise InputError("Name at least one stream to draw.")
         streams = tuple(stream for stream in streams if stream.name in wanted)
-    return Figure(title, _Grid(facts, streams).shapes())
+    return Figure(title, _Grid(facts, streams).shapes()) if streams else remark(title, NO_STREAMS)
 
 
-def draw_sheets(facts: Facts) -> list[Figure]:
-    """A large grid cut into pieces that each fit a page; nothing for a grid that fits one itself."""
-    if len(facts.case.streams) <= _MOST_WITHOUT_SHEETS:
-        return []
-    order = _by_partners(facts.case.streams, facts.record.units)
-    count = math.ceil(len(order) / _STREAMS_A_SHEET)
-    cuts = [sheet * len(order) // count for sheet in range(count + 1)]
-    sheets = [part for start, stop in pairwise(cuts) for part in _narrow_parts(facts, order[start:stop])]
-    return [
-        draw_grid(facts, names, f"Grid diagram, sheet {sheet} of {len(sheets)}")
-        for sheet, names in enumerate(sheets, 1)
-    ]
-
-
-def _narrow_parts(facts: Facts, names: list[str]) -> list[list[str]]:
-    """Halve a sheet until it is narrow enough to print legibly."""
-    streams = [stream for stream in facts.case.streams if stream.name in names]
-    if len(names) == 1 or GridLayout(streams, facts.record.units, facts.pinch).width <= _WIDE:
-        return [names]
-    middle = len(names) // 2
-    return _narrow_parts(facts, names[:middle]) + _narrow_parts(facts, names[middle:])
-
-
-def _by_partners(streams: Sequence[Stream], units: Sequence[Unit]) -> list[str]:
-    """The streams' names, depth first through the matches, so that partners mostly share a sheet."""
-    partners: dict[str, list[str]] = defaultdict(list)
-    names = {stream.name for stream in streams}
-    for unit in units:
-        if unit.hot in names and unit.cold in names:
-            partners[unit.hot].append(unit.cold)
-            partners[unit.cold].append(unit.hot)
-    order: dict[str, None] = {}
-    pending = [stream.name for stream in sorted(streams, key=lambda stream: not partners[stream.name])][::-1]
-    while pending:
-        name = pending.pop()
-        if name not in order:
-            order[name] = None
-            pending += partners[name]
-    return list(order)
+def draw_narrow_grid(facts: Facts, title: str, loads: bool = True) -> Figure:
+    """With no more width than it needs, to stand beside another. Without `loads`, only the structure."""
+    return Figure(title, _Grid(facts, facts.case.streams, loads, narrow=True).shapes())
 
 
 class _Grid:
-    def __init__(self, facts: Facts, streams: Sequence[Stream]) -> None:
-        self.facts = facts
-        self.pinch = facts.pinch
-        self.layout = GridLayout(streams, facts.record.units, self.pinch)
+    def __init__(
+        self, facts: Facts, streams: Sequence[Stream], loads: bool = True, narrow: bool = False
+    ) -> None:
+        self.facts, self.loads, self.narrow = facts, loads, narrow
+        self.pinch = facts.pinch if loads else None
+        self.layout = GridLayout(facts, streams, loads, _NARROW if narrow else LEAST_WIDTH)
         self.width = self.layout.width
-        self.y = [
-            lane * _LANE_PITCH + index * _STREAM_GAP
-            for index, row in enumerate(self.layout.rows)
-            for lane in row.lanes
-        ]
+        self.y: dict[int, float] = {}  # by lane
+        self.bend_y: dict[int, float] = {}  # by unit
+        y = 0.0
+        for row in self.layout.rows:
+            if row.stream.kind == "cold" and self.layout.bent and not self.bend_y:
+                self.bend_y = {index: y - 6 + _BEND_PITCH * n for n, index in enumerate(self.layout.bent)}
+                y = max(self.bend_y.values()) + 24
+            self.y |= {lane: y + _LANE_PITCH * n for n, lane in enumerate(row.lanes)}
+            y += _LANE_PITCH * len(row.lanes) + _STREAM_GAP
         self.crossings = self.layout.pinch_crossings() if self.pinch else []
-        ends = [degrees(t) for stream in streams for t in (stream.t_supply, stream.t_target)]
+        ends = [degrees(t) for row in self.layout.rows for t in (row.stream.t_supply, row.outlet)]
         self.margin = _END + max(text_width(end, 11) for end in ends) + 18
 
     def shapes(self) -> Iterator[Shape]:
@@ -118,7 +94,7 @@ class _Grid:
             )
             yield from labels
             yield from self._stream(row, crossing)
-        for nodes in self.layout.matches:
+        for nodes in self.layout.circles.values():
             yield from self._match(nodes)
         yield from self._margins()
         yield from self._legend()
@@ -147,7 +123,7 @@ class _Grid:
         points = [(left, y), (right, y)]
         yield from shapes.arrow(points if kind == "hot" else points[::-1], _COLOUR[kind])
         for station in row.stations:
-            for upper, lower in pairwise(row.lanes[: station.branches]):
+            for upper, lower in pairwise(row.lanes[: station.lanes]):
                 slant, top, bottom = SLANT * (upper == row.first_lane), self.y[upper], self.y[lower]
                 left, right = station.left, station.right
                 branch = [(left - slant, top), (left, bottom), (right, bottom), (right + slant, top)]
@@ -158,7 +134,7 @@ class _Grid:
         stream, left, right = row.stream, -_END, self.width + _END
         if crossing is None:
             return left, right
-        side = self.layout.side(stream.kind, *sorted((stream.t_supply, stream.t_target), reverse=True))
+        side = row.side(0.0, stream.duty)
         if side == "above":
             right = max([crossing, *(station.span[1] + _ARROW for station in row.stations)])
         elif side == "below":
@@ -175,31 +151,40 @@ class _Grid:
                 Label(x - RADIUS - 2, y - 4, node.before, LABEL_SIZE, "end", MUTED if hot else colour),
                 Label(x + RADIUS + 2, y - 4, node.after, LABEL_SIZE, "start", colour if hot else MUTED),
                 Label(
-                    x, y + RADIUS + 11, node.under, LABEL_SIZE, "middle", tooltip=self._describe(node.unit)
+                    x, y + RADIUS + 11, node.under, LABEL_SIZE, "middle", tooltip=self._describe(node.index)
                 ),
             ]
         right, y = station.right, self.y[row.first_lane] - 4
-        if station.branches > 1:
+        if station.lanes > 1:
             x = right + SLANT + 3 if hot else station.left - SLANT - 3
             labels.append(Label(x, y, station.mixed, LABEL_SIZE, "start" if hot else "end", colour))
         if station.bypass:
-            y = self.y[row.lanes[len(station.units)]] - 4
-            labels.append(Label(right - 2, y, station.bypass_label, LABEL_SIZE, "end", MUTED))
+            y = self.y[row.lanes[station.lanes - 1]] - 4
+            labels.append(Label(right - 2, y, station.bypass, LABEL_SIZE, "end", MUTED))
         return (label for label in labels if label.text)
 
     def _match(self, nodes: list[Node]) -> Iterator[Shape]:
-        unit, x = nodes[0].unit, nodes[0].x
-        tag, description = self.facts.tag(unit), self._describe(unit)
+        index = nodes[0].index
+        rating, tag, description = self.facts.ratings[index], self.facts.tag(index), self._describe(index)
         size = min(9.5, (2 * RADIUS - 4) / max(text_width(tag, 1), 1))
+        centres = [(node.x, self.y[node.lane]) for node in nodes]
         if len(nodes) == 2:
-            yield Line([(x, self.y[node.lane]) for node in nodes])
-        for node in nodes:
-            y = self.y[node.lane]
-            yield Circle(x, y, RADIUS, INK, _TINT[self.facts.unit_class(unit)], description)
+            bends = [(node.x, self.bend_y[index]) for node in nodes if index in self.bend_y]
+            yield Line([centres[0], *bends, centres[1]])
+        ring = _RING.get(self._change(rating))
+        for x, y in centres:
+            yield Circle(x, y, RADIUS, ring or INK, _TINT[rating.unit_class], description, 3 if ring else 1.2)
             yield Label(x, y + 0.36 * size, tag, size, "middle", tooltip=description)
 
-    def _describe(self, unit: Unit) -> str:
-        return f"{unit.name}: {unit.hot} to {unit.cold}, {number(unit.duty)} kW, {number(unit.area, 1)} m²"
+    def _change(self, rating: Rating) -> str:
+        if self.facts.case.existing is None or not rating.is_change:
+            return ""
+        return "changed" if rating.unit.reuses else "new"
+
+    def _describe(self, index: int) -> str:
+        unit = self.facts.record.units[index]
+        duty = f"{number(unit.duty)} kW, " * self.loads
+        return f"{unit.name}: {unit.hot} to {unit.cold}, {duty}{number(unit.area, 1)} m²"
 
     def _margins(self) -> Iterator[Shape]:
         """Names and end temperatures, then columns of CP and duty."""
@@ -207,25 +192,30 @@ class _Grid:
         names = [self._name(row) for row in rows]
         x = self.width + self.margin
         yield from names
-        if self.width > _WIDE:
+        if self.width > WIDE:
             yield from (Label(x, n.y, n.text, n.size, "start", n.colour, True, n.tooltip) for n in names)
             x += max(name.width for name in names) + 12
         for row in rows:
             y, colour = self.y[row.first_lane] + 4, _COLOUR[row.stream.kind]
-            low, high = sorted((row.stream.t_supply, row.stream.t_target))
+            low, high = sorted((row.stream.t_supply, row.outlet))
             yield Label(-_END - 5, y, degrees(high), 11, "end", colour)
             yield Label(self.width + _END + 5, y, degrees(low), 11, "start", colour)
         yield Label(-_END - 5, -22, degree, 10, "end", MUTED)
         yield Label(self.width + _END + 5, -22, degree, 10, "start", MUTED)
         columns = {
             "CP, kW/K": [_heat_capacity(row.stream) for row in rows],
-            "Duty, kW": [number(row.stream.duty) for row in rows],
+            "Duty, kW": [self._duty(row.stream) for row in rows],
         }
-        for heading, cells in columns.items():
+        if any(row.stream.zone for row in rows):
+            columns["Zone"] = [shorten(row.stream.zone or "–", 10, 80) for row in rows]
+        for heading, cells in () if self.narrow else columns.items():
             x += max(text_width(cell, 10) for cell in [heading, *cells]) + 10
             yield Label(x, -22, heading, 10, "end", MUTED)
             for row, cell in zip(rows, cells, strict=True):
                 yield Label(x, self.y[row.first_lane] + 4, cell, 10, "end", MUTED)
+
+    def _duty(self, stream: Stream) -> str:
+        return f"{number(self.facts.exchanged(stream))} of " * stream.soft + number(stream.duty)
 
     def _name(self, row: Row) -> Label:
         name, y = row.stream.name, self.y[row.first_lane] + 4
@@ -233,23 +223,26 @@ class _Grid:
         return Label(-self.margin, y, shown, _NAME_SIZE, "end", _COLOUR[row.stream.kind], True, name)
 
     def _legend(self) -> Iterator[Shape]:
-        x, y = 0.0, self.y[-1] + 66
-        for unit_class, tint in _TINT.items():
-            label = Label(x + 10, y, "exchanger" if unit_class == "process" else unit_class, 10, colour=MUTED)
-            yield from (Circle(x, y - 3.5, 6, INK, tint), label)
+        x, y = 0.0, max(self.y.values()) + 66
+        ratings = [self.facts.ratings[index] for index in self.layout.circles]
+        keys = [("exchanger" if name == "process" else name, INK, tint) for name, tint in _TINT.items()]
+        keys = keys if any(rating.unit_class == "generator" for rating in ratings) else keys[:-1]
+        keys += [(name, ring, PAPER) for name, ring in _RING.items() if name in map(self._change, ratings)]
+        for name, ring, tint in keys:
+            label = Label(x + 10, y, name, 10, colour=MUTED)
+            yield from (Circle(x, y - 3.5, 6, ring, tint, width=1.2 if ring == INK else 3), label)
             x = label.right + 20
-        note = (
-            "Under a circle: duty in kW. Beside it: outlet temperature, and the branch's share of the stream."
-        )
-        yield Label(x, y, note, 10, colour=MUTED)
-        if self.pinch is None:
+        if not self.narrow:
+            note = "Under a circle: duty in kW. Beside it: outlet temperature, and a branch's share."
+            yield Label(x, y, note, 10, colour=MUTED)
+        if self.pinch is None and self.loads:
             yield Label(self.width / 2, -30, "Threshold problem: no pinch", 10, "middle", PINCH)
 
 
 def _heat_capacity(stream: Stream) -> str:
-    if math.isfinite(stream.cp):
-        return number(stream.cp, 1)
-    return "condenses" if stream.kind == "hot" else "boils"
+    if not math.isfinite(stream.cp):
+        return "condenses" if stream.kind == "hot" else "boils"
+    return "varies" if len(stream.points) > 2 else number(stream.cp, 1)
 
 
 def _backing(label: Label) -> Line:

@@ -1,40 +1,57 @@
 """`report.html`: one page that needs no other file, no network and no script."""
 
 from collections.abc import Mapping
-from importlib.resources import files
 from typing import Any
 
-from jinja2 import Environment, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from idaes_hen_steam.report.balance import draw_balance
 from idaes_hen_steam.report.curves import draw_composite, draw_grand_composite
-from idaes_hen_steam.report.facts import Facts, approach
+from idaes_hen_steam.report.facts import Facts
 from idaes_hen_steam.report.figure import Figure
-from idaes_hen_steam.report.grid import draw_grid, draw_sheets
+from idaes_hen_steam.report.grid import draw_grid, draw_narrow_grid
+from idaes_hen_steam.report.grid_sheets import draw_sheets
 from idaes_hen_steam.report.plant import draw_plant
-from idaes_hen_steam.report.tables import Cell, Column, Table
+from idaes_hen_steam.report.profiles import draw_profile_rows
+from idaes_hen_steam.report.retrofit import Retrofit
+from idaes_hen_steam.report.table import Table
 from idaes_hen_steam.report.text import degrees, number, printable
 
 
 def render_page(facts: Facts, tables: Mapping[str, Table]) -> str:
     environment = Environment(
-        autoescape=True, undefined=StrictUndefined, finalize=_finalize, trim_blocks=True, lstrip_blocks=True
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=_finalize,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
-    environment.filters.update(number=number, degrees=degrees, cell=_cell, svg=_svg)
-    template = files(__package__).joinpath("page.html.jinja").read_text(encoding="utf-8")
-    tightest = min(facts.record.units, key=approach, default=None)
-    return environment.from_string(template).render(
+    environment.filters.update(number=number, degrees=degrees, svg=_svg)
+    retrofit = Retrofit.of(facts)
+    return environment.get_template("page.html.jinja").render(
         facts=facts,
         design=facts.design,
         tables=tables,
-        tightest=tightest,
-        smallest_approach=None if tightest is None else approach(tightest),
+        retrofit=retrofit,
+        pair=_before_and_after(retrofit) if retrofit else None,
         grid=draw_grid(facts),
         sheets=draw_sheets(facts),
+        profiles=draw_profile_rows(facts),
         plant=draw_plant(facts),
+        balance=draw_balance(facts),
         composite=draw_composite(facts),
         grand_composite=draw_grand_composite(facts),
     )
+
+
+def _before_and_after(retrofit: Retrofit) -> list[Figure]:
+    before = retrofit.before or retrofit.structure()
+    return [
+        draw_narrow_grid(before, "Before", bool(retrofit.before)),
+        draw_narrow_grid(retrofit.after, "After"),
+    ]
 
 
 def _finalize(value: Any) -> Any:
@@ -44,9 +61,3 @@ def _finalize(value: Any) -> Any:
 def _svg(figure: Figure) -> Markup:
     """The SVG renderer escapes every text itself."""
     return Markup(figure.to_svg())
-
-
-def _cell(value: Cell, column: Column) -> str:
-    if value is None:
-        return "–"
-    return value if isinstance(value, str) else number(value, column.decimals or 0)

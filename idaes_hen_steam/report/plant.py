@@ -1,184 +1,215 @@
-"""The steam plant: boiler, turbine, a header for each level, and the way the condensate returns."""
+"""The steam plant: a line for each header, and the equipment that stands between them.
 
+A piece stands in the band under the highest header that it touches, or above it if it only feeds that one.
+It takes the first column that is free in every band that its pipes pass.
+"""
+
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from idaes_hen_steam.case.steam import Steam
-from idaes_hen_steam.design.plant_record import AddedUnit, LevelState, SteamState
+from idaes_hen_steam.design.plant_record import AddedUnit, EquipmentState
 from idaes_hen_steam.report import shapes
+from idaes_hen_steam.report.equipment import (
+    NO_FLOW,
+    Main,
+    equipment_of,
+    flows_of,
+    name_of,
+    steam_mains,
+    title_of,
+)
 from idaes_hen_steam.report.facts import Facts
 from idaes_hen_steam.report.figure import Figure
 from idaes_hen_steam.report.shapes import COLD, INK, MUTED, STEAM, Circle, Label, Line, Shape, arrow
 from idaes_hen_steam.report.text import degrees, number, shorten
 
-_NO_FLOW = 1e-6  # kg/s
 _UNUSED = "#9aa3ad"
-_ROW = 92.0
-_FIRST_ROW = 130.0
-_BOX = 150.0
-# Where things stand across the page.
-_BOILER, _TURBINE, _TAP, _SPRAY, _HEADER, _HEATERS, _RETURN = 75.0, 255.0, 400.0, 450.0, 500.0, 790.0, 900.0
+_BAND, _COLUMN = 108.0, 128.0
+_WIDTH, _HEIGHT = 116.0, 46.0  # of a box
+_LEAST_COLUMNS = 4
+_TINTS = {
+    "boiler": shapes.HOT_TINT,
+    **dict.fromkeys(("heaters", "generators", "users", "export"), shapes.STEAM_TINT),
+    **dict.fromkeys(("spray", "drain", "condenser", "deaerator", "desuperheater"), shapes.COLD_TINT),
+}
+# From left to right: the machines, then the water, then the users.
+_ORDER = (
+    "boiler",
+    "turbine",
+    "condenser",
+    "compressor",
+    "added",
+    "desuperheater",
+    "valve",
+    "generators",
+    "spray",
+)
 
 
 def draw_plant(facts: Facts) -> Figure:
-    steam, state = facts.case.steam, facts.record.steam
-    if steam is not None and state is not None and _delivers_steam(state):
-        plant = _Plant(facts, steam, state)
-        drawn, bottom = list(plant.shapes()), plant.feed_y + 70
+    equipment = equipment_of(facts)
+    if any(piece.built for piece in equipment):
+        drawn = list(_Plant(facts).shapes())
+    elif facts.case.steam is None:
+        drawn = [Label(0, 0, "This case has no steam plant.", 13, colour=MUTED)]
     else:
-        why = (
-            "This case has no steam plant."
-            if steam is None
-            else "No steam is used, so the plant is not built."
-        )
-        drawn, bottom = [Label(0, 0, why, 13, colour=MUTED)], 30
-    return Figure("Steam plant", [*drawn, *_added_units(facts.record.added_units, bottom)])
-
-
-def _delivers_steam(state: SteamState) -> bool:
-    return state.boiler_flow > _NO_FLOW or any(level.duty > 0 for level in state.levels)
+        drawn = [Label(0, 0, "No steam is used, so the plant is not built.", 13, colour=MUTED)]
+    _, top, _, height = shapes.extent(drawn)
+    listed = {piece.name for piece in equipment}
+    unpiped = [unit for unit in facts.record.added_units if unit.name not in listed]
+    return Figure("Steam plant", [*drawn, *_unpiped(unpiped, top + height + 14)])
 
 
 class _Plant:
-    def __init__(self, facts: Facts, steam: Steam, state: SteamState) -> None:
-        self.facts, self.steam, self.state = facts, steam, state
-        self.levels = sorted(state.levels, key=lambda level: -level.pressure)
-        self.last_y = _FIRST_ROW + _ROW * max(len(self.levels) - 1, 0)
-        self.feed_y = self.last_y + (215 if steam.deaerator else 85)
-        self.fired = state.boiler_flow > _NO_FLOW
+    def __init__(self, facts: Facts) -> None:
+        self.facts, self.mains = facts, steam_mains(facts)
+        self.rank = {main: rank for rank, main in enumerate(self.mains)}
+        self.equipment = equipment_of(facts)
+        self.taken: dict[int, set[int]] = defaultdict(set)  # by band, the columns in use
 
     def shapes(self) -> Iterator[Shape]:
-        yield from self._boiler()
-        for index, level in enumerate(self.levels):
-            yield from self._level(level, _FIRST_ROW + _ROW * index)
-        yield from self._condensate()
-        yield from self._turbine()
+        built = [piece for piece in self.equipment if piece.built]
+        built.sort(key=lambda piece: _ORDER.index(piece.kind) if piece.kind in _ORDER else len(_ORDER))
+        pieces = [shape for piece in built for shape in self._piece(piece)]
+        columns = max([_LEAST_COLUMNS, *(column + 1 for band in self.taken.values() for column in band)])
+        for main in self.mains:
+            yield from self._main(main, _COLUMN * columns)
+        yield from pieces
+        y = _BAND * max([len(self.mains) - 0.6, *(band + 1 for band in self.taken)])
+        if water := list(self._water(y + 34)):
+            yield from water
+            y += 122
+        yield from self._notes(y + 12, _COLUMN * columns)
 
-    def _boiler(self) -> Iterator[Shape]:
-        boiler, state = self.steam.boiler, self.state
-        conditions = f"{boiler.pressure:.4g} bar, {degrees(boiler.temperature)} {self.facts.degree}"
-        fuel = f"fuel {_flow(state.fuel_flow)}" if self.fired else "not built"
-        yield from _equipment(_BOILER, 10, ["Boiler", conditions, fuel], shapes.HOT_TINT, self.fired)
-        yield from _pipe([(_BOILER + _BOX / 2, 10), (_TURBINE, 10), (_TURBINE, 62)], STEAM, self.fired)
-        yield Label(_BOILER + _BOX / 2 + 10, 3, _flow(state.boiler_flow), colour=STEAM)
+    def _main(self, main: Main, length: float) -> Iterator[Shape]:
+        y, used, name = _BAND * self.rank[main], bool(self.mains[main]), name_of(main)
+        yield Line([(0, y), (length, y)], STEAM if used else _UNUSED, 5 if main[0] == "header" else 2.5)
+        yield Label(-10, y + 4, shorten(name, 13, 150), 13, "end", STEAM if used else MUTED, True, name)
+        for line, text in enumerate([*self._conditions(main), *["unused"] * (not used)], 1):
+            yield Label(-10, y + 5 + 14 * line, text, 10.5, "end", INK if used else MUTED)
 
-    def _turbine(self) -> Iterator[Shape]:
-        top, bottom = 62.0, self.last_y + 30
-        outline = [
-            (_TURBINE - 14, top),
-            (_TURBINE + 14, top),
-            (_TURBINE + 36, bottom),
-            (_TURBINE - 36, bottom),
-        ]
-        yield Line(outline, INK if self.fired else _UNUSED, fill=shapes.NEUTRAL_TINT)
-        middle = (top + bottom) / 2
-        yield Line([(_TURBINE - 25, middle), (_TURBINE - 60, middle)], INK if self.fired else _UNUSED, 3)
-        yield Circle(_TURBINE - 74, middle, 14, INK if self.fired else _UNUSED)
-        yield Label(_TURBINE - 74, middle + 4.5, "G", 13, "middle")
-        power = f"{number(self.state.power)} kW" if self.fired else "not built"
-        yield Label(_TURBINE - 95, middle - 3, "Turbine", 12, "end", bold=True)
-        yield Label(_TURBINE - 95, middle + 13, power, 12, "end")
+    def _conditions(self, main: Main) -> Iterator[str]:
+        facts, steam = self.facts, self.facts.case.steam
+        if main[0] == "live steam" and steam and steam.boiler and not facts.record.custom_plant:
+            yield f"{steam.boiler.pressure:.4g} bar, {degrees(steam.boiler.temperature)} {facts.degree}"
+        elif main[0] == "exhaust" and steam and steam.condenser:
+            yield f"{steam.condenser.pressure:.4g} bar"
+        elif main[0] == "header":
+            level = next(level for level in facts.levels if level.name == main[1])
+            t = facts.level_temperature(level)
+            yield f"{level.pressure:.4g} bar" + ("" if t is None else f", {degrees(t)} {facts.degree}")
+            if level.marginal_cost is not None:
+                yield f"marginal {number(level.marginal_cost, 2)} $/t"
 
-    def _level(self, level: LevelState, y: float) -> Iterator[Shape]:
-        used = level.duty > 0
-        extracted = used if level.extraction_flow is None else level.extraction_flow > _NO_FLOW
-        colour = STEAM if used else _UNUSED
-        yield from _pipe([(_TURBINE, y), (_SPRAY - 10, y)], STEAM, extracted)
-        if extracted and level.extraction_flow is not None:
-            yield Label(_TURBINE + 46, y - 7, _flow(level.extraction_flow), colour=STEAM)
-        yield Line([(_SPRAY + 10, y), (_HEADER, y)], colour, 1.6)
-        yield Line([(_SPRAY - 10, y - 9), (_SPRAY + 10, y), (_SPRAY - 10, y + 9)], colour, fill=shapes.PAPER)
-        if level.spray_flow is not None and level.spray_flow > _NO_FLOW:
-            yield from arrow([(_SPRAY, y - 28), (_SPRAY, y - 5)], COLD, 1.2)
-            yield Label(_SPRAY, y - 33, f"spray {_flow(level.spray_flow)}", 10, "middle", COLD)
-        yield from self._header(level, y, used)
-
-    def _header(self, level: LevelState, y: float, used: bool) -> Iterator[Shape]:
-        colour, end = (STEAM if used else _UNUSED), _HEATERS - _BOX / 2
-        conditions = f"{level.pressure:.4g} bar"
-        if (temperature := self.facts.level_temperature(level)) is not None:
-            conditions += f", {degrees(temperature)} {self.facts.degree}"
-        name = shorten(level.name, 13, end - _HEADER - 40)
-        yield Line([(_HEADER, y), (end - 30, y)], colour, 5)
-        yield Label(_HEADER, y - 10, name, 13, colour=STEAM if used else MUTED, bold=True, tooltip=level.name)
-        yield Label(_HEADER, y + 19, conditions, colour=INK if used else MUTED)
-        if not used:
-            yield Label(end - 20, y + 4, "unused", colour=MUTED)
+    def _piece(self, piece: EquipmentState) -> Iterator[Shape]:
+        taps = sorted((self.rank[m], flow.flow) for m, flow in flows_of(piece).items() if m in self.rank)
+        if taps:
+            only_feeds = len(taps) == 1 and taps[0][1] > 0
+            bands = range(taps[0][0] - only_feeds, max(taps[-1][0], taps[0][0] + 1 - only_feeds))
+        elif piece.origin == "added":
+            bands = range(len(self.mains) - 1, len(self.mains))
+        else:
             return
-        count = sum(unit.hot == level.name for unit in self.facts.record.units)
-        lines = [f"{count} heater{'s' * (count != 1)}", f"{number(level.duty)} kW"]
-        lines += [] if level.flow is None else [_flow(level.flow)]
-        yield from arrow([(end - 30, y), (end, y)], STEAM)
-        yield from _equipment(_HEATERS, y, lines, shapes.STEAM_TINT)
-        yield Line([(_HEATERS + _BOX / 2, y), (_RETURN, y), (_RETURN, self.feed_y)], COLD, 1.6)
+        column = next(c for c in range(len(self.equipment) + 1) if all(c not in self.taken[b] for b in bands))
+        for band in bands:
+            self.taken[band].add(column)
+        x, middle = _COLUMN * (column + 0.5), _BAND * (bands[0] + 0.5)
+        colour = COLD if piece.kind in ("spray", "drain") else STEAM
+        has_trunk = sum(rank > bands[0] for rank, _ in taps) > 1
+        for rank, flow in taps:
+            y = _BAND * rank
+            if y < middle:
+                pipe = [(x, middle - _HEIGHT / 2), (x, y + 3)]
+            elif has_trunk:  # It passes the headers by, and a branch goes to each.
+                pipe = [(x - 30, middle + _HEIGHT / 2), (x - 30, y - 22), (x, y - 22), (x, y - 3)]
+            else:
+                pipe = [(x, middle + _HEIGHT / 2), (x, y - 3)]
+            yield from arrow(pipe if flow > 0 else pipe[::-1], colour)
+            yield Circle(x, y, 3.5, INK, INK)
+            yield Label(x + 7, y + (19 if y < middle else -12), _flow(abs(flow)), 10, colour=colour)
+        title = "To deaerator" if piece.kind == "deaerator" and self._deaerator else title_of(piece)
+        yield from _box(
+            x, middle, [title, *self._figures(piece)], _TINTS.get(piece.kind, shapes.NEUTRAL_TINT)
+        )
 
-    def _condensate(self) -> Iterator[Shape]:
-        y = self.feed_y
-        yield Label(_RETURN - 8, y - 7, "condensate", 11, "end", COLD)
-        yield Label(_BOILER + 8, y - 7, "feedwater", 11, "start", COLD)
-        if self.steam.deaerator is None:
-            yield from arrow([(_RETURN, y), (_BOILER, y), (_BOILER, 38)], COLD)
+    def _figures(self, piece: EquipmentState) -> list[str]:
+        lines = []
+        if title_of(piece).lower() != piece.kind and piece.kind in ("boiler", "turbine", "compressor"):
+            lines.append(piece.kind)
+        if piece.origin != "case":
+            lines = [f"{piece.origin} in Python"]
+        if abs(piece.power) > NO_FLOW:
+            lines.append(f"{'makes' if piece.power > 0 else 'draws'} {number(abs(piece.power))} kW")
+        elif piece.fuel:
+            lines.append(f"fuel {number(piece.fuel)} kW")
+        elif piece.heat and piece.kind != "deaerator":
+            lines.append(f"{number(abs(piece.heat))} kW")
+        return lines
+
+    @property
+    def _deaerator(self) -> EquipmentState | None:
+        """One whose water is known."""
+        known = (p for p in self.equipment if p.kind == "deaerator" and ("feedwater", None) in flows_of(p))
+        return next(known, None)
+
+    def _water(self, y: float) -> Iterator[Shape]:
+        """The deaerator, with all that enters it on the left and all that leaves it on the right."""
+        if (piece := self._deaerator) is None:
             return
-        left, right = _TAP - _BOX / 2 + 40, _TAP + _BOX / 2 + 40
-        lines = ["Deaerator", f"{self.steam.deaerator.pressure:.4g} bar"]
-        yield from arrow([(_RETURN, y), (right, y)], COLD)
-        yield from arrow([(left, y), (_BOILER, y), (_BOILER, 38)], COLD)
-        yield from self._condenser(left + 16)
-        yield from self._deaerator_steam(self.steam.deaerator.pressure)
-        yield from _equipment((left + right) / 2, y, lines, shapes.COLD_TINT)
+        flows: dict[tuple[bool, str], float] = defaultdict(float)
+        for port in piece.ports:
+            entering = port.direction == "in"
+            names = {"outside": "make-up" if entering else "vent", "hotwell": "from the condenser"}
+            name = names.get(port.node, port.node if (port.node, port.level) not in self.rank else "steam")
+            flows[entering, name] += port.flow
+        left, right = 190.0, 190.0 + _WIDTH
+        for entering in (True, False):
+            own = [(name, flow) for (way, name), flow in flows.items() if way == entering and flow > NO_FLOW]
+            for line, (name, flow) in enumerate(own):
+                level, x = y + 24 + 22 * (line - (len(own) - 1) / 2), (0.0 if entering else right)
+                colour = STEAM if name in ("steam", "vent") else COLD
+                yield from arrow([(x, level), (x + left, level)], colour)
+                yield Label(x + 8, level - 5, f"{name} {_flow(flow)}", 10, colour=colour)
+        pressure = next(port.pressure for port in piece.ports if port.node == "feedwater")
+        yield from _box(
+            (left + right) / 2, y + 24, [title_of(piece), f"{pressure:.4g} bar"], shapes.COLD_TINT, 88
+        )
 
-    def _condenser(self, deaerator_x: float) -> Iterator[Shape]:
-        y, flow = self.last_y + 125, self.state.exhaust_flow
-        used, lines = flow > _NO_FLOW, ["Condenser"]
-        if self.steam.condenser is not None:
-            lines.append(f"{self.steam.condenser.pressure:.4g} bar")
-        if not used:
-            lines.append("unused")
-        elif self.state.condenser_duty is not None:
-            lines.append(f"{number(self.state.condenser_duty)} kW")
-        yield from _pipe([(_TURBINE, self.last_y + 30), (_TURBINE, y - 28)], STEAM, used)
-        if used:
-            yield Label(_TURBINE + 8, self.last_y + 64, f"exhaust {_flow(flow)}", colour=STEAM)
-        yield from _equipment(_TURBINE, y, lines, shapes.COLD_TINT, used)
-        outlet = [(_TURBINE + _BOX / 2, y), (deaerator_x, y), (deaerator_x, self.feed_y - 28)]
-        yield from _pipe(outlet, COLD, used)
-
-    def _deaerator_steam(self, pressure: float) -> Iterator[Shape]:
-        """Heating steam leaves the extraction of the lowest level at or above the deaerator's pressure."""
-        flow = self.state.deaerator_steam_flow
-        able = sum(level.pressure >= pressure * (1 - 1e-6) for level in self.levels)
-        if flow is not None and flow > _NO_FLOW and able:
-            y = _FIRST_ROW + _ROW * (able - 1)
-            yield Circle(_TAP, y, 2.5, STEAM, STEAM)
-            yield from arrow([(_TURBINE, y), (_TAP, y), (_TAP, self.feed_y - 28)], STEAM)
-            yield Label(_TAP + 8, self.feed_y - 60, f"heating steam {_flow(flow)}", colour=STEAM)
+    def _notes(self, y: float, width: float) -> Iterator[Shape]:
+        steam, lines = self.facts.case.steam, []
+        if steam and self._deaerator is None:
+            way = f"the deaerator, at {steam.deaerator.pressure:.4g} bar" if steam.deaerator else "the boiler"
+            lines.append(f"The condensate returns to {way}.")
+        unbuilt = (
+            p for p in self.equipment if not p.built and p.kind not in ("valve", "export", "deaerator")
+        )
+        for place, name in enumerate(shorten(title_of(piece), 11, 150) for piece in unbuilt):
+            if place and Label(0, 0, f"{lines[-1]}, {name}").width < width:
+                lines[-1] += f", {name}"
+            else:
+                lines.append(name if place else f"Not built: {name}")
+        yield from (Label(0, y + 16 * line, text, colour=MUTED) for line, text in enumerate(lines))
 
 
-def _added_units(units: Sequence[AddedUnit], top: float) -> Iterator[Shape]:
-    """The design does not record how these are piped, so they stand in rows of their own."""
+def _unpiped(units: Sequence[AddedUnit], top: float) -> Iterator[Shape]:
+    """The added units whose piping the design does not record stand in rows of their own."""
     if units:
         yield Label(0, top, "Units added to the plant", 12, bold=True)
     for index, unit in enumerate(units):
-        row, column = divmod(index, 5)
+        row, column = divmod(index, 6)
         lines = [unit.name, *(["built", f"{number(unit.annual_cost)} $/y"] if unit.built else ["not built"])]
-        yield from _equipment(
-            _BOILER + (_BOX + 20) * column, top + 42 + 72 * row, lines, shapes.NEUTRAL_TINT, unit.built
-        )
+        tint = shapes.NEUTRAL_TINT if unit.built else shapes.PAPER
+        yield from _box(_COLUMN * (column + 0.5), top + 36 + 60 * row, lines, tint)
 
 
-def _equipment(x: float, y: float, lines: Sequence[str], tint: str, used: bool = True) -> Iterator[Shape]:
-    """A box around (x, y) that holds a title and up to two more lines."""
-    style = (INK, tint) if used else (_UNUSED, shapes.PAPER)
-    yield shapes.box(x - _BOX / 2, y - 28, x + _BOX / 2, y + 28, *style)
+def _box(x: float, y: float, lines: Sequence[str], tint: str, height: float = _HEIGHT) -> Iterator[Shape]:
+    """Around (x, y), with a title and up to two more lines."""
+    yield shapes.box(x - _WIDTH / 2, y - height / 2, x + _WIDTH / 2, y + height / 2, INK, tint)
     for index, line in enumerate(lines):
-        size, baseline = (11 if index else 12), y + 4 + 15.5 * (index - (len(lines) - 1) / 2)
-        shown = shorten(line, size, _BOX - 18)
-        tooltip = line if shown != line else ""
-        yield Label(x, baseline, shown, size, "middle", INK if used else MUTED, index == 0, tooltip)
-
-
-def _pipe(points: Sequence[shapes.Point], colour: str, used: bool) -> list[Shape]:
-    return arrow(points, colour) if used else arrow(points, _UNUSED, 1.2, shapes.DASH)
+        size, baseline = (10 if index else 11), y + 4 + 13 * (index - (len(lines) - 1) / 2)
+        shown = shorten(line, size, _WIDTH - 12)
+        yield Label(x, baseline, shown, size, "middle", INK, index == 0, line * (shown != line))
 
 
 def _flow(kilograms_a_second: float) -> str:
-    return f"{number(kilograms_a_second, 3)} kg/s"
+    return f"{number(kilograms_a_second, 3 if kilograms_a_second < 100 else 1)} kg/s"

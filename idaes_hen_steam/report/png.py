@@ -64,7 +64,8 @@ class _Canvas:
 
     def circle(self, circle: Circle) -> None:
         self._draw(
-            Path.circle((circle.x, circle.y), circle.radius), Line((), circle.colour, fill=circle.fill)
+            Path.circle((circle.x, circle.y), circle.radius),
+            Line((), circle.colour, circle.width, fill=circle.fill),
         )
 
     def label(self, label: Label) -> None:

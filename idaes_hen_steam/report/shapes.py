@@ -1,5 +1,6 @@
 """What a figure is made of. Lengths are in pixels, with y running down the page."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -20,6 +21,8 @@ COLD_TINT = "#dcebfa"
 PINCH = "#7b3fa0"
 STEAM = "#b35c00"
 STEAM_TINT = "#fdebd3"
+NEW = "#1b7f4b"
+CHANGED = "#d98a00"
 NEUTRAL_TINT = "#eef1f4"
 
 DASH = (6.0, 4.0)
@@ -45,6 +48,7 @@ class Circle:
     colour: str = INK
     fill: str = PAPER
     tooltip: str = ""
+    width: float = 1.2
 
 
 @dataclass(frozen=True, slots=True)
@@ -89,6 +93,19 @@ def arrow(
     neck_x, neck_y = x - 8 * dx, y - 8 * dy
     head = [(x, y), (neck_x - 3.5 * dy, neck_y - 3.5 * dx), (neck_x + 3.5 * dy, neck_y + 3.5 * dx)]
     return [Line([*points[:-1], (neck_x, neck_y)], colour, width, dash), Line(head, colour, 0.5, fill=colour)]
+
+
+def thinned(points: Sequence[Point], tolerance: float = 0.2) -> list[Point]:
+    """Without the corners that nobody could see, by the method of Ramer, Douglas and Peucker."""
+    kept, pending = {0, len(points) - 1}, [(0, len(points) - 1)]
+    while pending:
+        first, last = pending.pop()
+        (x0, y0), (x1, y1) = points[first], points[last]
+        offsets = [abs((x - x0) * (y1 - y0) - (y - y0) * (x1 - x0)) for x, y in points[first + 1 : last]]
+        if offsets and (largest := max(offsets)) > tolerance * math.hypot(x1 - x0, y1 - y0):
+            kept.add(corner := first + 1 + offsets.index(largest))
+            pending += [(first, corner), (corner, last)]
+    return [points[index] for index in sorted(kept)]
 
 
 def extent(shapes: Sequence[Shape], margin: float = 12) -> tuple[float, float, float, float]:

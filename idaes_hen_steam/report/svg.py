@@ -39,7 +39,7 @@ def _line(line: Line) -> str:
 def _circle(circle: Circle) -> str:
     return (
         f'<circle cx="{circle.x:.1f}" cy="{circle.y:.1f}" r="{circle.radius:g}" fill="{circle.fill}" '
-        f'stroke="{circle.colour}" stroke-width="1.2">{_tooltip(circle.tooltip)}</circle>'
+        f'stroke="{circle.colour}" stroke-width="{circle.width:g}">{_tooltip(circle.tooltip)}</circle>'
     )
 
 

@@ -2,60 +2,54 @@
 
 import io
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import cache
 
-from openpyxl import Workbook
-from openpyxl.cell import Cell as SheetCell
-from openpyxl.styles import Alignment, Font
-from openpyxl.utils import get_column_letter
-from openpyxl.worksheet.worksheet import Worksheet
+from xlsxwriter import Workbook
+from xlsxwriter.format import Format
+from xlsxwriter.worksheet import Worksheet
 
-from idaes_hen_steam.report.tables import Cell, Column, Table
+from idaes_hen_steam.report.table import Table
 from idaes_hen_steam.report.text import printable
 
-_BOLD = Font(name="Calibri", size=11, bold=True)
-_RIGHT = Alignment(horizontal="right")
 _WIDEST_COLUMN = 60
 
 
 def render_workbook(tables: Iterable[Table]) -> bytes:
-    book = Workbook()
-    book.remove(book.worksheets[0])
-    book.properties.creator = "idaes-hen-steam"
-    for table in tables:
-        _fill(book.create_sheet(table.title), table)
     buffer = io.BytesIO()
-    book.save(buffer)
+    with Workbook(buffer, {"in_memory": True}) as book:
+        book.set_properties({"author": "idaes-hen-steam"})
+        style = cache(lambda **properties: book.add_format(properties))
+        for table in tables:
+            _fill(book.add_worksheet(table.title), table, style)
     return buffer.getvalue()
 
 
-def _fill(sheet: Worksheet, table: Table) -> None:
+def _fill(sheet: Worksheet, table: Table, style: Callable[..., Format]) -> None:
     for index, column in enumerate(table.columns):
-        heading = sheet.cell(1, index + 1, column.heading)
-        heading.font = _BOLD
-        if column.decimals is not None:
-            heading.alignment = _RIGHT
+        alignment = "left" if column.decimals is None else "right"
+        sheet.write_string(0, index, column.heading, style(bold=True, align=alignment))
         values = [row[index] for row in table.rows]
-        for row, value in enumerate(values, 2):
-            _write(sheet.cell(row, index + 1), value, column)
+        form = "#,##0" + ("." + "0" * column.decimals if column.decimals else "")
+        for row, value in enumerate(values, 1):
+            bold = table.has_total and row == len(values)
+            if isinstance(value, str) and value:
+                # The prefix keeps "=1+1" text when its cell is edited.
+                look = style(
+                    bold=bold, quote_prefix=not value[0].isalpha(), text_wrap=len(value) > _WIDEST_COLUMN
+                )
+                _write_text(sheet, row, index, printable(value), look)
+            elif isinstance(value, int | float) and math.isfinite(value):
+                look = style(bold=bold, num_format="#,##0" if isinstance(value, int) else form)
+                sheet.write_number(row, index, value, look)
         longest = max(len(text) for text in [column.heading, *values] if isinstance(text, str))
-        sheet.column_dimensions[get_column_letter(index + 1)].width = (
-            min(max(longest, 12), _WIDEST_COLUMN) + 3
-        )
-    if table.has_total:
-        for cell in sheet[sheet.max_row]:
-            cell.font = _BOLD
-    sheet.freeze_panes = "A2"
+        sheet.set_column(index, index, min(max(longest, 12), _WIDEST_COLUMN) + 3)
+    sheet.freeze_panes(1, 0)
 
 
-def _write(cell: SheetCell, value: Cell, column: Column) -> None:
-    if isinstance(value, str):
-        cell.value = printable(value)
-        # openpyxl takes "=1+1" for a formula and "#N/A" for an error. The prefix keeps it text when edited.
-        cell.data_type = "s"
-        if not value[:1].isalpha():
-            cell.quotePrefix = True
-    elif value is not None and math.isfinite(value):
-        cell.value = value
-        decimals = 0 if isinstance(value, int) else column.decimals or 0
-        cell.number_format = "#,##0" + ("." + "0" * decimals if decimals else "")
+def _write_text(sheet: Worksheet, row: int, column: int, text: str, look: Format) -> None:
+    if text.startswith("<r>"):
+        # XlsxWriter takes such a string for its own XML. In three runs it is escaped like any other.
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:], look)
+    else:
+        sheet.write_string(row, column, text, look)

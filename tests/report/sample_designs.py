@@ -224,5 +224,5 @@ def _steam(case, units, costs):
         LevelState(name=name, duty=duties[name], **{key: getattr(header, key) for key in header_keys})
         for name, header in cycle.headers.items()
     ]
-    keys = SteamState.model_fields.keys() - {"levels"}
+    keys = ("boiler_flow", "exhaust_flow", "fuel_flow", "power", "deaerator_steam_flow", "condenser_duty")
     return SteamState(levels=levels, **{key: getattr(cycle, key) for key in keys})

@@ -4,6 +4,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+from report.routed_designs import curved_design, retrofit_design, tangled_design
 from report.sample_designs import (
     AWKWARD_NAMES,
     awkward_design,
@@ -13,6 +14,7 @@ from report.sample_designs import (
     small_design,
     steam_design,
 )
+from report.site_designs import site_design
 
 from idaes_hen_steam.design.plant_record import AddedUnit
 from idaes_hen_steam.report import grid_diagram, write_report
@@ -37,6 +39,11 @@ DESIGNS = {
     "no deaerator": lambda: steam_design("paper/scenario4"),
     "heated deaerator": lambda: steam_design("edge/cold_condensate"),
     "added units": lambda: changed(steam_design("paper/scenario4"), added_units=ADDED),
+    "curves": curved_design,
+    "any routes": lambda: tangled_design(8, 24, seed=2, points=30),
+    "retrofit": retrofit_design,
+    "retrofit of what cannot run": lambda: retrofit_design(rated=False),
+    "10 headers": lambda: site_design(headers=10, machines=40),
     "only hot": lambda: steam_design("edge/only_hot"),
 }
 

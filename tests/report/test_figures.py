@@ -21,13 +21,15 @@ from idaes_hen_steam import report
 from idaes_hen_steam.design.plant_record import AddedUnit, LevelState, SteamState
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.report.facts import Facts
-from idaes_hen_steam.report.grid import draw_sheets
+from idaes_hen_steam.report.grid_sheets import draw_sheets
 from idaes_hen_steam.report.shapes import COLD, HOT, PINCH, STEAM
 from idaes_hen_steam.report.text import number, shorten, text_width
 
 FIGURES = [
     report.grid_diagram,
     report.steam_plant_diagram,
+    report.steam_balance_diagram,
+    report.exchanger_profiles,
     report.composite_curves,
     report.grand_composite_curve,
 ]
@@ -186,19 +188,13 @@ def test_the_curves_show_each_level_at_the_pressure_chosen():
     assert len([line for line in lines(figure, STEAM) if line[1][0] - line[0][0] > 500]) == 3
 
 
-def test_the_plant_shows_headers_flows_and_power():
+def test_a_plant_of_the_first_release_is_drawn_without_a_list_of_equipment():
     shown = texts(report.steam_plant_diagram(plant_with("paper/scenario2", deaerator_steam_flow=0.25)))
-    assert {
-        "6.036 kg/s",
-        "2,413 kW",
-        "8 bar, 170.4 °C",
-        "12,078 kW",
-        "5.441 kg/s",
-        "spray 0.458 kg/s",
-    } <= set(shown)
-    assert {"exhaust 0.595 kg/s", "heating steam 0.250 kg/s", "Deaerator", "Condenser", "unused"} <= set(
+    assert {"6.036 kg/s", "makes 2,413 kW", "8 bar, 170.4 °C", "12,078 kW", "Spray", "0.458 kg/s"} <= set(
         shown
     )
+    # The extraction of 5.441 kg/s and the deaerator's steam leave the turbine together.
+    assert {"0.595 kg/s", "0.250 kg/s", "5.691 kg/s", "Deaerator", "Condenser", "unused"} <= set(shown)
     assert shown.index("HPS") < shown.index("LPS")
 
 
@@ -210,7 +206,7 @@ def test_a_plant_without_a_deaerator_shows_none():
 
 def test_a_plant_that_is_absent_or_not_built_says_so():
     assert texts(report.steam_plant_diagram(small_design())) == ["This case has no steam plant."]
-    idle = plant_with("paper/scenario2", boiler_flow=0, levels=[])
+    idle = plant_with("paper/scenario2", boiler_flow=0, exhaust_flow=0, levels=[])
     assert "not built" in texts(report.steam_plant_diagram(idle))[0]
 
 
@@ -219,7 +215,7 @@ def test_an_added_unit_may_stand_in_for_the_boiler():
     design = changed(plant_with("paper/scenario4", boiler_flow=0), added_units=added)
     shown = texts(report.steam_plant_diagram(design))
     assert {"Electric boiler", "91,000 $/y", "12,078 kW"} <= set(shown)
-    assert shown.count("not built") == 2
+    assert "Not built: Boiler, Turbine" in shown
 
 
 @pytest.mark.parametrize("draw", FIGURES)
@@ -228,7 +224,9 @@ def test_figures_save_as_svg_and_as_png_of_twice_the_size(draw, tmp_path):
     svg = ET.parse(figure.save(tmp_path / "new" / "figure.svg")).getroot()
     with Image.open(figure.save(str(tmp_path / "figure.PNG"))) as image:
         assert image.size == pytest.approx([2 * int(svg.get(side)) for side in ("width", "height")], abs=2)
-        assert tuple(bytes.fromhex(COLD[1:])) in {colour for _, colour in image.getcolors(1 << 24)}
+        assert {tuple(bytes.fromhex(ink[1:])) for ink in (COLD, STEAM)} & {
+            c for _, c in image.getcolors(1 << 24)
+        }
     assert figure._repr_svg_() == figure.to_svg()
 
 

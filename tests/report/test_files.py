@@ -95,7 +95,7 @@ def test_bound_warnings_added_units_and_alternatives_are_reported(tmp_path):
     assert sheets["Added units"]["Heat pump"]["Value"] == 12.5
 
 
-@pytest.mark.parametrize("name", [*AWKWARD_NAMES, "+1", "@SUM(A1)", "123", "\ufffe\u202e"])
+@pytest.mark.parametrize("name", [*AWKWARD_NAMES, "+1", "@SUM(A1)", "123", "<r>&</r>", "\ufffe\u202e"])
 def test_a_name_stays_text_wherever_it_is_used(tmp_path, name):
     design = renamed(small_design(), H=name, Oil=f"{name}2", E1=f"{name}3", Small=name)
     page, sheets = written(changed(design, warnings=[name]), tmp_path)
