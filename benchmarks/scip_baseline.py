@@ -11,12 +11,15 @@ def main(case: str, out: Path, seconds: float) -> int:
     from pyomo.environ import Constraint, ConstraintList, TransformationFactory, Var
 
     from idaes_hen_steam import Design, build_flowsheet
-    from idaes_hen_steam.solve.harvest import Harvest
+    from idaes_hen_steam.solve.solutions import Solutions
     from idaes_hen_steam.solve.subsolvers import silenced
-    from idaes_hen_steam.solve.tightening import guide_master
+    from idaes_hen_steam.solve.master import guide_master
     from idaes_hen_steam.solve.workspace import Workspace
 
-    workspace = Workspace(build_flowsheet(case))
+    model = build_flowsheet(case)
+    whole = model.fs.network.skeleton
+    workspace = Workspace(model, is_users=False)
+    workspace.networks[0].set_skeleton(whole)
     # SCIP gets the valid cuts that GDPopt's master problem has, but not its restriction on mixing.
     guide_master(workspace.networks[0]).deactivate()
     # The nonlinear equations hold for an absent exchanger too, so they need no big-M, which would be huge.
@@ -42,12 +45,12 @@ def main(case: str, out: Path, seconds: float) -> int:
     if results.incumbent_objective is None:
         return 3
     results.solution_loader.load_vars()
-    harvest = Harvest(may_be_custom=False, improved=lambda best: None)
-    harvest.take(workspace.model)
-    if not harvest.ranked:
-        print(f"SCIP reports {results.incumbent_objective:,.0f} $/y, but:", *harvest.faults, sep="\n")
+    found = Solutions(workspace, improved=lambda best: None)
+    found.take(workspace.model)
+    if not found.ranked:
+        print(f"SCIP reports {results.incumbent_objective:,.0f} $/y, but:", *found.faults, sep="\n")
         return 1
-    Design(harvest.ranked[0].cases[0], harvest.ranked[0].records[0]).save(out)
+    Design(found.ranked[0].cases[0], found.ranked[0].records[0]).save(out)
     return 0
 
 

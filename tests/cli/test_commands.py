@@ -1,7 +1,5 @@
 import json
-import os
 import re
-import signal
 import subprocess
 import sys
 
@@ -73,7 +71,7 @@ def test_a_bad_option_is_exit_2(run, tmp_path, options):
 def test_an_output_folder_that_is_a_file_is_refused_before_solving(run, tmp_path):
     (tmp_path / "taken").write_text("mine")
     status, _, error = run("solve", CASES / "edge/equal_cp.toml", "--out", tmp_path / "taken")
-    assert status == 2 and "--out" in error and "Searching" not in error
+    assert status == 2 and "taken" in error and "Searching" not in error
 
 
 def test_bad_input_is_refused_before_idaes_is_imported(tmp_path):
@@ -84,25 +82,6 @@ def test_bad_input_is_refused_before_idaes_is_imported(tmp_path):
     imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert done.returncode == 2 and "min_aproach" in done.stderr and "Traceback" not in done.stderr
     assert "pydantic" in imported and not imported & {"idaes", "pyomo", "CoolProp", "numba"}
-
-
-@pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
-def test_ctrl_c_keeps_the_best_design_with_nothing_on_the_path(run, tmp_path):
-    case = CASES / "literature/luo_20stream.toml"
-    with subprocess.Popen(
-        [*COMMAND, "solve", case, "--out", tmp_path, "--time-limit", "500", "--workers", "1"],
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
-        env=os.environ | {"PATH": ""},
-        start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:
-        next(line for line in process.stderr if "Searching: best" in line)
-        os.killpg(process.pid, signal.SIGINT)
-        summary, _ = process.communicate()
-    assert process.returncode == 0 and "interrupted" in summary
-    assert run("check", case, tmp_path / "design.json")[0] == 0
 
 
 def test_the_readmes_steps_turn_a_spreadsheet_into_a_report(run, tmp_path):

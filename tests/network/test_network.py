@@ -18,11 +18,11 @@ from pyomo.util.check_units import assert_units_consistent
 from small_cases import HOT_OIL, small_case, stream, three_streams, with_steam
 
 from idaes_hen_steam import CoolPropSteamParameterBlock, HeatExchangerNetwork, build_flowsheet
+from idaes_hen_steam.core.network import Exchanger, Network
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.testing import assert_unit_balances
 from idaes_hen_steam.unit_models.network import block
-from idaes_hen_steam.unit_models.network.exchanger import mean_difference
-from idaes_hen_steam.unit_models.network.layout import Load, Structure
+from idaes_hen_steam.unit_models.network.sizing import mean_difference
 
 
 def alone(case, **arguments):
@@ -36,7 +36,8 @@ def alone(case, **arguments):
 
 def specified(m, loads):
     """The network as an NLP on one structure."""
-    m.fs.network.set_structure(Structure(m.fs.network.stages.value, loads))
+    units = [Exchanger(*slot, *load) for slot, load in loads.items()]
+    m.fs.network.set_structure(Network.staged(m.fs.network.stages.value, units, m.fs.network.streams))
     TransformationFactory("gdp.fix_disjuncts").apply_to(m)
     return m.fs.network
 
@@ -65,7 +66,7 @@ def test_the_exact_mean_is_the_log_mean(a, b):
 def test_area_and_cost_of_one_exchanger(form, mean):
     streams = [stream("H", 150, 50, 3), stream("C", 30, 90, 5)]  # The ends differ by 60 and 20 K.
     m = alone(small_case(streams, [], stages=1, lmtd=form))
-    network = specified(m, {("H", "C", 1): Load(300)})
+    network = specified(m, {("H", "C", 1): [300]})
     network.balances.stream_total["C"].deactivate()  # It follows from that of H.
     for side in ("hot", "cold"):
         network.exchanger["H", "C", 1].component(f"{side}_fraction").fix(1)
@@ -80,11 +81,11 @@ def split():
     """H is split 40 to 60 between A and B, and its branches mix at unequal temperatures."""
     m = alone(three_streams())
     loads = {
-        ("H", "A", 1): Load(500, 0.4),
-        ("H", "B", 1): Load(600, 0.6),
-        ("oil", "A", 0): Load(200),
-        ("oil", "B", 0): Load(300),
-        ("H", "water", 2): Load(300),
+        ("H", "A", 1): [500, 0.4],
+        ("H", "B", 1): [600, 0.6],
+        ("oil", "A", 0): [200],
+        ("oil", "B", 0): [300],
+        ("H", "water", 2): [300],
     }
     network = specified(m, loads)
     for slot in loads:
@@ -99,7 +100,7 @@ def test_branches_mix_at_unequal_temperatures(split):
     network = split.fs.network
     outlets = [value(network.exchanger["H", cold, 1].hot_out) - 273.15 for cold in "AB"]
     assert outlets == pytest.approx([200 - 500 / 4, 200 - 600 / 6])
-    assert value(network.temperature["H", 2]) - 273.15 == pytest.approx(0.4 * 75 + 0.6 * 100)
+    assert value(network.exchanger["H", "water", 2].hot_in) - 273.15 == pytest.approx(0.4 * 75 + 0.6 * 100)
     assert value(network.utility_cost) == pytest.approx(500 * 100 + 300 * 10)
 
 
@@ -140,7 +141,7 @@ def test_a_boiling_stream_keeps_its_temperature():
     boiling = {"name": "C", "kind": "cold", "t_supply": 100, "t_target": 100, "duty": 1000}
     network = (m := alone(small_case([boiling], [HOT_OIL], stages=1, heater_placement="ends"))).fs.network
     network.default_initializer().initialize(network)
-    assert m.fs.network.get_structure().loads == {("oil", "C", 0): Load(1000)}
+    assert m.fs.network.get_structure().units == (Exchanger("oil", "C", 0, 1000),)
     assert value(network.exchanger["oil", "C", 0].area) == pytest.approx(1000 / 0.5 / (20 / math.log(1.1)))
 
 
@@ -189,12 +190,38 @@ def test_report_scaler_json_and_clone():
     assert len(network.candidates) > len(copy.fs.network.candidates) == 1
 
 
-def test_trimming_keeps_end_units_at_the_end():
-    structure = Structure(5, {("H", "C", 1): Load(1), ("H", "water", 2): Load(2), ("H", "ice", 10): Load(3)})
-    assert structure.trimmed() == (
-        2,
-        {("H", "C", 1): Load(1), ("H", "water", 2): Load(2), ("H", "ice", 4): Load(3)},
-    )
+BOILER = {"name": "C", "curve": [[40, 0], [120, 400], [120, 1400]], "h": [0.5, 2]}
+
+
+def curved():
+    case = small_case([stream("H", 160, 60, 10) | {"h": 1}, BOILER], stages=1)
+    case["exchangers"] = case["exchangers"] | {
+        "process": {"fixed_cost": 1, "area_cost": 1, "area_exponent": 1}
+    }
+    return case
+
+
+def test_the_area_of_a_curved_exchanger_is_the_sum_over_its_sections():
+    """H falls from 160 to 140 degC while C boils, and on to 100 while C warms from 40 to 120."""
+    loads = {("H", "C", 1): [600], ("oil", "C", 0): [800], ("H", "water", 2): [400]}
+    network = specified(m := alone(curved(), candidates=loads), loads)
+    network.exchanger["H", "C", 1].duty.fix()
+    for unit in network.exchanger.values():
+        for side in unit.match.streams:
+            unit.component(f"{side.kind}_fraction").fix()
+    solve_from_elsewhere(m)
+    boiling, warming = 200 * 1.5 / (20 / math.log(40 / 20)), 400 * 3 / (40 / math.log(60 / 20))
+    assert value(network.exchanger["H", "C", 1].area) == pytest.approx(boiling + warming, rel=1e-5)
+
+
+def test_a_curved_network_initializes_to_a_point_that_works_and_has_consistent_units():
+    network = (m := alone(curved())).fs.network
+    network.default_initializer().initialize(network)
+    assert sum(u.duty for u in network.get_structure().units if u[:2] == ("H", "C")) <= 700 + 1e-6
+    for constraint in network.component_data_objects(Constraint, descend_into=(Block, Disjunct)):
+        assert_units_consistent(constraint)
+        assert constraint.parent_component().doc
+    TransformationFactory("gdp.bigm").apply_to(m)
 
 
 def test_the_docstring_example_runs():

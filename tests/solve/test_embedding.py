@@ -106,16 +106,15 @@ def test_two_networks_in_one_flowsheet():
     assert m.fs.south.network.design.total_annual_cost == pytest.approx(alone.total_annual_cost, rel=1e-5)
 
 
-def test_a_hidden_cross_is_reported_with_the_stream_and_its_departure():
-    """Water that boils at 152 degC looks, as a line from 40 to 160 degC, cold enough for the hot stream."""
+def test_water_that_boils_in_a_host_is_heated_only_as_far_as_its_true_curve_allows():
+    """As a line from 40 to 160 degC the cold stream could take all. It boils at 151.8, so needs 161.8."""
     m = embedded(small_case([], [HOT_OIL, WATER], stages=1), hot=(500, 30, 180, 60), cold=(100, 5, 40, 160))
-    warnings = " ".join(synthesize(m, workers=1).warnings)
-    start, end, bubble = enthalpy(5, 40), enthalpy(5, 160), PropsSI("Hmolar", "P", 5e5, "Q", 0, "Water")
-    departure = 151.8 - (40 + 120 * (bubble - start) / (end - start))
-    assert float(re.search(r"cold: its temperature departs by up to (\S+) K", warnings)[1]) == pytest.approx(
-        departure, abs=8
-    )
-    assert "E1 (hot to cold): TEMPERATURE CROSS" in warnings
+    design = synthesize(m, workers=1)
+    boiling = PropsSI("T", "P", 5e5, "Q", 0, "Water") - 273.15
+    preheat = 0.1 * (PropsSI("Hmolar", "P", 5e5, "Q", 0, "Water") - enthalpy(5, 40))
+    most = preheat + 0.5 * (enthalpy(30, 180) - enthalpy(30, boiling + 10))
+    assert design.units.duty["E1"] == pytest.approx(most, rel=2e-3)
+    assert design.warnings == () and design.audit() == []
 
 
 def test_an_objective_without_the_networks_cost_is_refused():

@@ -10,7 +10,7 @@ from small_cases import HOT_OIL, ROOT, WATER, paper_steam, small_case, stream, t
 
 from idaes_hen_steam import build_flowsheet, synthesize
 from idaes_hen_steam.errors import AuditError, InfeasibleError, InputError
-from idaes_hen_steam.solve import harvest, strategy
+from idaes_hen_steam.solve import head_start, recording, strategy
 
 
 def matches(design):
@@ -208,17 +208,18 @@ def test_too_few_stages_are_infeasible_and_the_stream_is_named():
 
 
 def test_a_solution_that_fails_its_audit_is_not_returned(monkeypatch):
-    read = harvest._read_units
+    read = recording._read_units
 
     def undersized(*arguments):
-        return tuple(unit.model_copy(update={"area": unit.area / 2}) for unit in read(*arguments))
+        return list(unit.model_copy(update={"area": unit.area / 2}) for unit in read(*arguments))
 
-    monkeypatch.setattr(harvest, "_read_units", undersized)
+    monkeypatch.setattr(recording, "_read_units", undersized)
     with pytest.raises(AuditError, match="area"):
         synthesize(three_streams(), search=False)
 
 
 def test_gdpopt_works_alone_and_says_so_when_the_search_is_not_compiled_in_time(enumerated, monkeypatch):
+    monkeypatch.setattr(head_start, "is_compiled", lambda: False)
     monkeypatch.setattr(strategy, "wait_for_compiler", lambda may_wait: False)
     design = synthesize(three_streams())
     assert design.total_annual_cost == pytest.approx(min(enumerated.values()), rel=1e-5)
