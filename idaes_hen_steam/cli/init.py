@@ -1,5 +1,6 @@
 """`hen-steam init`: a case file to start from."""
 
+import tomllib
 from enum import StrEnum
 from importlib.resources import files
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Annotated
 import typer
 
 from idaes_hen_steam.errors import InputError
+from idaes_hen_steam.files import check_writable
 
 
 class Example(StrEnum):
@@ -28,14 +30,24 @@ def init(
             help="paper (the default), retrofit, curves or site; or table, for a sample DIR/streams.csv.",
         ),
     ] = None,
+    table: Annotated[
+        Path | None, typer.Option("--from", metavar="FILE", help="Make the case from this stream table.")
+    ] = None,
+    min_approach: Annotated[
+        float | None, typer.Option(metavar="K", help="With --from: it replaces the table's own.")
+    ] = None,
 ) -> None:
     """Write DIR/case.toml, a commented case to edit. Overwrites nothing."""
+    if table and example:
+        raise InputError("--from and --example each say what to write; give one of them")
+    if min_approach is not None and not (table and 0 < min_approach <= 1000):
+        raise InputError("--min-approach goes with --from, and must be above 0 and at most 1000 K")
     path = directory / ("streams.csv" if example is Example.TABLE else "case.toml")
+    check_writable(directory)
     if path.exists():
         raise InputError(f"{path} already exists, and was left as it is")
-    content = (
-        files("idaes_hen_steam.cli") / "examples" / f"{example or Example.PAPER}{path.suffix}"
-    ).read_bytes()
+    shipped = files("idaes_hen_steam.cli") / "examples" / f"{example or Example.PAPER}{path.suffix}"
+    content = _from_table(table, min_approach).encode() if table else shipped.read_bytes()
     try:
         directory.mkdir(parents=True, exist_ok=True)
         with path.open("xb") as file:
@@ -44,3 +56,22 @@ def init(
         raise InputError(f"{path} cannot be written: {error.strerror}") from error
     then = f"targets {path}" if example is Example.TABLE else f"solve {path} --out {directory / 'result'}"
     print(f"Wrote {path}. Next: hen-steam {then}")
+
+
+def _from_table(file: Path, min_approach: float | None) -> str:
+    from idaes_hen_steam.case.reader import is_case_file, load_case
+    from idaes_hen_steam.case.tables import read_stream_table
+    from idaes_hen_steam.case.tables.starter import case_text
+
+    if is_case_file(file):
+        raise InputError(f"{file} is a case already; --from takes a stream table")
+    table = read_stream_table(file)
+    for note in table.notes:
+        typer.echo(note, err=True)
+    text = case_text(table, min_approach)
+    try:
+        load_case(tomllib.loads(text))
+    except InputError as error:
+        raise InputError(f"{file} makes no sound case: {error}") from None
+    typer.echo('What the table leaves open is marked "assumed" in the case: replace it by your own figures.')
+    return text
