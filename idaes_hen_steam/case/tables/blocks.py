@@ -171,7 +171,7 @@ def _without_asides(block: Block) -> Block:
             (after_gap or any(map(ASIDES.search, texts)))
             and len(set(texts)) == len(texts)
             and not (named & set(TEMPERATURES) and named & set(HEAT))
-            and not any(units.is_unit(str(row.cell(index)).strip("[]")) for index in temperatures)
+            and not any(units.is_spelling_of(str(row.cell(index)).strip("[]"), "K") for index in temperatures)
             and not any(text.startswith(("=", "#")) or (len(text) > 2 and _is_kind(text)) for text in texts)
             and all(row.cell(index) != "" for index in figures(below))
         )

@@ -8,7 +8,7 @@ from typing import Any
 
 import tomli_w
 
-from idaes_hen_steam.case.streams import Kind, Stream
+from idaes_hen_steam.case.streams import Kind, Stream, StreamRow
 from idaes_hen_steam.case.tables.table import StreamTable
 from idaes_hen_steam.case.units import ZERO_CELSIUS
 
@@ -67,7 +67,7 @@ def case_text(table: StreamTable, min_approach: float | None = None) -> str:
         *_zone_lines(table),
         '# superstructure = "free"  # any routes, in place of stages',
         "",
-        "# An exchanger costs fixed_cost + area_cost * area ** area_exponent, in $ a year, with the area in m2.",
+        "# An exchanger costs fixed_cost + area_cost * area ** area_exponent, in $ a year; areas in m2.",
     ]
     for unit_class in ("process", "heater", "cooler"):
         lines += [f"[exchangers.{unit_class}]", *(f"{k} = {v}  # assumed" for k, v in _LAW.items()), ""]
@@ -134,7 +134,8 @@ def _can_serve(utility: dict[str, Any], stream: Stream, min_approach: float) -> 
 def _list(key: str, rows: list[_Row]) -> Iterator[str]:
     yield f"{key} = ["
     for row in rows:
-        pairs = ", ".join(f"{name} = {_toml(value)}" for name, value in row.values.items())
+        names = [name for name in {**StreamRow.model_fields, **row.values} if name in row.values]
+        pairs = ", ".join(f"{name} = {_toml(row.values[name])}" for name in names)
         yield f"  {{ {pairs} }}," + f"  # {'; '.join(row.remarks)}" * bool(row.remarks)
     yield "]"
 

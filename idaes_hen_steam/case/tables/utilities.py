@@ -65,6 +65,8 @@ class Utilities:
         basis = basis_of(unit, role)
         amount = units.convert(quoted.number, unit, basis)
         if basis.endswith(("y)", "/kW")):
+            if role == "price" and (basis == "$/kW" or (unit == basis and not quoted.column.unit)):
+                self.origins[entry.name] = "the table's, assumed to be for each kW and year"
             return amount
         origin = f"{quoted.number:g} {unit}"
         if not basis.endswith("kWh"):
