@@ -47,9 +47,25 @@ def sum_faults(case: Case, record: DesignRecord) -> Iterator[str]:
         yield f"costs.added_units is not the sum over the added units, which is {added:,.0f} $/y"
 
 
-def carbon_faults(case: Case, record: DesignRecord, co2: float) -> Iterator[str]:
-    if differs(record.co2 or 0.0, co2, tolerances.CO2 * abs(co2) + tolerances.LEAST_CO2):
-        yield f"co2 is {record.co2 or 0.0:,.1f} t/y, but works out at {co2:,.1f} t/y"
+def utility_co2(case: Case, record: DesignRecord) -> float:
+    rates = {utility.name: utility.co2 for utility in case.utilities}
+    return sum(unit.duty * (rates.get(unit.hot, 0.0) + rates.get(unit.cold, 0.0)) for unit in record.units)
+
+
+def carbon_faults(case: Case, record: DesignRecord, co2: float | None) -> Iterator[str]:
+    """`co2` is the t/y worked out. Without it, the design's own figure must cover its listed sources."""
+    stated, steam = record.co2 or 0.0, record.steam
+    tolerance = tolerances.CO2 * abs(stated) + tolerances.LEAST_CO2
+    listed = sum(emission.co2 for emission in steam.emissions) if steam and steam.emissions else None
+    if co2 is None:
+        least = utility_co2(case, record) + sum(row.co2 for row in (steam.equipment if steam else ()))
+        if not stated >= (least := max(least, listed or 0.0)) - tolerance:
+            yield f"co2 is {stated:,.1f} t/y, but its listed sources emit {least:,.1f} t/y"
+        co2 = stated
+    elif differs(stated, co2, tolerance):
+        yield f"co2 is {stated:,.1f} t/y, but works out at {co2:,.1f} t/y"
+    elif listed is not None and differs(listed, co2, tolerance):
+        yield f"steam.emissions add up to {listed:,.1f} t/y, not to {co2:,.1f} t/y"
     limit = case.carbon.limit if case.carbon else None
     if limit is not None and not co2 <= tolerances.co2_limit(limit):
         yield f"it emits {co2:,.1f} t/y of CO2; the case allows {limit:,.1f} t/y"

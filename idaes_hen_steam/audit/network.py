@@ -16,10 +16,7 @@ from idaes_hen_steam.design.record import DesignRecord, Unit
 
 
 class NetworkAudit:
-    """The `faults` of a network, its `costs` by item ($/y), and the `co2` of its bought utilities (t/y).
-
-    A network whose structure makes no sense has no costs.
-    """
+    """The `faults` of a network, and its `costs` by item ($/y) unless its structure makes no sense."""
 
     def __init__(self, case: Case, record: DesignRecord, levels: Sequence[SteamLevel]) -> None:
         self._case, self._record = case, record
@@ -36,9 +33,6 @@ class NetworkAudit:
         }
         self._retrofit = Retrofit(case.existing)
         self.costs: dict[str, float] = {}
-        self.co2 = sum(
-            unit.duty * side.co2 for side in self._sides.values() for unit in self._own[side.name] if side.co2
-        )
         self.faults = [*rules.network_faults(case, record), *(list(self._check_structure()) or self._check())]
 
     def _check_structure(self) -> Iterator[str]:

@@ -55,7 +55,6 @@ class Side:
     written: Line
     approach: float
     price: float = 0.0
-    co2: float = 0.0
     stream: Stream | None = None
 
     @property
@@ -84,7 +83,7 @@ def sides_of(case: Case, levels: Sequence[SteamLevel]) -> Iterator[Side]:
         yield Side(level.name, kinds, "steam", line, line, level.approach)
     for row in case.utilities:
         line = Line(((row.t_supply, 0.0), (row.t_target, 1.0)), row.h)
-        yield Side(row.name, (row.kind,), "utility", line, line, case.approach_of(row), row.price, row.co2)
+        yield Side(row.name, (row.kind,), "utility", line, line, case.approach_of(row), row.price)
     for stream in case.streams:
         written = Line(stream.points, stream.h)
         line = Line(true_curve(stream, case.kelvin_offset), stream.h) if stream.fluid else written

@@ -1,11 +1,14 @@
-"""The steam plant of a case, balanced by plain arithmetic on CoolProp's enthalpies (kJ/kg, kg/s, kW)."""
+"""One boiler and one turbine, whose flows follow from the heaters' duties alone (kJ/kg, kg/s, kW).
+
+Designs of the first release list no equipment, so this is all that can check them.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from idaes_hen_steam.audit.water import Water
+from idaes_hen_steam.audit.states import States
 from idaes_hen_steam.case import tolerances
-from idaes_hen_steam.case.steam import Steam
+from idaes_hen_steam.case.steam import Power, Steam
 from idaes_hen_steam.design.plant_record import SteamState
 
 # A boiler that raises less steam than this (kg/s) is not built.
@@ -42,26 +45,44 @@ class Cycle:
     costs: dict[str, float]
 
 
+def is_one_cycle(steam: Steam) -> bool:
+    return bool(steam.boiler and steam.turbine and not steam.site_keys)
+
+
+def is_released_kind(steam: Steam) -> bool:
+    """Whether such a cycle has none of the later keys on limits, power and carbon."""
+    limited = any(
+        piece and piece.max_flow is not None for piece in (steam.boiler, steam.turbine, steam.condenser)
+    )
+    charged = (steam.boiler and steam.boiler.co2) or (steam.condenser and steam.condenser.fixed_cost)
+    return steam.power == Power() and not limited and not charged
+
+
 def balance_cycle(
     steam: Steam, kelvin_offset: float, pressures: Mapping[str, float], duties: Mapping[str, float]
 ) -> Cycle:
     """The plant that delivers `duties` at `pressures`, both by level. ValueError if there is none."""
-    water = Water()
-    live = water.enthalpy(steam.boiler.pressure, steam.boiler.temperature + kelvin_offset)
-    headers = _headers(water, steam, kelvin_offset, live, pressures, duties)
+    if not (steam.boiler and steam.turbine):
+        raise ValueError("the case has no main boiler and turbine")
+    states = States(steam, kelvin_offset, pressures)
+    live = states.live_steam[1]
+    headers = {row.name: _header(states, row.name, duties.get(row.name, 0.0)) for row in states.levels}
     # (flow, enthalpy) of everything that leaves the turbine.
     outlets = [(header.extraction_flow, header.extraction_enthalpy) for header in headers.values()]
     # What the condensate brings back beyond the feedwater's enthalpy; nothing without a deaerator.
     excess = sum(h.flow * (h.condensate_enthalpy - h.feedwater_enthalpy) for h in headers.values())
     lowest = list(headers.values())[-1]
     exhaust_flow = heating_flow = condenser_duty = 0.0
-    if excess > 0:
-        exhaust, condensed = _exhaust_enthalpies(water, steam, lowest)
+    if excess > 0 and steam.condenser:
+        exhaust, condensed = states.exhaust, states.water.saturated_enthalpy(steam.condenser.pressure, 0)
         exhaust_flow = excess / (lowest.feedwater_enthalpy - condensed)
         condenser_duty = exhaust_flow * (exhaust - condensed)
         outlets.append((exhaust_flow, exhaust))
     elif excess < 0:
-        heating = _heating_steam_enthalpy(steam, headers)
+        if not (levels := states.heating_levels()):
+            raise ValueError("the deaerator needs heating steam, and no level reaches its pressure")
+        above = (name for name in levels if steam.deaerator and pressures[name] >= steam.deaerator.pressure)
+        heating = states.extractions[next(above, levels[0])]
         heating_flow = excess / (lowest.feedwater_enthalpy - heating)
         outlets.append((heating_flow, heating))
 
@@ -91,67 +112,19 @@ def flow_faults(stated: SteamState, cycle: Cycle) -> Iterator[str]:
             yield f"{label} is {value:.7g}, but the steam balance gives {expected:.7g}"
 
 
-def _headers(
-    water: Water,
-    steam: Steam,
-    kelvin_offset: float,
-    live: float,
-    pressures: Mapping[str, float],
-    duties: Mapping[str, float],
-) -> dict[str, Header]:
-    """The levels in the order the turbine passes them."""
-    headers = {}
-    upstream = steam.boiler.pressure, live
-    for level in sorted(steam.levels, key=lambda level: pressures[level.name], reverse=True):
-        pressure = pressures[level.name]
-        if level.extraction_temperature is None:
-            extracted = _expand(water, steam, upstream, pressure)
-        else:
-            extracted = water.enthalpy(pressure, level.extraction_temperature + kelvin_offset)
-        upstream = pressure, extracted
-        condensate, vapour = (water.saturated_enthalpy(pressure, quality) for quality in (0, 1))
-        if extracted <= condensate:
-            raise ValueError(f"the extraction for {level.name} is liquid at {pressure:g} bar")
-        feedwater = water.saturated_enthalpy(steam.deaerator.pressure, 0) if steam.deaerator else condensate
-        flow = duties.get(level.name, 0.0) / (min(extracted, vapour) - condensate)
-        spray_share = max(extracted - vapour, 0.0) / (extracted - feedwater)
-        headers[level.name] = Header(
-            pressure, extracted, condensate, feedwater, flow, flow * (1 - spray_share)
-        )
-    return headers
-
-
-def _expand(water: Water, steam: Steam, inlet: tuple[float, float], pressure: float) -> float:
-    if steam.turbine.isentropic_efficiency is None:
-        raise ValueError(f"nothing states the turbine's outlet at {pressure:g} bar")
-    return water.expanded_enthalpy(
-        inlet[1], water.entropy(*inlet), pressure, steam.turbine.isentropic_efficiency
-    )
-
-
-def _exhaust_enthalpies(water: Water, steam: Steam, lowest: Header) -> tuple[float, float]:
-    """Of the turbine's exhaust, before and after the condenser."""
-    condenser = steam.condenser
-    if condenser is None:
-        raise ValueError("the deaerator needs cooling, and there is no condenser")
-    if condenser.exhaust_quality is None:
-        exhaust = _expand(water, steam, (lowest.pressure, lowest.extraction_enthalpy), condenser.pressure)
-    else:
-        exhaust = water.saturated_enthalpy(condenser.pressure, condenser.exhaust_quality)
-    return exhaust, water.saturated_enthalpy(condenser.pressure, 0)
-
-
-def _heating_steam_enthalpy(steam: Steam, headers: Mapping[str, Header]) -> float:
-    for header in reversed(list(headers.values())):
-        if steam.deaerator and header.pressure >= steam.deaerator.pressure:
-            return header.extraction_enthalpy
-    raise ValueError("the deaerator needs heating steam, and no level reaches its pressure")
+def _header(states: States, level: str, duty: float) -> Header:
+    extracted, feedwater = states.extractions[level], states.feed(level)
+    condensate, vapour = states.liquid[level], states.vapour[level]
+    flow = duty / (min(extracted, vapour) - condensate)
+    spray_share = max(extracted - vapour, 0.0) / (extracted - feedwater)
+    return Header(states.pressures[level], extracted, condensate, feedwater, flow, flow * (1 - spray_share))
 
 
 def _costs(
     steam: Steam, boiler_flow: float, fuel_flow: float, power: float, condenser_duty: float
 ) -> dict[str, float]:
     boiler, turbine = steam.boiler, steam.turbine
+    assert boiler is not None and turbine is not None
     built = boiler_flow > LEAST_BOILER_FLOW
     return {
         "fuel": boiler.fuel_price * fuel_flow * steam.operating_hours * 3600,

@@ -2,6 +2,8 @@
 
 from CoolProp import CoolProp
 
+_NEARLY_CRITICAL = 220.0
+
 
 class Water:
     """A state that CoolProp does not know raises ValueError."""
@@ -25,7 +27,14 @@ class Water:
         self._state.update(CoolProp.HmassP_INPUTS, enthalpy * 1e3, pressure * 1e5)
         return self._state.smass() / 1e3
 
-    def expanded_enthalpy(self, enthalpy: float, entropy: float, pressure: float, efficiency: float) -> float:
-        """After a turbine section that takes steam of `enthalpy` and `entropy` down to `pressure`."""
-        self._state.update(CoolProp.PSmass_INPUTS, pressure * 1e5, entropy * 1e3)
-        return (1 - efficiency) * enthalpy + efficiency * self._state.hmass() / 1e3
+    def quality(self, pressure: float, enthalpy: float) -> float:
+        """The share of vapour, below 0 in subcooled water and above 1 in superheated steam."""
+        bar = min(pressure, _NEARLY_CRITICAL)
+        liquid, vapour = self.saturated_enthalpy(bar, 0), self.saturated_enthalpy(bar, 1)
+        return (enthalpy - liquid) / (vapour - liquid)
+
+    def isentropic_change(self, pressure: float, enthalpy: float, outlet_pressure: float) -> float:
+        """The enthalpy that steam gains in an ideal machine; negative in a turbine."""
+        entropy = self.entropy(pressure, enthalpy)
+        self._state.update(CoolProp.PSmass_INPUTS, outlet_pressure * 1e5, entropy * 1e3)
+        return self._state.hmass() / 1e3 - enthalpy

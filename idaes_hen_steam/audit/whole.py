@@ -35,39 +35,49 @@ def unchecked(record: DesignRecord) -> list[str]:
 
 def scope(record: DesignRecord) -> str | None:
     """What the audit takes as stated. None where it works everything out again."""
-    if record.custom_plant:
-        return "No case file describes this steam plant, so its flows and costs were taken as stated."
-    return None
+    if not record.custom_plant:
+        return None
+    if record.steam and record.steam.equipment:
+        return (
+            "The steam plant is not the case's own. Its mass, energy, pressures and power balance were "
+            "checked; its efficiencies, limits, fuel, CO2 and costs were taken as stated."
+        )
+    return "No case file describes what supplies this network, so those flows and costs were taken as stated."
 
 
 def audit_network(case: Case, record: DesignRecord) -> list[str]:
     """The faults of the exchangers, the levels' temperatures and duties, their costs, and the sums."""
-    faults, network = _network(case, record)
-    return [*faults, *accounts.cost_faults(record, network.costs), *accounts.sum_faults(case, record)]
+    faults, costs = _network(case, record)
+    return [*faults, *accounts.cost_faults(record, costs), *accounts.sum_faults(case, record)]
 
 
 def audit_plant(case: Case, record: DesignRecord) -> list[str]:
-    """Where the steam plant departs from the case file's, at the design's duties and pressures."""
-    plant = check_plant(case, record, may_be_custom=False)
-    return [*plant.faults, *accounts.cost_faults(record, plant.costs)]
+    """Where the steam plant and the carbon depart from the case file's, at the design's duties and pressures."""
+    faults, costs = _plant(case, record, custom=False)
+    return [*faults, *accounts.cost_faults(record, costs)]
 
 
-def _network(case: Case, record: DesignRecord) -> tuple[list[str], NetworkAudit]:
+def _network(case: Case, record: DesignRecord) -> tuple[list[str], dict[str, float]]:
     levels = steam_levels(case, record)
     network = NetworkAudit(case, record, levels)
-    return [*network.faults, *level_faults(record, levels)], network
+    return [*network.faults, *level_faults(record, levels)], network.costs
+
+
+def _plant(case: Case, record: DesignRecord, custom: bool) -> tuple[list[str], dict[str, float]]:
+    faults, costs, co2 = check_plant(case, record, custom)
+    if co2 is not None:
+        co2 += accounts.utility_co2(case, record)
+        costs = costs | {"carbon": co2 * (case.carbon.price if case.carbon else 0.0)}
+    return [*faults, *accounts.carbon_faults(case, record, co2)], costs
 
 
 def _faults(case: Case, record: DesignRecord) -> list[str]:
-    faults, network = _network(case, record)
-    plant = check_plant(case, record, record.custom_plant)
-    faults += plant.faults
-    costs = network.costs | plant.costs
-    co2 = (record.co2 or 0.0) if plant.co2 is None else network.co2 + plant.co2
-    costs["carbon"] = co2 * (case.carbon.price if case.carbon else 0.0)
+    network_faults, network_costs = _network(case, record)
+    plant_faults, plant_costs = _plant(case, record, record.custom_plant)
+    costs = network_costs | plant_costs
     return [
-        *faults,
-        *accounts.carbon_faults(case, record, co2),
+        *network_faults,
+        *plant_faults,
         *accounts.cost_faults(record, costs),
         *accounts.sum_faults(case, record),
         *accounts.claim_faults(record, costs),
