@@ -104,9 +104,9 @@ class Balances:
                 continue
             bar, delivers = self._pressures[port.level], port.direction == "out"
             if delivers and _above(bar, port.pressure) and (row.kind != "spray" or self._is_steam(port)):
-                yield f"it delivers at {port.pressure:.6g} bar, below the {port.level} pressure of {bar:.6g} bar"
+                yield f"it delivers at {port.pressure:.6g} bar, below the pressure of {port.level}, {bar:g}"
             elif not delivers and _above(port.pressure, bar):
-                yield f"it draws at {port.pressure:.6g} bar, above the {port.level} pressure of {bar:.6g} bar"
+                yield f"it draws at {port.pressure:.6g} bar, above the pressure of {port.level}, {bar:g}"
 
     def _direction(self, row: EquipmentState) -> Iterator[str]:
         """Steam gains no pressure without work, and loses no entropy without giving heat."""
@@ -138,7 +138,7 @@ class Balances:
             if place[0] in ("live steam", "extraction", "exhaust"):
                 least = min((port.pressure for port in ports if port.direction == "out"), default=0.0)
                 if any(_above(port.pressure, least) for port in ports if port.direction == "in"):
-                    yield f"{spoken(place)}: steam leaves at a higher pressure than it arrives, {least:.6g} bar"
+                    yield f"{spoken(place)}: steam leaves above the pressure it arrives at, {least:g} bar"
 
     def _loads(self, loads: Loads) -> Iterator[str]:
         """The plant gives the heaters, and takes from the generators, what the network says."""

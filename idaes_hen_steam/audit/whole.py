@@ -52,7 +52,7 @@ def audit_network(case: Case, record: DesignRecord) -> list[str]:
 
 
 def audit_plant(case: Case, record: DesignRecord) -> list[str]:
-    """Where the steam plant and the carbon depart from the case file's, at the design's duties and pressures."""
+    """Where the steam plant and the carbon depart from the case's, at the design's duties and pressures."""
     faults, costs = _plant(case, record, custom=False)
     return [*faults, *accounts.cost_faults(record, costs)]
 

@@ -145,5 +145,5 @@ def _check_order(levels: Sequence[Level]) -> None:
         stated = upper.extraction_temperature is not None or lower.extraction_temperature is not None
         if gap < 0 or (stated and gap <= 2 * tolerances.PRESSURE * upper.pressure_bounds[0]):
             raise NoBoundError(
-                f"No rigorous bound is known, as the pressure ranges of {upper.name} and {lower.name} overlap."
+                f"No bound is known, as the pressure ranges of {upper.name} and {lower.name} overlap."
             )

@@ -24,7 +24,7 @@ def total_duty(streams: Iterable[Side]) -> float:
 
 
 def shifted(side: Side) -> tuple[Array, Array]:
-    """Its corners from the coldest, moved towards the other side by its approach, and its share below each."""
+    """Its corners from the coldest, shifted by its approach, and its share below each."""
     # Rounded, so that two temperatures exactly one approach apart meet in spite of binary fractions.
     temperatures = np.round(np.array(side.profile.temperature) - sign(side) * side.approach, 9)
     shares = np.array(side.profile.heat) / side.profile.duty

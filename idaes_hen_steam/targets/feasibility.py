@@ -69,10 +69,11 @@ class _Proofs:
             if stream.kind == "cold"
             else ("cool", "a coolant", "colder", "coldest")
         )
+        needed = self._degrees(target - sign(stream) * approach)
         rule = "min_approach =" if approach == self._case.min_approach else "an approach of"
         yield (
             f"Nothing can {verb} {stream.name} to its target of {self._degrees(target)}: with {rule} "
-            f"{approach:g} K it needs {partner} at {self._degrees(target - sign(stream) * approach)} or {beyond}."
+            f"{approach:g} K it needs {partner} at {needed} or {beyond}."
         )
         if too_mild := [other for other in others if not possible.reaches(other, stream)]:
             closest = self._as_stated(max(too_mild, key=lambda other: sign(other) * _shifted_inlet(other)))
@@ -95,7 +96,7 @@ class _Proofs:
                 yield f"{other.name} would do, but it is in another zone and there is no cross_zone_cost."
             else:
                 outlet = self._degrees(other.profile.temperature[-1])
-                yield f"{other.name} leaves at {outlet}, too close to the stream's supply temperature or past it."
+                yield f"{other.name} leaves at {outlet}, too close to the stream's supply or past it."
 
     def impossible_requirements(self) -> Iterator[str]:
         for hot, cold in dict.fromkeys(self._case.network.required_matches):
@@ -125,9 +126,9 @@ class _Proofs:
         if heating + cooling > sum(map(possible.missed, self._streams)):
             yield (
                 f"No mix of the utilities closes the heat balance with min_approach = "
-                f"{self._case.min_approach:g} K: {heating:,.6g} kW of heating and {cooling:,.6g} kW of cooling "
-                "are left. Each utility must run all the way from its supply to its target temperature; "
-                "add one with a narrower range."
+                f"{self._case.min_approach:g} K: {heating:,.6g} kW of heating and {cooling:,.6g} kW of "
+                "cooling are left. Each utility must run all the way from its supply to its target "
+                "temperature; add one with a narrower range."
             )
 
     def _groups(self) -> Iterator[list[Side]]:

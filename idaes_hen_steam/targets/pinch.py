@@ -140,7 +140,7 @@ def utility_loads(case: Case) -> UtilityTargets:
 
 
 def composite_curves(streams: Sequence[Stream], min_approach: float) -> tuple[Curve, Curve]:
-    """The hot and the cold composite curve, in real temperatures, with soft streams as far as they are used."""
+    """The hot and the cold composite curve, in real temperatures. Soft streams count as far as used."""
     sides = _sides(streams, min_approach)
     cold_utility = float(_heat_flow(sides)[1][-1]) if sides else 0.0
     return _composite(sides, "hot", 0.0), _composite(sides, "cold", cold_utility)

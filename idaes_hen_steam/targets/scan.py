@@ -137,7 +137,7 @@ class _Composite:
         self.heat = np.append(0.0, self._duties.sum(axis=0).cumsum())
 
     def at(self, starts: Array, ends: Array) -> tuple[Array, Array, Array]:
-        """For pieces within its stretches: their end temperatures, and by role their shares and those over h."""
+        """For pieces of its stretches: their end temperatures, and by role their shares, also over h."""
         index = self.heat.searchsorted((starts + ends) / 2) - 1
         width, fall = np.diff(self.heat)[index], np.diff(self._temperatures)[index]
         temperatures = (

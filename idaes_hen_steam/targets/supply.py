@@ -9,7 +9,6 @@ import numpy as np
 
 from idaes_hen_steam.case import tolerances
 from idaes_hen_steam.core.equipment.base import CO2, POWER, header, own_feed
-from idaes_hen_steam.core.matches import Side
 from idaes_hen_steam.core.plant import TURBINE, Plant
 from idaes_hen_steam.core.plant_form import UTILITY_CO2, Column, LinearForm, linear_form
 from idaes_hen_steam.core.saturation import saturation_temperature
