@@ -2,13 +2,16 @@
 
 import math
 from collections import Counter
+from itertools import pairwise
 
 import numpy as np
 import pytest
 
+from idaes_hen_steam.core.network import as_built, units_in, upstream_pairs
 from idaes_hen_steam.search import StructureSearch
 
 KELVIN = 2e-6
+SHARE = 1e-7
 
 
 def searched(case, steam=None, *, steps=1, **options):
@@ -18,51 +21,106 @@ def searched(case, steam=None, *, steps=1, **options):
     return search
 
 
+def settle(search):
+    for _ in range(2000):
+        if search.settled:
+            return search
+        search.step()
+    pytest.fail("the search never settled")
+
+
 def matches(proposal):
-    return sorted((unit.hot, unit.cold) for unit in proposal.units)
+    return sorted((unit.hot, unit.cold) for unit in proposal.network.units)
 
 
 def recount(case, proposal, steam=None):
     """Assert that a proposal breaks no rule, and return its cost."""
+    network, rules = proposal.network, case.network
+    rows = {row.name: row for row in (*case.streams, *case.utilities, *(case.steam.levels if case.steam else ()))}
+    curves = {stream.name: stream.points for stream in case.streams}
+    curves |= {row.name: ((row.t_supply, 0), (row.t_target, 1)) for row in case.utilities}
     levels = list(zip(steam.levels, proposal.level_temperatures, strict=True)) if steam else []
-    utilities = {u.name: (u.t_supply, u.t_target, u.price) for u in case.utilities}
     for level, temperature in levels:
         assert level.temperatures[0] - KELVIN <= temperature <= level.temperatures[-1] + KELVIN
-        utilities[level.name] = (
-            temperature,
-            temperature,
-            np.interp(temperature, level.temperatures, level.surcharges),
-        )
+        curves[level.name] = (temperature, 0), (temperature, 1)
     assert list(proposal.level_temperatures) == sorted(proposal.level_temperatures, reverse=True)
-
-    _check_places(case, proposal, utilities)
-    ends = {}
+    assert len(network.units) <= (rules.max_units or math.inf)
+    assert set(rules.required_matches) <= set(matches(proposal))
+    if not case.is_free:
+        _check_stages(case, network)
+    spans = {}
     for stream in case.streams:
-        ends |= _walk(stream, [unit for unit in proposal.units if stream.name in (unit.hot, unit.cold)])
-    film = {row.name: row.h for row in (*case.streams, *case.utilities, *(level for level, _ in levels))}
-    cost = 0.0
-    for unit in proposal.units:
-        hot_in, hot_out, hot_price = utilities.get(unit.hot) or ends[unit, "hot"]
-        cold_in, cold_out, cold_price = utilities.get(unit.cold) or ends[unit, "cold"]
-        one, other = hot_in - cold_out, hot_out - cold_in
-        assert min(one, other) >= case.min_approach - KELVIN
-        law = case.exchangers.law(_class_of(unit, utilities))
-        area = (
-            unit.duty / law.overall_u(film[unit.hot], film[unit.cold]) / _mean(one, other, case.network.lmtd)
-        )
-        cost += (
-            law.fixed_cost + law.area_cost * area**law.area_exponent + (hot_price + cold_price) * unit.duty
-        )
-    loads = [sum(unit.duty for unit in proposal.units if unit.hot == level.name) for level, _ in levels]
-    if any(loads):
-        cost += min(
-            max(tariff.offset + np.dot(tariff.prices, loads) for tariff in plan) for plan in steam.plans
-        )
-    return cost
+        spans |= _walk(case, stream, network)
+
+    cost = changes = co2 = 0
+    for index, unit in enumerate(network.units):
+        hot, cold, unit_class = rows[unit.hot], rows[unit.cold], _class_of(case, unit)
+        assert unit.duty > 0
+        assert unit.duty >= (rules.min_duty or 0) * (1 - SHARE)
+        assert (unit.hot, unit.cold) not in rules.forbidden_matches
+        if getattr(rules, f"{unit_class}_placement", None) == "ends":
+            assert network.routes[unit.cold if unit_class == "heater" else unit.hot][-1] == ((index,),)
+        if unit_class == "process" and hot.zone != cold.zone:
+            cost += rules.cross_zone_cost
+        law = case.exchangers.law(unit_class, unit.hot, unit.cold)
+        hot_span, cold_span = (spans.get((index, side), (0, 1)) for side in ("hot", "cold"))
+        area = unit.duty * _area_for_each_kw(case, law, (hot, cold), curves, (hot_span, cold_span[::-1]))
+        price, is_change = _purchase(case, unit, law, area)
+        cost += price + unit.duty * sum(getattr(side, "price", 0) for side in (hot, cold))
+        co2 += unit.duty * sum(getattr(side, "co2", 0) for side in (hot, cold))
+        changes += is_change
+    if case.existing:
+        assert case.existing.max_changes is None or changes <= case.existing.max_changes
+        _check_order(case, network)
+    return cost + _plant_cost(proposal, steam, levels, co2)
 
 
-def _class_of(unit, utilities):
-    return "heater" if unit.hot in utilities else "cooler" if unit.cold in utilities else "process"
+def _plant_cost(proposal, steam, levels, co2):
+    used, raised = (
+        [sum(u.duty for u in proposal.network.units if getattr(u, side) == level.name) for level, _ in levels]
+        for side in ("hot", "cold")
+    )
+    assert [*proposal.loads.used, *proposal.loads.raised, proposal.loads.co2] == pytest.approx([*used, *raised, co2])
+    if not steam:
+        return 0
+    surcharges = sum(
+        load * np.interp(t, level.temperatures, np.broadcast_to(rates, len(level.temperatures)))
+        for (level, t), *loads in zip(levels, used, raised, strict=True)
+        for load, rates in zip(loads, (level.surcharges, level.raised_surcharges), strict=True)
+    )
+
+    def at(plane):
+        return plane.offset + np.dot(plane.prices, used) + sum(np.multiply(plane.raised or 0, raised)) + plane.co2 * co2
+
+    return surcharges + min(max(map(at, plan)) for plan in steam.plans)
+
+
+def _class_of(case, unit):
+    streams, bought = ({row.name for row in rows} for rows in (case.streams, case.utilities))
+    if unit.hot not in streams:
+        return "heater"
+    return "process" if unit.cold in streams else "cooler" if unit.cold in bought else "generator"
+
+
+def _state(row, curve, heat):
+    """The temperature and the film coefficient. The last segment goes on past the target."""
+    segment = sum(q <= heat for _, q in curve[1:-1])
+    (t0, q0), (t1, q1) = curve[segment : segment + 2]
+    return t0 + (t1 - t0) * (heat - q0) / (q1 - q0), row.h[segment] if isinstance(row.h, tuple) else row.h
+
+
+def _area_for_each_kw(case, law, rows, curves, spans):
+    def states(along):
+        return [_state(row, curves[row.name], a + along * (b - a)) for row, (a, b) in zip(rows, spans, strict=True)]
+
+    corners = ((q - a) / (b - a) for row, (a, b) in zip(rows, spans, strict=True) for _, q in curves[row.name][1:-1])
+    cuts = [0, *sorted(x for x in corners if 0 < x < 1), 1]
+    gaps = [hot - cold for (hot, _), (cold, _) in map(states, cuts)]
+    assert min(gaps) >= sum(map(case.approach_of, rows)) - KELVIN
+    return sum(
+        (end - start) / law.overall_u(*(h for _, h in states((start + end) / 2))) / _mean(*pair, case.network.lmtd)
+        for (start, end), pair in zip(pairwise(cuts), pairwise(gaps), strict=True)
+    )
 
 
 def _mean(one, other, form):
@@ -71,32 +129,58 @@ def _mean(one, other, form):
     return (one - other) / math.log(one / other)
 
 
-def _check_places(case, proposal, utilities):
-    rules, last = case.network, 2 * proposal.stages
-    assert proposal.stages <= (rules.stages or math.inf)
-    open_positions = {
-        "process": range(1, last, 2),
-        "heater": [0] if rules.heater_placement == "ends" else range(last + 1),
-        "cooler": [last] if rules.cooler_placement == "ends" else range(last + 1),
-    }
-    places = Counter()
-    for unit in proposal.units:
-        assert unit.duty > 0
-        assert unit.position in open_positions[_class_of(unit, utilities)]
-        assert (unit.hot, unit.cold) not in rules.forbidden_matches
-        places[unit.position, *(None if name in utilities else name for name in (unit.hot, unit.cold))] += 1
-    assert max(places.values()) == 1
+def _price(law, area):
+    shells = law.shells(area)
+    return shells * (law.fixed_cost + law.area_cost * (area / shells) ** law.area_exponent)
 
 
-def _walk(stream, units):
-    assert sum(unit.duty for unit in units) == pytest.approx(stream.duty, rel=1e-7)
-    sign, temperature, ends = (1 if stream.kind == "cold" else -1), stream.t_supply, {}
-    for position in sorted({unit.position for unit in units})[::-sign]:
-        shares = {
-            unit: getattr(unit, f"{stream.kind}_fraction") for unit in units if unit.position == position
-        }
-        assert sum(shares.values()) <= 1 + 1e-12
-        for unit, share in shares.items():
-            ends[unit, stream.kind] = (temperature, temperature + sign * unit.duty / (share * stream.cp), 0.0)
-        temperature += sign * sum(unit.duty for unit in shares) / stream.cp
-    return ends
+def _purchase(case, unit, law, area):
+    if unit.reuses is None:
+        return _price(law, area), True
+    existing = case.existing
+    old = next(row for row in existing.units if row.name == unit.reuses)
+    sides = (old.hot != unit.hot) + (old.cold != unit.cold)
+    cost = sides * existing.repipe_cost if sides else existing.move_cost if unit.moved else 0
+    if area > old.area * (1 + 1e-4):
+        return cost + _price(existing.added_area or law, area - old.area), True
+    return cost, bool(sides or unit.moved)
+
+
+def _check_order(case, network):
+    built, reused = as_built(case), [unit.reuses for unit in network.units if unit.reuses]
+    assert len(reused) == len(set(reused))
+    kept = {(u.reuses, u.hot, u.cold) for u in network.units if not u.moved}
+    kept = {u.reuses for u in built.units if (u.reuses, u.hot, u.cold) in kept}
+
+    def pairs(of, stream):
+        named = {(of.units[a].reuses, of.units[b].reuses) for a, b in upstream_pairs(of.routes[stream])}
+        return {pair for pair in named if set(pair) <= kept}
+
+    assert all(pairs(network, stream) == pairs(built, stream) for stream in built.routes)
+
+
+def _check_stages(case, network):
+    streams, last = {stream.name for stream in case.streams}, 2 * network.stages
+    assert network.stages <= (case.network.stages or math.inf)
+    assert network == network.staged(network.stages, network.units, streams)
+    for unit in network.units:
+        assert unit.position in (range(1, last, 2) if _class_of(case, unit) == "process" else range(last + 1))
+    places = Counter((u.position, *(n if n in streams else None for n in (u.hot, u.cold))) for u in network.units)
+    assert all(count == 1 for count in places.values())
+
+
+def _walk(case, stream, network):
+    units, route, spans, mixed = network.units, network.routes[stream.name], {}, 0
+    assert sorted(units_in(route)) == [n for n, unit in enumerate(units) if stream.name in (unit.hot, unit.cold)]
+    for step in route:
+        assert len(step) <= (stream.max_branches or case.network.max_branches or math.inf)
+        assert sum(units[branch[0]].fraction(stream.name) for branch in step) <= 1 + 1e-12
+        for branch in step:
+            (share,), heat = {units[index].fraction(stream.name) for index in branch}, mixed
+            for index in branch:
+                spans[index, stream.kind] = heat, (heat := heat + units[index].duty / share)
+            if stream.curve or stream.soft or stream.t_supply == stream.t_target:
+                assert heat <= stream.duty * (1 + SHARE)
+        mixed += sum(units[index].duty for index in units_in([step]))
+    assert mixed <= stream.duty * (1 + SHARE) if stream.soft else mixed == pytest.approx(stream.duty, rel=3 * SHARE)
+    return spans

@@ -7,33 +7,29 @@ import sys
 
 import numpy as np
 import pytest
-from search.recount import matches, recount, searched
+from search.offers import case_of, offer
+from search.recount import matches, recount, searched, settle
 from small_cases import ROOT, WATER, small_case, stream, three_streams
 
 from idaes_hen_steam.case import load_case
-from idaes_hen_steam.core.offer import LevelOffer, SteamOffer, Tariff
-from idaes_hen_steam.errors import InputError
-from idaes_hen_steam.search.exchange import Proposal, ProposedUnit
+from idaes_hen_steam.core.network import Exchanger, Network
+from idaes_hen_steam.search.annealer import Annealer
 from idaes_hen_steam.search.pool import Pool, split
 from idaes_hen_steam.search.problem import Problem
-from idaes_hen_steam.search.translate import from_proposal, to_proposal
-from idaes_hen_steam.search.workspace import Workspace
+from idaes_hen_steam.search.starts import from_network
+from idaes_hen_steam.search.translate import to_proposal
+
+NO_LEVELS = np.empty(0)
 
 
-def settle(search):
-    for _ in range(2000):
-        if search.settled:
-            return search
-        search.step()
-    pytest.fail("the search never settled")
-
-
-def offer(price, name="S"):
-    return SteamOffer((LevelOffer(name, 5, (200.0,)),), ((Tariff(0, (price,)),),))
+def taken_up(annealer, *rows):
+    streams = [stream.name for stream in annealer.problem.case.streams]
+    network = Network.staged(1, (Exchanger(*row) for row in rows), streams)
+    return annealer.assess(from_network(annealer, network, NO_LEVELS), NO_LEVELS)
 
 
 def test_the_data_types_do_not_import_numba():
-    code = "import sys, idaes_hen_steam.search.exchange; sys.exit('numba' in sys.modules)"
+    code = "import sys, idaes_hen_steam.search.proposal; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 
@@ -70,16 +66,16 @@ def test_an_infeasible_case_settles_and_names_what_is_lacking():
 
 
 def test_new_prices_apply_at_once_and_then_change_the_network():
-    case = load_case(small_case([stream("C", 20, 120, 10)]))
+    case = case_of(stream("C", 20, 120, 10))
     search = searched(case, offer(50))
     before = search.best
-    assert matches(before) == [("S", "C")]
+    assert matches(before) == [("HP", "C")]
     search.reprice(offer(60))
     assert search.best.cost == pytest.approx(before.cost + 10 * 1000)
     search.reprice(offer(500))
     assert matches(settle(search).best) == [("oil", "C")]
     with pytest.raises(ValueError, match="same steam levels"):
-        search.reprice(offer(50, "other"))
+        search.reprice(offer(50, "LP"))
 
 
 def test_a_start_is_known_before_any_step():
@@ -90,16 +86,25 @@ def test_a_start_is_known_before_any_step():
 
 @pytest.mark.parametrize("cp", [9.5, 10.5])
 def test_a_start_is_balanced_again_when_a_stream_has_changed(cp):
-    units = ProposedUnit("H", "C", 1, 1000, 1, 1), ProposedUnit("H", "water", 2, 400, 1, 1)
-    gone = ProposedUnit("H", "a stream that is gone", 1, 5, 0.1, 1)
     case = load_case(small_case([stream("H", 200, 60, 10), stream("C", 20, 120, cp)]))
-    problem = Problem(case, None, None)
-    space = Workspace(problem)
-    space.load(*from_proposal(problem, Proposal(0, 1, (*units, gone))))
-    space.focus_on([0, 1])
-    space.polish()
-    adapted = to_proposal(problem, space.solution())
+    annealer = Annealer(Problem(case, None, None))
+    taken_up(annealer, ("H", "C", 1, 1000), ("H", "water", 2, 400), ("H", "a stream that is gone", 1, 5))
+    annealer.focus_on([0, 1])
+    list(annealer.polish())
+    adapted = to_proposal(annealer.problem, annealer.candidate()).network
     assert [unit.duty for unit in adapted.units] == pytest.approx([100 * cp, 1400 - 100 * cp])
+
+
+def test_a_free_start_keeps_its_routes_and_its_shares():
+    case = load_case(ROOT / "benchmarks/cases/free/aromatics_9stream.toml")
+    start = searched(case, steps=3).best
+    assert searched(case, steps=0, starts=[start.network]).best.cost == pytest.approx(start.cost)
+
+
+def test_a_case_with_no_streams_has_the_empty_network():
+    search = searched(case_of(), offer(50))
+    assert search.settled
+    assert (search.best.cost, search.best.network.units) == (0, ())
 
 
 def test_the_good_halves_of_two_networks_are_recombined():
@@ -110,19 +115,12 @@ def test_the_good_halves_of_two_networks_are_recombined():
         stream("C2", 20, 50, 9),
     ]
     problem = Problem(load_case(small_case(streams)), None, None)
-    space = Workspace(problem)
-
-    def network(*rows):
-        units = tuple(ProposedUnit(*row, 1, 1) for row in rows)
-        space.load(*from_proposal(problem, Proposal(0, 1, units)))
-        return space.solution()
-
-    one = network(("H1", "C1", 1, 1000), ("oil", "C2", 0, 270), ("H2", "water", 2, 270))
-    other = network(("H2", "C2", 1, 270), ("oil", "C1", 0, 1000), ("H1", "water", 2, 1000))
+    annealer = Annealer(problem)
+    one = taken_up(annealer, ("H1", "C1", 1, 1000), ("oil", "C2", 0, 270), ("H2", "water", 2, 270))
+    other = taken_up(annealer, ("H2", "C2", 1, 270), ("oil", "C1", 0, 1000), ("H1", "water", 2, 1000))
     pool = Pool(problem)
     pool.add(split(problem, other, range(4)), one)
-    space.load(pool.recombine(one), np.empty(0))
-    both = space.solution()
+    both = annealer.assess(pool.recombine(one), NO_LEVELS)
     assert matches(to_proposal(problem, both)) == [("H1", "C1"), ("H2", "C2")]
     assert pool.recombine(both) is None
 
@@ -139,18 +137,12 @@ def test_many_streams_are_feasible_from_the_first_step_and_then_recover_heat():
     assert search.best.cost < 0.5 * first.cost
 
 
-def test_an_offer_too_large_for_the_kernels_is_refused():
-    steam = SteamOffer(offer(1).levels, ((Tariff(0, (1,)),) * 2000,))
-    with pytest.raises(InputError, match="at most 1024 steam tariffs"):
-        searched(load_case(three_streams()), steam)
-
-
 @pytest.mark.parametrize("user_cache", ["cache", "__pycache__"])
 def test_kernels_compile_where_no_cache_can_be_written_beside_them(tmp_path, user_cache):
     """A file named `__pycache__` blocks that folder even for root; the second case blocks the user's too."""
     (tmp_path / "__pycache__").touch()
     (tmp_path / "double.py").write_text(
-        "from idaes_hen_steam.search.kernels.layout import entry_point\n"
+        "from idaes_hen_steam.search.kernels.compiling import entry_point\n"
         "@entry_point\n"
         "def double(x): return 2 * x\n"
         "print(double(21))\n"

@@ -1,36 +1,27 @@
 """The networks that the search proposes, against hand calculations and published optima."""
 
 import math
-import random
 
 import pytest
-from design.random_designs import random_case
-from hypothesis import HealthCheck, given, settings
-from hypothesis import strategies as st
 from scipy.optimize import minimize_scalar
+from search.offers import TWO_LEVELS, case_of
 from search.recount import matches, recount, searched
-from small_cases import HOT_OIL, LAW, ROOT, WATER, small_case, stream, three_streams
+from small_cases import HOT_OIL, LAW, ROOT, WATER, stream, three_streams
 
 from idaes_hen_steam.case import load_case
 from idaes_hen_steam.core.offer import LevelOffer, SteamOffer, Tariff
 
-TWO_LEVELS = (LevelOffer("HP", 5, (200.0,)), LevelOffer("LP", 5, (150.0,)))
 
-
-def unit_cost(duty, one, other):
+def unit_cost(duty, one, other, fixed=2000, exponent=0.8):
     mean = one if one == other else (one - other) / math.log(one / other)
-    return 2000 + 300 * (duty / 0.5 / mean) ** 0.8
-
-
-def case_of(*streams, utilities=(HOT_OIL, WATER), **network):
-    return load_case(small_case(streams, utilities, **network))
+    return fixed + 300 * (duty / 0.5 / mean) ** exponent
 
 
 def test_streams_that_balance_exactly_at_the_approach_need_one_exchanger():
     best = searched(case_of(stream("H", 150, 50, 10), stream("C", 40, 140, 10), utilities=())).best
     assert matches(best) == [("H", "C")]
     assert best.cost == pytest.approx(unit_cost(1000, 10, 10))
-    assert best.stages == 1
+    assert best.network.stages == 1
 
 
 def test_recovery_is_traded_against_area():
@@ -42,7 +33,7 @@ def test_recovery_is_traded_against_area():
     optimum = minimize_scalar(cost, bounds=(1, 900), method="bounded", options={"xatol": 1e-6})
     best = searched(case_of(stream("H", 150, 50, 10), stream("C", 50, 150, 10))).best
     assert best.cost == pytest.approx(optimum.fun, rel=1e-7)
-    assert next(u.duty for u in best.units if u.position == 1) == pytest.approx(optimum.x, rel=1e-3)
+    assert next(u.duty for u in best.network.units if u.position == 1) == pytest.approx(optimum.x, rel=1e-3)
 
 
 def test_branches_of_a_split_mix_at_unequal_temperatures():
@@ -55,7 +46,7 @@ def test_branches_of_a_split_mix_at_unequal_temperatures():
     )
     best = searched(case_of(*streams, utilities=(), stages=1)).best
     assert best.cost == pytest.approx(optimum.fun, rel=1e-7)
-    assert best.units[0].hot_fraction == pytest.approx(optimum.x, abs=1e-3)
+    assert best.network.units[0].hot_fraction == pytest.approx(optimum.x, abs=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -71,15 +62,15 @@ def test_the_minlplib_costs_are_matched(name, published):
 def test_free_stages_are_the_fewest_that_hold_the_network():
     streams = stream("H", 300, 100, 10), stream("A", 190, 290, 10), stream("B", 90, 190, 10)
     best = searched(case_of(*streams, utilities=())).best
-    assert best.stages == 2
-    assert [(unit.cold, unit.position) for unit in best.units] == [("A", 1), ("B", 3)]
+    assert best.network.stages == 2
+    assert [(unit.cold, unit.position) for unit in best.network.units] == [("A", 1), ("B", 3)]
 
 
 def test_only_allowed_units_are_built_and_they_keep_their_positions():
     case = load_case(three_streams(stages=3))
     allowed = {("H", "B", 5), ("oil", "A", 0), ("H", "water", 6)}
     best = searched(case, allowed=allowed).best
-    assert {(unit.hot, unit.cold, unit.position) for unit in best.units} == allowed
+    assert {(unit.hot, unit.cold, unit.position) for unit in best.network.units} == allowed
     assert best.cost == pytest.approx(recount(case, best))
 
 
@@ -89,21 +80,22 @@ def test_no_fixed_charge_leaves_no_vanishing_units():
         three_streams(stages=4) | {"exchangers": dict.fromkeys(("process", "heater", "cooler"), free)}
     )
     best = searched(case, steps=10).best
-    assert min(unit.duty for unit in best.units) > 5
+    assert min(unit.duty for unit in best.network.units) > 5
     assert best.cost == pytest.approx(recount(case, best))
 
 
 def test_steam_levels_heat_in_series_up_to_the_approach():
     steam = SteamOffer(TWO_LEVELS, ((Tariff(5000, (300, 100)),),))
     best = searched(case_of(stream("C", 40, 180, 10), utilities=()), steam).best
-    assert {unit.hot: unit.duty for unit in best.units} == pytest.approx({"LP": 1000, "HP": 400}, rel=1e-6)
+    assert {unit.hot: unit.duty for unit in best.network.units} == pytest.approx({"LP": 1000, "HP": 400}, rel=1e-6)
     heaters = unit_cost(1000, 110, 10) + unit_cost(400, 60, 20)
     assert best.cost == pytest.approx(heaters + 5000 + 100 * 1000 + 300 * 400, rel=1e-6)
 
 
 @pytest.mark.parametrize(("offset", "source", "bill"), [(10_000, "LP", 60_000), (90_000, "oil", 100_000)])
-def test_a_plant_that_is_not_used_costs_nothing(offset, source, bill):
-    steam = SteamOffer(TWO_LEVELS, ((Tariff(offset, (80, 50)),),))
+def test_a_plant_is_built_only_if_it_pays(offset, source, bill):
+    absent = Tariff(0, (1e4, 1e4), is_limit=True)
+    steam = SteamOffer(TWO_LEVELS, ((Tariff(offset, (80, 50)),), (absent,)))
     best = searched(case_of(stream("C", 20, 120, 10)), steam, steps=3).best
     assert matches(best) == [(source, "C")]
     heater = unit_cost(1000, 130, 30) if source == "LP" else unit_cost(1000, 280, 200)
@@ -117,7 +109,7 @@ def test_steam_costs_the_dearest_tariff_of_the_cheapest_plan():
 
 
 def test_a_free_level_trades_its_surcharge_against_area():
-    steam = SteamOffer((LevelOffer("S", 5, (125.0, 225.0), (0.0, 8.0)),), ((Tariff(0, (50,)),),))
+    steam = SteamOffer((LevelOffer("HP", 5, (125.0, 225.0), (0.0, 8.0)),), ((Tariff(0, (50,)),),))
     optimum = minimize_scalar(
         lambda t: unit_cost(1000, t - 20, t - 120) + 50_000 + 80 * (t - 125),
         bounds=(130, 225),
@@ -128,32 +120,61 @@ def test_a_free_level_trades_its_surcharge_against_area():
     assert best.cost == pytest.approx(optimum.fun, rel=1e-7)
 
 
-def random_offer(rng):
-    levels = (
-        LevelOffer("HP", 5, (150.0, 170.0, 200.0), (0.0, 30.0, 40.0)),
-        rng.choice([LevelOffer("LP", 5, (110.0, 180.0), (-20.0, 50.0)), LevelOffer("LP", 5, (160.0,))]),
-    )
-
-    def tariff():
-        return Tariff(rng.uniform(0, 1e5), (rng.uniform(-50, 300), rng.uniform(0, 300)))
-
-    return SteamOffer(levels, ((tariff(), tariff()), (tariff(),)))
+def test_the_plant_is_paid_for_even_at_no_load():
+    steam = SteamOffer(TWO_LEVELS, ((Tariff(7000, (900, 900)),),))
+    best = searched(case_of(stream("C", 20, 120, 10)), steam).best
+    assert best.cost == pytest.approx(unit_cost(1000, 280, 200) + 100_000 + 7000)
 
 
-@settings(
-    max_examples=60,
-    deadline=None,
-    derandomize=True,
-    suppress_health_check=[HealthCheck.function_scoped_fixture],
-)
-@given(st.integers(0, 2**32).map(random.Random))
-def test_every_proposal_keeps_the_rules_and_states_its_cost(rng):
-    case = random_case(rng)
-    rules = {"stages": rng.choice([None, 1, 2]), "cooler_placement": rng.choice(["ends", "anywhere"])}
-    case = case.model_copy(update={"network": case.network.model_copy(update=rules), "steam": None})
-    steam = rng.choice([None, random_offer(rng)])
-    proposals = searched(case, steam, steps=2).proposals(20)
-    costs = [proposal.cost for proposal in proposals]
-    assert costs and costs == sorted(costs)
-    assert costs == pytest.approx([recount(case, proposal, steam) for proposal in proposals], rel=1e-8)
-    assert len({tuple(matches(proposal)) for proposal in proposals}) == len(proposals)
+def test_a_hot_stream_raises_steam_down_to_the_approach():
+    steam = SteamOffer(TWO_LEVELS[1:], ((Tariff(0, (300,), (-200,)),),))
+    best = searched(case_of(stream("H", 260, 60, 10)), steam).best
+    assert (*best.loads.used, *best.loads.raised) == pytest.approx((0, 1000))
+    assert best.cost == pytest.approx(unit_cost(1000, 110, 10) + unit_cost(1000, 135, 45) + 10_000 - 200_000)
+
+
+def test_a_limit_on_carbon_is_met_and_not_passed():
+    """Oil emits 2 t/y for each kW, so 1,200 t/y allow 600 kW of it."""
+    clean = HOT_OIL | {"name": "clean", "price": 400}
+    planes = Tariff(0, ()), Tariff(-1200 * 2e4, (), co2=2e4, is_limit=True)
+    case = case_of(stream("C", 20, 120, 10), utilities=(HOT_OIL | {"co2": 2}, clean))
+    best = searched(case, SteamOffer((), (planes,)), steps=2).best
+    assert 1199.9 < best.loads.co2 < 1200.001
+
+
+def test_heat_that_sells_is_taken_before_cooling_water():
+    sold = {"name": "town", "kind": "cold", "t_supply": 90, "t_target": 110, "price": -150}
+    best = searched(case_of(stream("H", 200, 50, 10), utilities=(WATER, sold))).best
+    assert best.cost == pytest.approx(unit_cost(1000, 90, 10) + unit_cost(500, 75, 35) + 5000 - 150_000)
+
+
+def test_the_approach_holds_at_a_corner_inside_the_exchanger():
+    """C starts to boil at 120 degC after 400 kW. H has only 700 kW above 130 degC for what lies beyond."""
+    boiling = {"name": "C", "curve": [[40, 0], [120, 400], [120, 1400]]}
+    best = searched(case_of(stream("H", 200, 60, 10), boiling, heater_placement="ends", stages=1)).best
+    exchanger = unit_cost(700, 80, 10, fixed=0, exponent=1) + unit_cost(400, 10, 50, fixed=0, exponent=1)
+    others = unit_cost(300, 200, 180) + unit_cost(300, 65, 45) + 110 * 300
+    assert best.cost == pytest.approx(2000 + 300 * (exchanger / 300) ** 0.8 + others, rel=1e-6)
+
+
+def test_a_curve_of_many_points_is_kept_to_at_every_one():
+    bowed = [[200 - 150 * (n / 499) ** 0.6, 3 * n] for n in range(500)]
+    case = case_of({"name": "H", "curve": bowed}, stream("C", 40, 180, 10))
+    best = searched(case, steps=3).best
+    assert ("H", "C") in matches(best)
+    assert best.cost == pytest.approx(recount(case, best))
+
+
+def test_a_soft_stream_leaves_with_what_nobody_wants():
+    flue = stream("H", 300, 50, 10) | {"soft": True, "approach": 25}
+    best = searched(case_of(flue, stream("C", 100, 200, 5))).best
+    assert matches(best) == [("H", "C")]
+    assert best.cost == pytest.approx(unit_cost(500, 100, 150))
+
+
+def test_free_routes_put_units_in_series_on_a_branch():
+    """The best stage-wise network known for this case costs 571,698 $/y."""
+    case = load_case(ROOT / "benchmarks/cases/free/yee_6stream.toml")
+    best = searched(case, steps=40).best
+    assert recount(case, best) < 571_000
+    assert any(len(branch) > 1 for route in best.network.routes.values() for step in route for branch in step)
