@@ -1,24 +1,63 @@
 """`hen-steam check`: the audit of a stored design."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from idaes_hen_steam.errors import AuditError
+from idaes_hen_steam.errors import AuditError, InputError
+
+if TYPE_CHECKING:
+    from idaes_hen_steam.case.model import Case
 
 
 def check(
     case: Annotated[Path, typer.Argument(metavar="CASE", help="The case file.")],
     design: Annotated[Path, typer.Argument(metavar="DESIGN.json", help="A stored design.")],
 ) -> None:
-    """Calculate a stored design again from its case, and list its faults."""
+    """Calculate a stored design, its lower bound and its alternatives again, and list their faults."""
+    from idaes_hen_steam.audit.whole import scope, unchecked
+    from idaes_hen_steam.case.reader import load_case
     from idaes_hen_steam.design.result import Design
+    from idaes_hen_steam.design.storage import DESIGN_FILE, _read_record
 
-    stored = Design.load(case, design)
-    if faults := stored.audit():
-        print(*faults, sep="\n")
-        raise AuditError(f"the design fails its audit, with {len(faults)} fault{'s' * (len(faults) > 1)}")
-    print(f"The design passes its audit. Total annual cost: {stored.total_annual_cost:,.0f} $/y")
-    if stored.record.custom_plant:
-        print("It has a steam plant that no case file describes, whose figures were taken as stated.")
+    problem, path = load_case(case), design / DESIGN_FILE if design.is_dir() else design
+    record, alternatives = _read_record(path)
+    findings, failures = Design(problem, record).audit(), []
+    for finding in findings:
+        print(finding)
+    if faults := len(findings) - len(unchecked(record)):
+        failures.append(f"the design fails its audit, with {faults} fault{'s' * (faults > 1)}")
+    elif findings:
+        failures.append("the design could not be checked in full; no fault was found in the rest")
+    else:
+        stated = scope(record)
+        verdict = "The design passes its audit" + " as far as it can be checked" * bool(stated)
+        print(f"{verdict}. Total annual cost: {record.total_annual_cost:,.0f} $/y")
+        if stated:
+            print(stated)
+        if record.lower_bound is not None:
+            print(f"Its lower bound of {record.lower_bound:,.0f} $/y is confirmed.")
+    if broken := [name for name in alternatives if _is_broken(problem, path.with_name(name))]:
+        failures.append(f"{', '.join(broken)} {'does' if len(broken) == 1 else 'do'} not pass")
+    if failures:
+        raise AuditError("; ".join(failures))
+
+
+def _is_broken(case: "Case", path: Path) -> bool:
+    """Audit an alternative and say how it went. A design may travel without its alternatives."""
+    from idaes_hen_steam.audit.whole import scope
+    from idaes_hen_steam.design.result import Design
+    from idaes_hen_steam.design.storage import _read_record
+
+    if not path.exists():
+        print(f"{path.name}: is listed as an alternative but missing, so it was not checked")
+        return False
+    try:
+        alternative = Design(case, _read_record(path)[0])
+        findings = alternative.audit()
+    except InputError as error:
+        findings = [str(error)]
+    for line in findings or ["passes" + " as far as it can be checked" * bool(scope(alternative.record))]:
+        print(f"{path.name}: {line}")
+    return bool(findings)
