@@ -1,4 +1,4 @@
-"""Seeded random plants with curved streams, and a walk along a design that uses none of the package's code."""
+"""Seeded random plants with curved streams, and a walk along a design without the package's code."""
 
 import math
 import random

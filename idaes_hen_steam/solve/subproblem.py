@@ -79,7 +79,11 @@ class Subproblem:
 
     def _move_on(self, tried: set[Hashable]) -> bool:
         """True if other sections gave a cheaper solution. Otherwise the present one is put back."""
-        cost, here, duals = value(self.model.hen_steam_goal), self._point(), list(self.model.dual.items())
+        cost, here = value(self.model.hen_steam_goal), self._point()
+        sections = {id(unit.built.sections) for unit, _ in self._curved}
+        duals = [
+            (row, dual) for row, dual in self.model.dual.items() if id(row.parent_block()) not in sections
+        ]
         to_beat = cost - LEAST_SAVING * abs(cost)
         if self._solve_without_holds() and value(self.model.hen_steam_goal) < to_beat:
             there = self._point()

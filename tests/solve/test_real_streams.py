@@ -40,7 +40,7 @@ def test_every_exchanger_of_a_random_curved_plant_works_at_200_points(seed, tmp_
 
 @pytest.mark.parametrize("search", [True, False])
 def test_the_approach_holds_where_the_feed_starts_to_boil(search):
-    """H may fall to 130 degC at the bubble point, so it boils 300 kW and preheats 400. A line gives it 1,000."""
+    """H may fall to 130 degC at the bubble point, so it boils 300 kW and preheats 400."""
     case = small_case(
         [stream("H", 160, 60, 10), BOILER], stages=1, heater_placement="ends", cooler_placement="ends"
     )
@@ -90,7 +90,7 @@ def test_a_design_that_format_1_can_hold_is_written_as_format_1(tmp_path):
 
 
 def test_a_model_is_not_held_to_the_stages_that_it_was_built_with():
-    """C has one partner, so the model starts with one stage. Its heater is cheapest between two exchangers."""
+    """C has one partner, so the model has one stage. Its heater is cheapest between two exchangers."""
     mild = {"name": "mild", "kind": "hot", "t_supply": 120, "t_target": 120, "price": 50}
     streams = [stream("H", 300, 40, 2), stream("C", 20, 150, 10) | {"max_branches": 1}]
     case = small_case(streams, [mild, HOT_OIL | {"price": 900}, WATER])

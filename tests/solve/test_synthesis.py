@@ -211,7 +211,7 @@ def test_a_solution_that_fails_its_audit_is_not_returned(monkeypatch):
     read = recording._read_units
 
     def undersized(*arguments):
-        return list(unit.model_copy(update={"area": unit.area / 2}) for unit in read(*arguments))
+        return [unit.model_copy(update={"area": unit.area / 2}) for unit in read(*arguments)]
 
     monkeypatch.setattr(recording, "_read_units", undersized)
     with pytest.raises(AuditError, match="area"):

@@ -23,7 +23,7 @@ from idaes_hen_steam.unit_models.network.balances import build_balances, set_bal
 from idaes_hen_steam.unit_models.network.initializer import NetworkInitializer
 from idaes_hen_steam.unit_models.network.rules import build_rules, set_rules
 from idaes_hen_steam.unit_models.network.sizing import cut_sections, has_sections
-from idaes_hen_steam.unit_models.network.steam_side import add_steam_side
+from idaes_hen_steam.unit_models.network.steam_side import add_steam_side, water_inlets
 from idaes_hen_steam.unit_models.network.values import set_free
 from idaes_hen_steam.unit_models.scaling import MagnitudeScaler
 
@@ -218,8 +218,8 @@ class HeatExchangerNetworkData(UnitModelBlockData):
             for variable in self.stream_variables(name):
                 variable.fix()
         self.host_links.deactivate()
-        for level in self.levels:
-            for key, variable in self.steam_inlet[level].vars.items():
+        for port in water_inlets(self):
+            for key, variable in port.vars.items():
                 if not key.startswith("flow"):
                     variable.fix()
 

@@ -9,8 +9,9 @@ from pyomo.gdp import Disjunct
 
 from idaes_hen_steam.unit_models.initialization import PipInitializer
 from idaes_hen_steam.unit_models.network.first_guess import first_guess
+from idaes_hen_steam.unit_models.network.steam_side import estimate_steam_side
 from idaes_hen_steam.unit_models.network.superstructure import update_bounds
-from idaes_hen_steam.unit_models.network.values import holds, set_free
+from idaes_hen_steam.unit_models.network.values import holds
 
 
 class NetworkInitializer(PipInitializer):
@@ -27,7 +28,7 @@ class NetworkInitializer(PipInitializer):
             raise InitializationError(f"{model.name} has no candidates: give it some, or call synthesize")
 
     def initialization_routine(self, model: Block) -> None:
-        self._initialize_steam(model)
+        estimate_steam_side(model)
         update_bounds(model)
         model.set_structure(model.get_structure())
         for recover in (True, False):
@@ -39,25 +40,11 @@ class NetworkInitializer(PipInitializer):
                         f"{model.name}: no feasible choice among its candidates was found"
                     )
                 model.set_structure(structure)
-        self._initialize_steam(model)
+        estimate_steam_side(model)
         for plugin in model.initialization_order:
             if plugin is not model:
                 plugin.initialize()
         self.get_logger(model).info(f"Initialization: {len(model.get_structure().units)} exchangers built.")
-
-    def _initialize_steam(self, model: Block) -> None:
-        time = model.flowsheet().time.first()
-        for level in model.levels:
-            load = model.steam_load[level]
-            was_fixed = load.heat_duty[time].fixed
-            set_free(load.heat_duty[time], 1e3 * model.level_duty[level].value)
-            load.heat_duty[time].fix()
-            try:
-                initializer = load.default_initializer(solver=self.config.solver)
-                initializer.initialize(load, output_level=self.get_output_level())
-            finally:
-                load.heat_duty[time].fixed = was_fixed
-            set_free(model.level_temperature[level], value(load.temperature[time]))
 
     def _violations(self, model: Block) -> list[str]:
         """The constraints of the exchangers and streams that the present values break."""
