@@ -3,6 +3,7 @@
 import importlib.util
 import sys
 import tomllib
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -32,6 +33,33 @@ def steam_table(case, **changes):
     """The `[steam]` table of a benchmark case, with some of its keys replaced."""
     table = tomllib.loads((CASES / f"{case}.toml").read_text(encoding="utf-8"))["steam"]
     return Steam.model_validate(table | changes)
+
+
+def site_case(carbon=None, streams=(), **steam):
+    """A vented site with no equipment but what `steam` adds."""
+    law = {"fixed_cost": 5000, "area_cost": 500, "area_exponent": 0.8, "u": 1}
+    return {
+        "min_approach": 10,
+        "streams": list(streams),
+        "exchangers": {"process": law, "heater": law, "cooler": law},
+        "steam": {"operating_hours": 8000, "deaerator": {"pressure": 1.5, "vent": True}} | steam,
+    } | ({"carbon": carbon} if carbon else {})
+
+
+def assert_record_balances(state):
+    """Each piece gains just its heat and work, and every node passes on what it gets."""
+    mass, energy = Counter(), Counter()
+    for row in state.equipment:
+        signed = [(port, port.flow if port.direction == "out" else -port.flow) for port in row.ports]
+        assert sum(flow for _, flow in signed) == pytest.approx(0, abs=1e-4), row.name
+        gain = sum(flow * port.enthalpy for port, flow in signed)
+        assert gain == pytest.approx(row.heat + row.work, abs=0.1), row.name
+        for port, flow in signed:
+            if port.node != "outside":
+                mass[port.node, port.level] += flow
+                energy[port.node, port.level] += flow * port.enthalpy
+    assert mass == pytest.approx(dict.fromkeys(mass, 0), abs=1e-4)
+    assert energy == pytest.approx(dict.fromkeys(energy, 0), abs=0.1)
 
 
 def iapws95(basis):

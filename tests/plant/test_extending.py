@@ -3,20 +3,22 @@
 import pytest
 from CoolProp.CoolProp import PropsSI
 from idaes.core import UnitModelCostingBlock, declare_process_block_class
-from idaes.models.unit_models import Compressor, Heater
+from idaes.models.unit_models import Compressor, Heater, Turbine
 from plant.plant_rig import (
     CASES,
+    assert_record_balances,
     extension_script,
     loaded_plant,
     set_loads,
+    site_case,
     solve,
     steam_table,
     try_every_choice,
 )
-from pyomo.environ import Constraint, NonNegativeReals, Var, units
+from pyomo.environ import Constraint, NonNegativeReals, Var, units, value
 from pyomo.util.check_units import assert_units_consistent
 
-from idaes_hen_steam import Boiler, ExtractionTurbine
+from idaes_hen_steam import Boiler, ExtractionTurbine, build_flowsheet, synthesize
 from idaes_hen_steam.audit.steam_cycle import balance_cycle
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.testing import assert_unit_balances
@@ -118,8 +120,13 @@ def test_a_second_turbine_between_two_headers_sells_its_power():
     assert m.fs.costing.costs().added_units == pytest.approx(1000 - 400 * power, rel=1e-3)
     state = plant.state()
     fired = state.fuel_flow * 37_700 * 0.9
-    assert fired == pytest.approx(3500 + power + state.power / 0.97 + state.condenser_duty, rel=1e-5)
-    for block in (plant, plant.boiler, *plant.header.values()):
+    assert fired == pytest.approx(
+        3500 + power + (state.power - power) / 0.97 + state.condenser_duty, rel=1e-4
+    )
+    assert state.power_balance.own_tariff == pytest.approx(power, rel=1e-3)
+    assert m.fs.costing.costs().power_revenue == pytest.approx(608 * (state.power - power), rel=1e-3)
+    assert_record_balances(state)
+    for block in (plant.boiler, *plant.header.values()):
         assert_unit_balances(block)
 
 
@@ -140,6 +147,71 @@ def test_a_stock_compressor_does_not_stall_at_zero_flow():
     medium, low = solve(m).fs.plant.state().levels
     assert (medium.duty, medium.extraction_flow) == pytest.approx((5000, 0), abs=1e-3)
     assert low.extraction_flow > 1
+
+
+def cost_capital_only(block):
+    block.capital_cost = Var(domain=NonNegativeReals, units=units.USD_2020)
+    block.capital_cost.fix(10_000)
+
+
+def offer(m, unit_class, level, **where):
+    """A stock unit on offer to a built flowsheet's plant, at 1,000 $ a year."""
+    plant = m.fs.steam_plant
+    plant.offered = unit = unit_class(property_package=m.fs.steam_properties)
+    unit.costing = UnitModelCostingBlock(
+        flowsheet_costing_block=m.fs.costing, costing_method=cost_capital_only
+    )
+    power = where.pop("power", lambda unit: None)(unit)
+    return unit, plant.add_option(unit, level, power=power, **where)
+
+
+@pytest.mark.integration
+def test_steam_does_not_flow_uphill_through_an_added_pipe():
+    m = build_flowsheet(CASES / "edge" / "only_cold.toml")
+    pipe, _ = offer(m, Heater, "MPS", steam_from="LPS")
+    pipe.heat_duty.fix(0)
+    design = synthesize(m, workers=1)
+    assert not design.added_units.built["offered"]
+    assert design.total_annual_cost == pytest.approx(
+        synthesize(design.case, workers=1).total_annual_cost, rel=1e-4
+    )
+
+
+@pytest.mark.integration
+def test_an_added_turbines_power_is_in_the_design_and_is_sold():
+    m = build_flowsheet(CASES / "edge" / "only_cold.toml")
+    turbine, choice = offer(m, Turbine, "LPS", steam_from="MPS")
+    turbine.outlet.pressure.fix(3e5)
+    turbine.efficiency_isentropic.fix(0.8)
+    turbine.inlet.flow_mol.fix(50)
+    choice.built.indicator_var.fix(True)
+    design = synthesize(m, workers=1)
+
+    dry, entropy = (PropsSI(name, "P", 15e5, "Q", 1, "Water") for name in ("Hmolar", "Smolar"))
+    power = 50 * 0.8 * (dry - PropsSI("Hmolar", "P", 3e5, "Smolar", entropy, "Water")) / 1e3
+    steam = design.record.steam
+    (row,) = [row for row in steam.equipment if row.name == "offered"]
+    assert (row.source, row.destination, row.annual_cost) == ("MPS", "LPS", pytest.approx(1000))
+    assert row.power == pytest.approx(power, rel=1e-3)
+    assert steam.power == pytest.approx(power + value(m.fs.steam_plant.turbine.power[0]) / 1e3, rel=1e-3)
+    assert design.costs["power_revenue"] == pytest.approx(8000 * 0.076 * steam.power)
+    assert design.audit() == []
+    assert_record_balances(steam)
+
+
+@pytest.mark.integration
+def test_an_added_boiler_takes_feedwater_and_buys_its_power_from_the_balance():
+    levels = [{"name": "LPS", "pressure": 3, "demand": 1, "condensate_return": 0}]
+    power = {"buy_price": 0.001, "co2": 100}
+    m = build_flowsheet(site_case(levels=levels, power=power, makeup_temperature=20))
+    boiler, _ = offer(m, Heater, "LPS", feedwater=True, power=lambda unit: -unit.heat_duty[0])
+    boiler.control_volume.pressure_balance.deactivate()
+    boiler.outlet.pressure.fix(3e5)
+    boiler.outlet.enth_mol.fix(PropsSI("Hmolar", "P", 3e5, "Q", 1, "Water"))
+    record = synthesize(m, workers=1).record
+    heat = (PropsSI("H", "P", 3e5, "Q", 1, "Water") - PropsSI("H", "P", 101325, "T", 293.15, "Water")) / 1e3
+    assert record.steam.power_balance.bought == pytest.approx(heat, rel=1e-3)
+    assert (record.costs.power_purchase, record.co2) == pytest.approx((8 * heat, 0.8 * heat), rel=1e-3)
 
 
 def test_a_plant_with_an_option_initializes_and_clones():
@@ -202,6 +274,7 @@ def test_a_wrong_replacement_is_refused(replacement, reason):
         loaded_plant(steam_table("edge/only_hot"), {}, units=replacement)
 
 
+@pytest.mark.integration
 def test_the_script_rejects_the_boiler_at_one_price_and_chooses_it_at_the_other(capsys):
     script.main(CASES / "edge" / "only_cold.toml")
     printed = capsys.readouterr().out

@@ -10,6 +10,7 @@ from idaes.core.scaling import get_scaling_factor
 from idaes.core.util import DiagnosticsToolbox, from_json, to_json
 from idaes.core.util.model_statistics import degrees_of_freedom, large_residuals_set
 from plant.plant_rig import (
+    assert_record_balances,
     flowsheet,
     iapws95,
     keep_present_choices,
@@ -88,8 +89,9 @@ def test_the_estimate_is_the_solution_and_every_unit_balances(steam, loads):
     assert not large_residuals_set(m, 1e-4)
     solve(m)
     assert_matches_coolprop(m, loads)
+    assert_record_balances(m.fs.plant.state())
     for unit in m.component_data_objects(Block):
-        if isinstance(unit, WaterUnitData) or unit is m.fs.plant:
+        if isinstance(unit, WaterUnitData):
             assert_unit_balances(unit)
 
 

@@ -15,7 +15,6 @@ from pyomo.util.check_units import assert_units_consistent
 from idaes_hen_steam import Boiler, Condenser, Deaerator, Desuperheater, ExtractionTurbine
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.testing import assert_unit_balances
-from idaes_hen_steam.unit_models.splitter import Splitter
 from idaes_hen_steam.unit_models.steam_load import SteamLoad
 
 MOLAR_MASS = PropsSI("M", "Water")
@@ -109,15 +108,8 @@ def steam_load(flow=100, package=None):
     return m, unit
 
 
-def splitter(flow=100, package=None):
-    m, unit = add(Splitter, package)
-    feed(unit.inlet, 8, 53_000, flow)
-    unit.branch.vars[next(name for name in unit.branch.vars if "flow" in name)].fix(0.01 * flow)
-    return m, unit
-
-
 EVERY_UNIT = pytest.mark.parametrize(
-    "specified", [boiler, turbine, desuperheater, deaerator, condenser, steam_load, splitter]
+    "specified", [boiler, turbine, desuperheater, deaerator, condenser, steam_load]
 )
 
 

@@ -9,7 +9,9 @@ from properties.steam_rigs import flowsheet, water
 from pyomo.core.expr.calculus.derivatives import differentiate
 from pyomo.environ import units, value
 
+from idaes_hen_steam.core.correlations import correlations
 from idaes_hen_steam.errors import InputError
+from idaes_hen_steam.properties.fitting import fit_correlations
 
 seeded = settings(derandomize=True, deadline=None, max_examples=50)
 pressures = st.floats(1e3, 160e5) | st.floats(math.log(1e3), math.log(160e5)).map(math.exp)
@@ -139,3 +141,15 @@ def test_htpx(model, arguments, inputs):
 def test_htpx_names_what_it_cannot_use(model, arguments, message):
     with pytest.raises(InputError, match=message):
         model.fs.water.htpx(**arguments)
+
+
+def test_the_stored_coefficients_are_what_a_new_fit_gives():
+    stored, fitted = correlations(), fit_correlations()
+    for root in (-1, -0.3, 0.4, 1):
+        assert stored.saturation.enthalpy["Vap"](root) == pytest.approx(
+            fitted.saturation.enthalpy["Vap"](root)
+        )
+        assert stored.vapor.temperature_change(0.5, root) == pytest.approx(
+            fitted.vapor.temperature_change(0.5, root)
+        )
+        assert stored.liquid.entropy(0.3, root**2) == pytest.approx(fitted.liquid.entropy(0.3, root**2))

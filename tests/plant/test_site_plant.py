@@ -1,0 +1,282 @@
+"""Whole steam systems, solved as IDAES flowsheets, against arithmetic on CoolProp."""
+
+import tomllib
+
+import pytest
+from CoolProp.CoolProp import PropsSI
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from idaes.core.util.model_statistics import large_residuals_set
+from plant.plant_rig import CASES, assert_record_balances, site_case, solve
+from pyomo.environ import Block, Constraint, Var
+from pyomo.util.check_units import assert_units_consistent
+
+from idaes_hen_steam import build_flowsheet, synthesize
+from idaes_hen_steam.flowsheet.plant_results import plant_results
+
+pytestmark = pytest.mark.component
+BOILER = {
+    "pressure": 60,
+    "temperature": 460,
+    "efficiency": 0.9,
+    "fuel_price": 0.3,
+    "fuel_heating_value": 45_000,
+    "flow_cost": 0,
+    "fixed_cost": 1e5,
+}
+GAS = {"name": "gas", "efficiency": 0.8, "fuel_price": 30, "co2": 200}
+TONNES = 3.6 * 8000
+
+
+def enthalpy(bar, name="Q", given=1):
+    return PropsSI("H", "P", bar * 1e5, name, given, "Water") / 1e3
+
+
+def ideal_change(bar, outlet_bar):
+    return enthalpy(outlet_bar, "S", PropsSI("S", "P", bar * 1e5, "Q", 1, "Water")) - enthalpy(bar)
+
+
+FEED, MAKEUP = enthalpy(1.5, "Q", 0), enthalpy(1.01325, "T", 293.15)
+
+
+def results(case):
+    m = solve(build_flowsheet(case, candidates=()))
+    found = plant_results(m.fs.network)
+    assert_record_balances(found.steam)
+    assert found.costs.total == pytest.approx(m.objective(), rel=1e-6, abs=5)
+    return found, {row.name: row for row in found.steam.equipment}
+
+
+def near(expected):
+    return pytest.approx(expected, rel=3e-4)
+
+
+def test_lost_condensate_and_sales_are_made_up_with_cold_water():
+    level = {
+        "name": "LPS",
+        "pressure": 3,
+        "demand": 2,
+        "condensate_return": 0.5,
+        "export_price": 40,
+        "max_export": 1,
+    }
+    found, rows = results(
+        site_case({"price": 10}, levels=[level], boilers=[GAS | {"level": "LPS"}], makeup_price=2)
+    )
+    fuel = (3 * enthalpy(3) - enthalpy(3, "Q", 0) - 2 * MAKEUP) / 0.8
+    assert (rows["gas"].fuel, found.costs.fuel) == near((fuel, 8 * 30 * fuel))
+    assert (found.costs.water, found.costs.steam_revenue) == near((2 * 2 * TONNES, 40 * TONNES))
+    assert (found.co2, found.costs.carbon) == near((1.6 * fuel, 16 * fuel))
+    assert [(e.source, e.co2) for e in found.steam.emissions] == [("gas", near(1.6 * fuel))]
+    each = (enthalpy(3) - (enthalpy(3, "Q", 0) + MAKEUP) / 2) / 0.8 * (8 * 30 + 16) / TONNES + 1
+    assert found.steam.levels[0].marginal_cost == near(each)
+
+
+def test_live_steam_is_let_down_and_sprayed_and_hot_condensate_is_vented():
+    levels = [{"name": "MPS", "pressure": 12}, {"name": "LPS", "pressure": 4, "demand": 5}]
+    found, rows = results(site_case(levels=levels, boiler=BOILER, let_down=True))
+    raised = 5 * (enthalpy(4) - FEED) / (enthalpy(60, "T", 733.15) - FEED)
+    vented = 5 * (enthalpy(4, "Q", 0) - FEED) / (enthalpy(1.5) - MAKEUP)
+    assert found.steam.boiler_flow == near(raised)
+    assert rows["MPS spray"].flow + rows["LPS spray"].flow == near(5 - raised)
+    assert {port.name: port.flow for port in rows["deaerator"].ports}["vent_outlet"] == near(vented)
+
+
+def test_a_turbine_and_a_compressor_share_one_power_balance():
+    levels = [
+        {"name": "HPS", "pressure": 30, "demand": 1},
+        {"name": "MPS", "pressure": 10},
+        {"name": "LPS", "pressure": 2, "demand": 3},
+    ]
+    machine = {"inlet": "MPS", "isentropic_efficiency": 0.7, "power_cost": 10}
+    found, rows = results(
+        site_case(
+            levels=levels,
+            boilers=[GAS | {"level": "MPS", "co2": 0}],
+            turbines=[machine | {"name": "T", "outlet": "LPS", "generator_efficiency": 0.9}],
+            compressors=[
+                machine | {"name": "K", "outlet": "HPS", "motor_efficiency": 0.8, "fixed_cost": 700}
+            ],
+            power={"demand": 1000, "buy_price": 0.1, "sell_price": 0.02, "co2": 500},
+        )
+    )
+    drop, rise = -0.7 * ideal_change(10, 2), ideal_change(10, 30) / 0.7
+    dry = (enthalpy(10) - drop - enthalpy(2, "Q", 0)) / (enthalpy(2) - enthalpy(2, "Q", 0))
+    generated = 0.9 * drop * 3 / dry
+    drawn = rise / 0.8 * (enthalpy(30) - FEED) / (enthalpy(10) + rise - FEED)
+    bought = 1000 + drawn - generated
+    assert (rows["T"].power, rows["K"].power, rows["LPS drain"].flow) == pytest.approx(
+        (generated, -drawn, 3 / dry - 3), rel=1e-3
+    )
+    assert (found.costs.power_purchase, found.co2) == pytest.approx((800 * bought, 4 * bought), rel=1e-3)
+    assert (found.costs.compressor, found.costs.power_revenue) == pytest.approx(
+        (700 + 10 * drawn, 0), rel=1e-3
+    )
+    assert found.warnings == ()
+
+
+def test_a_condensing_turbine_runs_to_the_condensers_limit_and_its_wet_outlet_is_reported():
+    turbine = {
+        "name": "T",
+        "inlet": "HPS",
+        "outlet": "condenser",
+        "isentropic_efficiency": 0.8,
+        "generator_efficiency": 1,
+    }
+    found, rows = results(
+        site_case(
+            levels=[{"name": "HPS", "pressure": 40}],
+            boilers=[GAS | {"level": "HPS"}],
+            turbines=[turbine],
+            condenser={"pressure": 0.1, "cooling_price": 20, "max_flow": 2},
+            power={"demand": 100, "sell_price": 1},
+        )
+    )
+    drop = -0.8 * ideal_change(40, 0.1)
+    duty = enthalpy(40) - drop - enthalpy(0.1, "Q", 0)
+    assert (found.steam.exhaust_flow, found.costs.condenser) == near((2, 40 * duty))
+    assert (found.costs.power_revenue, found.costs.power_purchase) == near((8000 * (2 * drop - 100), 0))
+    (warning,) = found.warnings
+    assert f"T: its steam leaves {1 - duty / (enthalpy(0.1) - enthalpy(0.1, 'Q', 0)):.1%} wet" in warning
+
+
+def test_a_carbon_limit_shares_the_load_between_a_cheap_and_a_clean_boiler():
+    boilers = [GAS | {"level": "LPS"}, GAS | {"level": "LPS", "name": "wood", "co2": 0, "fuel_price": 50}]
+    boilers.append(GAS | {"level": "LPS", "name": "spare", "co2": 0, "fuel_price": 49, "fixed_cost": 1e6})
+    found, rows = results(
+        site_case({"limit": 4000}, levels=[{"name": "LPS", "pressure": 3, "demand": 2}], boilers=boilers)
+    )
+    assert (found.co2, rows["gas"].fuel) == near((4000, 2500))
+    assert (rows["spare"].built, rows["spare"].ports, rows["spare"].destination) == (False, (), "LPS")
+    assert found.steam.levels[0].marginal_cost == near((enthalpy(3) - FEED) / 0.8 * 8 * 50 / TONNES)
+
+
+@st.composite
+def sites(draw):
+    bars = sorted(draw(st.lists(st.integers(2, 55), min_size=2, max_size=3, unique=True)), reverse=True)
+    names = list("ABC"[: len(bars)])
+    some = st.sampled_from
+    levels = [
+        {
+            "name": name,
+            "pressure": bar,
+            "demand": draw(some([0, 0.5, 6])),
+            "condensate_return": draw(some([1, 0.4])),
+        }
+        for name, bar in zip(names, bars, strict=True)
+    ]
+    machine = {"isentropic_efficiency": 0.7, "fixed_cost": draw(some([0, 2e4]))}
+    return site_case(
+        {"price": draw(some([0, 200]))},
+        levels=levels,
+        let_down=True,
+        boiler=BOILER | {"co2": 2.7},
+        turbine=machine | {"generator_efficiency": 0.97, "power_cost": 18, "max_flow": 4},
+        boilers=[GAS | {"level": names[-1], "co2": 0, "max_flow": 3}],
+        turbines=[
+            machine
+            | {
+                "name": "T",
+                "inlet": "A",
+                "outlet": draw(some([names[-1], "condenser"])),
+                "generator_efficiency": 0.9,
+            }
+        ],
+        compressors=[machine | {"name": "K", "inlet": names[-1], "outlet": "A", "motor_efficiency": 0.9}],
+        condenser={"pressure": 0.1, "cooling_price": 20, "max_flow": 1},
+        power={"demand": draw(some([0, 3000])), "sell_price": 0.01, "buy_price": draw(some([0.01, 0.3]))},
+    )
+
+
+@settings(max_examples=4, derandomize=True, deadline=None)
+@given(sites())
+def test_the_linear_form_and_the_unit_models_are_the_same_plant(case):
+    m = build_flowsheet(case, candidates=())
+    linear = m.fs.steam_plant.estimate({}).cost
+    assert not large_residuals_set(m, 0.1)
+    found = plant_results(solve(m).fs.network)
+    assert found.costs.total == pytest.approx(linear, rel=1e-5, abs=5)
+    assert_record_balances(found.steam)
+
+
+def steam_case(name):
+    return tomllib.loads((CASES / "steam" / f"{name}.toml").read_text(encoding="utf-8"))
+
+
+def test_idaes_conventions_hold_on_a_site():
+    m = build_flowsheet(steam_case("waste_heat"), candidates=())
+    plant = m.fs.steam_plant
+    assert_units_consistent(plant.header)
+    assert_units_consistent(m.fs.costing)
+    own = [
+        b
+        for b in plant.component_data_objects(Block)
+        if "idaes_hen_steam.unit_models" in type(b).__mro__[0].__module__
+    ]
+    assert [
+        c.name
+        for b in (plant, *own)
+        for c in b.component_objects((Var, Constraint), descend_into=False)
+        if not c.doc and not hasattr(b, "control_volume")
+    ] == []
+    plant.estimate({"LPS": 500}, {"HPS": 12_000})
+    plant.default_initializer().initialize(plant)
+    assert plant.state().levels[0].generation == pytest.approx(12_000)
+    assert_record_balances(plant.state())
+
+
+def test_a_changed_price_or_efficiency_is_noticed():
+    plant = build_flowsheet(CASES / "edge" / "only_cold.toml", candidates=()).fs.steam_plant
+    plant.estimate({"LPS": 1000})
+    assert plant.is_as_described()
+    plant.turbine.costing.power_price.set_value(0.5)
+    assert plant.power_balance.costing.sell_price.value == 0.5
+    assert not plant.is_as_described()
+
+
+@pytest.mark.integration
+@pytest.mark.parametrize("level", [0, 2])
+def test_the_marginal_cost_agrees_with_solving_again_for_a_little_more(level):
+    case = steam_case("steam_only")
+    first = synthesize(case, workers=1)
+    case["steam"]["levels"][level]["demand"] += 0.05
+    extra = synthesize(case, workers=1).total_annual_cost - first.total_annual_cost
+    assert first.record.steam.levels[level].marginal_cost == pytest.approx(extra / (0.05 * TONNES), rel=0.01)
+
+
+@pytest.mark.integration
+def test_steam_from_waste_heat_costs_what_the_network_pays_for_more():
+    """With no boiler, only a larger generator can meet more demand, and it saves cooling water."""
+    gas = [{"name": "gas", "t_supply": 400, "t_target": 100, "cp": 30}]
+    water = {"name": "CW", "kind": "cold", "t_supply": 15, "t_target": 25, "price": 20}
+
+    def design(demand):
+        levels = [{"name": "LPS", "pressure": 4, "generation": True, "demand": demand}]
+        return synthesize(site_case(streams=gas, levels=levels) | {"utilities": [water]}, workers=1)
+
+    first = design(2)
+    assert first.units.duty[first.units.cold == "LPS"].sum() == near(2 * (enthalpy(4) - FEED))
+    extra = design(2.01).total_annual_cost - first.total_annual_cost
+    assert first.record.steam.levels[0].marginal_cost == pytest.approx(extra / (0.01 * TONNES), rel=0.01)
+
+
+@pytest.mark.integration
+def test_a_free_pressure_falls_to_where_a_turbine_gives_most():
+    levels = [{"name": "HPS", "pressure": 20}, {"name": "LPS", "pressure": {"min": 4, "max": 9}, "demand": 3}]
+    turbine = {
+        "name": "T",
+        "inlet": "HPS",
+        "outlet": "LPS",
+        "isentropic_efficiency": 0.7,
+        "generator_efficiency": 1,
+    }
+    case = site_case(
+        levels=levels,
+        boilers=[GAS | {"level": "HPS"}],
+        turbines=[turbine],
+        let_down=True,
+        power={"sell_price": 0.2},
+    )
+    steam = synthesize(case, workers=1).record.steam
+    assert steam.levels[1].pressure == pytest.approx(4)
+    assert steam.power == pytest.approx(-0.7 * ideal_change(20, 4) * steam.equipment[1].flow, rel=1e-3)
