@@ -95,10 +95,10 @@ def _go_round(plant: Block) -> None:
     for installed in plant.installed:
         _estimate_piece(plant, installed)
     _run(plant, *plant.header.values())
+    if not plant.config.steam.site_keys:
+        _run(plant, *plant.header.values())  # Again, now that each knows the spray that it draws from itself.
     if has_deaerator:
         _estimate_makeup(plant)
-    else:
-        _run(plant, *plant.header.values())  # Again, now that each knows the spray that it draws from itself.
     plant.power_balance.estimate()
 
 

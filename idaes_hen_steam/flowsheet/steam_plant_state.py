@@ -140,29 +140,30 @@ def _energies(plant: Block, piece: Installed) -> dict[str, float]:
     return figures
 
 
-def _spray_flow(plant: Block, level: str) -> float:
-    """kg/s into the header and the plant's own desuperheater."""
-    sprays = [plant.header[level]]
-    sprays += [
-        p.unit for p in plant.desuperheaters if p.origin == "case" and p.places["outlet"].level == level
-    ]
-    states = [unit.water_inlet_state[plant.now] for unit in sprays]
-    return _kilograms(states[0], sum(state.flow_mol for state in states))
+def _spray_ports(plant: Block, level: str) -> list[PortState]:
+    """The water for the header and for the plant's own desuperheater."""
+    sprays = {wiring.header_spray(plant, level): [plant.header[level]]}
+    for piece in plant.desuperheaters:
+        if piece.origin == "case" and piece.places["outlet"].level == level:
+            sprays.setdefault(piece.places["water_inlet"], []).append(piece.unit)
+    ports = []
+    for place, sprayed in sprays.items():
+        states = [unit.water_inlet_state[plant.now] for unit in sprayed]
+        flow = _kilograms(states[0], sum(state.flow_mol for state in states))
+        ports.append(_port(f"{place.node}_inlet", "in", place, states[0], flow))
+        ports.append(_port(f"{place.node}_outlet", "out", wiring.header(level), states[0], flow))
+    return ports
 
 
 def _header_rows(plant: Block, level: str) -> Iterator[EquipmentState]:
     """What the Header unit holds, piece by piece."""
     unit, now = plant.header[level], plant.now
     main, returns = wiring.header(level), wiring.condensate(level)
-    steam, liquid, water = (
-        unit.state_at(port)[now] for port in ("steam_outlet", "condensate_inlet", "water_inlet")
-    )
-    for kind, flow, state, source, destination in (
-        ("spray", _spray_flow(plant, level), water, wiring.spray_water(plant, level), main),
-        ("drain", _kilograms(steam, unit.drain[now]), liquid, main, returns),
-    ):
-        ports = [_port("inlet", "in", source, state, flow), _port("outlet", "out", destination, state, flow)]
-        yield _row(f"{level} {kind}", kind, ports)
+    steam, liquid = unit.steam_outlet_state[now], unit.condensate_inlet_state[now]
+    yield _row(f"{level} spray", "spray", _spray_ports(plant, level))
+    flow = _kilograms(steam, unit.drain[now])
+    ports = [_port("inlet", "in", main, liquid, flow), _port("outlet", "out", returns, liquid, flow)]
+    yield _row(f"{level} drain", "drain", ports)
     share, latent = value(unit.condensate_return), specific_enthalpy(steam) - specific_enthalpy(liquid)
     for kind, flow in (("heaters", _kilograms(steam)), ("users", _kilograms(steam, unit.users_flow[now]))):
         ports = [
@@ -242,7 +243,7 @@ def _shares(plant: Block, level: str) -> tuple[float, float]:
     dry = _kilograms(steam, steam.flow_mol + unit.users_flow[now] + unit.steam_drawn[now])
     if plant.config.steam.site_keys or not dry:
         return 1.0, 0.0
-    spray = _spray_flow(plant, level) / dry
+    spray = sum(port.flow for port in _spray_ports(plant, level) if port.direction == "in") / dry
     return 1 - spray + _kilograms(steam, unit.drain[now]) / dry, spray
 
 
@@ -252,7 +253,6 @@ def _level_state(plant: Block, level: Level) -> LevelState:
     # A solver may end just outside a bound, and a change of units leaves rounding.
     pressure = next((end for end in level.pressure_bounds if abs(pressure - end) <= 1e-7 * end), pressure)
     arrived, sprayed = (share * _kilograms(steam) for share in _shares(plant, level.name))
-    is_extracted = not (plant.config.steam.site_keys or any(level.name == fed for _, fed in plant.options))
     return LevelState(
         name=level.name,
         pressure=pressure,
@@ -261,13 +261,16 @@ def _level_state(plant: Block, level: Level) -> LevelState:
         temperature=number(steam.temperature_sat, units.K) - plant.config.kelvin_offset,
         h=level.h,
         flow=arrived + sprayed,
-        extraction_flow=arrived if is_extracted else _extracted(plant, level.name),
+        extraction_flow=_extracted(plant, level.name, arrived),
         spray_flow=None if plant.config.steam.site_keys else sprayed,
     )
 
 
-def _extracted(plant: Block, level: str) -> float | None:
-    """Where users' units feed a level of the paper's plant too, all that the turbine gives it."""
+def _extracted(plant: Block, level: str, for_heaters: float) -> float | None:
+    """Where users' units feed or tap a level of the paper's plant, it is all that the turbine gives that."""
     if plant.config.steam.site_keys:
         return None
-    return _kilograms(plant.desuperheater[level].steam_inlet_state[plant.now])
+    built = (p for p in plant.installed if p.origin == "added" and p.choice.built.indicator_var.value)
+    if any(wiring.header(level) in piece.places.values() for piece in built):
+        return _kilograms(plant.desuperheater[level].steam_inlet_state[plant.now])
+    return for_heaters

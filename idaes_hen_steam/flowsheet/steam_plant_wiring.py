@@ -111,7 +111,7 @@ def add_mains(plant: Block) -> None:
         main = plant.header[level.name]
         main.demand.fix(level.demand)
         main.condensate_return.fix(level.condensate_return)
-        connect(plant, tap(plant, spray_water(plant, level.name)), main.water_inlet)
+        connect(plant, tap(plant, header_spray(plant, level.name)), main.water_inlet)
 
 
 def members(plant: Block, component: str, block_class: Any, names: list[str]) -> Any:
@@ -123,6 +123,11 @@ def members(plant: Block, component: str, block_class: Any, names: list[str]) ->
 
 def spray_water(plant: Block, level: str) -> Place:
     return FEEDWATER if plant.config.steam.deaerator else condensate(level)
+
+
+def header_spray(plant: Block, level: str) -> Place:
+    """In the paper's plant a header sprays only users' units, which must work without the boiler."""
+    return FEEDWATER if plant.config.steam.site_keys else condensate(level)
 
 
 def connect(plant: Block, source: Port, destination: Port) -> None:

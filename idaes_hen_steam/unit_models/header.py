@@ -10,6 +10,7 @@ from pyomo.network import Port
 from idaes_hen_steam.unit_models.base import (
     ENTHALPY,
     FLOW,
+    POWER,
     PRESSURE,
     WaterUnitData,
     declare_documented_block,
@@ -80,12 +81,13 @@ class HeaderData(WaterUnitData):
         )
         for name, doc in {
             "arriving": "Flow of all sources",
-            "spray": "Water that the sources' superheat evaporates",
-            "drain": "Water in the wet sources",
             "steam_drawn": "Flow of all steam draws",
             "condensate_drawn": "Flow of all condensate draws",
         }.items():
             self.add_component(name, Expression(time, initialize=0 * FLOW, doc=doc))
+        self.superheat = Expression(time, initialize=0 * POWER, doc="What the sources have above dry steam")
+        self.wetness = Expression(time, initialize=0 * POWER, doc="What the sources lack of dry steam")
+        self.drain = Var(time, initialize=0, units=FLOW, doc="Water in the wet sources")
 
         @self.Constraint(time, doc="The header's steam is saturated")
         def saturation(_: Any, t: float) -> Any:
@@ -93,7 +95,13 @@ class HeaderData(WaterUnitData):
 
         @self.Constraint(time, doc="Spray water takes up all superheat")
         def spraying(unit: Any, t: float) -> Any:
-            return equal(unit.water_inlet_state[t].flow_mol, unit.spray[t], FLOW)
+            return equal(
+                unit.water_inlet_state[t].flow_mol * unit._rise(t, "water_inlet"), unit.superheat[t], POWER
+            )
+
+        @self.Constraint(time, doc="All water in the steam is drained")
+        def draining(unit: Any, t: float) -> Any:
+            return equal(unit.drain[t] * unit._rise(t, "condensate_inlet"), unit.wetness[t], POWER)
 
         @self.Constraint(time, doc="Steam is neither stored nor vented")
         def steam_balance(unit: Any, t: float) -> Any:
@@ -107,6 +115,10 @@ class HeaderData(WaterUnitData):
         @self.Constraint(time, doc="The rest returns, with the drain")
         def condensate_balance(unit: Any, t: float) -> Any:
             return equal(unit.condensate_outlet_state[t].flow_mol, unit._returned(t), FLOW)
+
+    def _rise(self, t: float, port: str) -> Any:
+        """From the enthalpy at a port to that of the header's steam."""
+        return self.steam_outlet_state[t].enth_mol - self.state_at(port)[t].enth_mol
 
     def _condensed(self, t: float) -> Any:
         return self.condensate_inlet_state[t].flow_mol + self.users_flow[t]
@@ -127,13 +139,13 @@ class HeaderData(WaterUnitData):
         self._sources.append(port := f"source_inlet_{len(self._sources) + 1}")
         steam, sources = self.steam_outlet_state, self.add_inlet(port)
         for t, source in sources.items():
-            liquid, water = self.condensate_inlet_state[t].enth_mol, self.water_inlet_state[t].enth_mol
             excess = source.enth_mol - steam[t].enth_mol
-            superheat = 0 * excess
+            lack = -excess
             if superheated:
                 superheat = smooth_max(excess, 0, units.convert(self.smoothing, units.get_units(excess)))
-                _add(self.spray[t], source.flow_mol * superheat / (steam[t].enth_mol - water))
-            _add(self.drain[t], source.flow_mol * (superheat - excess) / (steam[t].enth_mol - liquid))
+                lack = superheat - excess
+                _add(self.superheat[t], units.convert(source.flow_mol * superheat, POWER))
+            _add(self.wetness[t], units.convert(source.flow_mol * lack, POWER))
             _add(self.arriving[t], source.flow_mol)
         if at_pressure:
             rule = {t: equal(source.pressure, steam[t].pressure, PRESSURE) for t, source in sources.items()}
@@ -173,7 +185,9 @@ class HeaderData(WaterUnitData):
             for port, main in self._likes.items():
                 guess_like(self.state_at(port)[t], self.state_at(main)[t])
             guess(self.users_flow[t], value(self.demand[t] / steam.mw))
-            guess_flow(self.water_inlet_state[t], self.spray[t])
+            spray = units.convert(self.superheat[t] / self._rise(t, "water_inlet"), FLOW)
+            guess_flow(self.water_inlet_state[t], spray if value(self.superheat[t]) else 0.0)
+            guess(self.drain[t], units.convert(self.wetness[t] / self._rise(t, "condensate_inlet"), FLOW))
             guess_flow(self.loss_outlet_state[t], self._lost(t))
             guess_flow(self.condensate_outlet_state[t], self._returned(t))
 

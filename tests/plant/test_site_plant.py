@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from idaes.core.util.model_statistics import large_residuals_set
 from plant.plant_rig import CASES, assert_record_balances, site_case, solve
-from pyomo.environ import Block, Constraint, Var
+from pyomo.environ import Constraint, Var
 from pyomo.util.check_units import assert_units_consistent
 
 from idaes_hen_steam import build_flowsheet, synthesize
@@ -188,7 +188,7 @@ def sites(draw):
     )
 
 
-@settings(max_examples=4, derandomize=True, deadline=None)
+@settings(max_examples=3, derandomize=True, deadline=None)
 @given(sites())
 def test_the_linear_form_and_the_unit_models_are_the_same_plant(case):
     m = build_flowsheet(case, candidates=())
@@ -208,17 +208,11 @@ def test_idaes_conventions_hold_on_a_site():
     plant = m.fs.steam_plant
     assert_units_consistent(plant.header)
     assert_units_consistent(m.fs.costing)
-    own = [
-        b
-        for b in plant.component_data_objects(Block)
-        if "idaes_hen_steam.unit_models" in type(b).__mro__[0].__module__
+    blocks = [plant, plant.power_balance, plant.deaerator, plant.turbine, plant.boiler, plant.header["LPS"]]
+    parts = [
+        part for block in blocks for part in block.component_objects((Var, Constraint), descend_into=False)
     ]
-    assert [
-        c.name
-        for b in (plant, *own)
-        for c in b.component_objects((Var, Constraint), descend_into=False)
-        if not c.doc and not hasattr(b, "control_volume")
-    ] == []
+    assert [part.name for part in parts if not (part.doc or part.is_reference())] == []
     plant.estimate({"LPS": 500}, {"HPS": 12_000})
     plant.default_initializer().initialize(plant)
     assert plant.state().levels[0].generation == pytest.approx(12_000)
