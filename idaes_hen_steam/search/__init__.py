@@ -4,12 +4,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from idaes_hen_steam.search.driver import StructureSearch, warm_up
+    from idaes_hen_steam.search.cache import cache_mark, warm_up
+    from idaes_hen_steam.search.driver import StructureSearch
 
-__all__ = ["StructureSearch", "warm_up"]
+__all__ = ["StructureSearch", "cache_mark", "warm_up"]
 
 
 def __getattr__(name: str) -> Any:
     if name in __all__:
-        return getattr(import_module(f"{__name__}.driver"), name)
+        home = "driver" if name == "StructureSearch" else "cache"
+        return getattr(import_module(f"{__name__}.{home}"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

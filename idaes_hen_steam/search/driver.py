@@ -3,16 +3,14 @@
 from collections.abc import Collection, Iterable
 from concurrent.futures import ThreadPoolExecutor
 
-import numba
 import numpy as np
 
 from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.core.network import Network, Slot
 from idaes_hen_steam.core.offer import SteamOffer
 from idaes_hen_steam.search.annealer import Annealer
+from idaes_hen_steam.search.cache import warm_up
 from idaes_hen_steam.search.candidate import Candidate
-from idaes_hen_steam.search.kernels.entries import advance, load_units
-from idaes_hen_steam.search.kernels.layout import STATE, UNIT
 from idaes_hen_steam.search.pool import Pool
 from idaes_hen_steam.search.problem import Problem
 from idaes_hen_steam.search.proposal import Proposal
@@ -31,13 +29,6 @@ PROGRESS = 2e-4  # the least saving, as a share of the cost, that renews the pat
 IDLE_EFFORT_PER_STREAM = 3
 AGREEING_RUNS = 10
 SECONDS_PER_AGREEING_RUN = 4
-
-
-def warm_up() -> None:
-    """Compile every kernel, or load it from numba's cache."""
-    net = numba.from_dtype(STATE)
-    load_units.compile((net, numba.from_dtype(UNIT)[::1]))
-    advance.compile((net, numba.int64))
 
 
 class StructureSearch:

@@ -95,7 +95,7 @@ class Problem:
 
     def write(self, net: Record) -> None:
         net["stream_count"], net["last_position"] = self.stream_count, 2 * self.stages
-        net["chen"], net["token_charge"] = self.case.network.lmtd == "chen", TOKEN_CHARGE * self.typical_cost
+        net["token_charge"] = TOKEN_CHARGE * self.typical_cost
         for name in ("is_free", "max_units", "max_changes", "typical_duty", "typical_cost"):
             net[name] = getattr(self, name)
         required = [
@@ -182,6 +182,7 @@ class Problem:
             "is_plain": not (match.least_duty or hot.stops_at_target or cold.stops_at_target),
             "is_curved": not (hot.profile.is_straight and cold.profile.is_straight),
             "by_film": match.law.u is None,
+            "chen": match.lmtd == "chen",
             "weight": weight,
             "resistance": 1 / match.law.overall_u(hot.profile.film[0], cold.profile.film[0]),
             "law": _law(match.law),

@@ -106,7 +106,7 @@ class Worker:
                 yield from self._anneal(self._streams, TEMPERATURES[0], STRICTNESS[1])
 
     def _build(self, temperature: float) -> Task[Candidate | None]:
-        """Anneal from the existing network, or from utilities. If that breaks a limit, do so more strictly."""
+        """Anneal from the existing network, or from utilities. If a limit breaks, do so more strictly."""
         units = self._built
         if units is None:
             units = np.concatenate([self._random.choice(ways) for ways in self._lone_units], dtype=UNIT)

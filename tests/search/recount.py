@@ -36,7 +36,9 @@ def matches(proposal):
 def recount(case, proposal, steam=None):
     """Assert that a proposal breaks no rule, and return its cost."""
     network, rules = proposal.network, case.network
-    rows = {row.name: row for row in (*case.streams, *case.utilities, *(case.steam.levels if case.steam else ()))}
+    rows = {
+        row.name: row for row in (*case.streams, *case.utilities, *(case.steam.levels if case.steam else ()))
+    }
     curves = {stream.name: stream.points for stream in case.streams}
     curves |= {row.name: ((row.t_supply, 0), (row.t_target, 1)) for row in case.utilities}
     levels = list(zip(steam.levels, proposal.level_temperatures, strict=True)) if steam else []
@@ -80,7 +82,9 @@ def _plant_cost(proposal, steam, levels, co2):
         [sum(u.duty for u in proposal.network.units if getattr(u, side) == level.name) for level, _ in levels]
         for side in ("hot", "cold")
     )
-    assert [*proposal.loads.used, *proposal.loads.raised, proposal.loads.co2] == pytest.approx([*used, *raised, co2])
+    assert [*proposal.loads.used, *proposal.loads.raised, proposal.loads.co2] == pytest.approx(
+        [*used, *raised, co2]
+    )
     if not steam:
         return 0
     surcharges = sum(
@@ -90,7 +94,12 @@ def _plant_cost(proposal, steam, levels, co2):
     )
 
     def at(plane):
-        return plane.offset + np.dot(plane.prices, used) + sum(np.multiply(plane.raised or 0, raised)) + plane.co2 * co2
+        return (
+            plane.offset
+            + np.dot(plane.prices, used)
+            + sum(np.multiply(plane.raised or 0, raised))
+            + plane.co2 * co2
+        )
 
     return surcharges + min(max(map(at, plan)) for plan in steam.plans)
 
@@ -111,14 +120,21 @@ def _state(row, curve, heat):
 
 def _area_for_each_kw(case, law, rows, curves, spans):
     def states(along):
-        return [_state(row, curves[row.name], a + along * (b - a)) for row, (a, b) in zip(rows, spans, strict=True)]
+        return [
+            _state(row, curves[row.name], a + along * (b - a))
+            for row, (a, b) in zip(rows, spans, strict=True)
+        ]
 
-    corners = ((q - a) / (b - a) for row, (a, b) in zip(rows, spans, strict=True) for _, q in curves[row.name][1:-1])
+    corners = (
+        (q - a) / (b - a) for row, (a, b) in zip(rows, spans, strict=True) for _, q in curves[row.name][1:-1]
+    )
     cuts = [0, *sorted(x for x in corners if 0 < x < 1), 1]
     gaps = [hot - cold for (hot, _), (cold, _) in map(states, cuts)]
     assert min(gaps) >= sum(map(case.approach_of, rows)) - KELVIN
     return sum(
-        (end - start) / law.overall_u(*(h for _, h in states((start + end) / 2))) / _mean(*pair, case.network.lmtd)
+        (end - start)
+        / law.overall_u(*(h for _, h in states((start + end) / 2)))
+        / _mean(*pair, case.network.lmtd)
         for (start, end), pair in zip(pairwise(cuts), pairwise(gaps), strict=True)
     )
 
@@ -165,13 +181,17 @@ def _check_stages(case, network):
     assert network == network.staged(network.stages, network.units, streams)
     for unit in network.units:
         assert unit.position in (range(1, last, 2) if _class_of(case, unit) == "process" else range(last + 1))
-    places = Counter((u.position, *(n if n in streams else None for n in (u.hot, u.cold))) for u in network.units)
+    places = Counter(
+        (u.position, *(n if n in streams else None for n in (u.hot, u.cold))) for u in network.units
+    )
     assert all(count == 1 for count in places.values())
 
 
 def _walk(case, stream, network):
     units, route, spans, mixed = network.units, network.routes[stream.name], {}, 0
-    assert sorted(units_in(route)) == [n for n, unit in enumerate(units) if stream.name in (unit.hot, unit.cold)]
+    assert sorted(units_in(route)) == [
+        n for n, unit in enumerate(units) if stream.name in (unit.hot, unit.cold)
+    ]
     for step in route:
         assert len(step) <= (stream.max_branches or case.network.max_branches or math.inf)
         assert sum(units[branch[0]].fraction(stream.name) for branch in step) <= 1 + 1e-12
@@ -182,5 +202,9 @@ def _walk(case, stream, network):
             if stream.curve or stream.soft or stream.t_supply == stream.t_target:
                 assert heat <= stream.duty * (1 + SHARE)
         mixed += sum(units[index].duty for index in units_in([step]))
-    assert mixed <= stream.duty * (1 + SHARE) if stream.soft else mixed == pytest.approx(stream.duty, rel=3 * SHARE)
+    assert (
+        mixed <= stream.duty * (1 + SHARE)
+        if stream.soft
+        else mixed == pytest.approx(stream.duty, rel=3 * SHARE)
+    )
     return spans

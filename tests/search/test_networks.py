@@ -87,7 +87,9 @@ def test_no_fixed_charge_leaves_no_vanishing_units():
 def test_steam_levels_heat_in_series_up_to_the_approach():
     steam = SteamOffer(TWO_LEVELS, ((Tariff(5000, (300, 100)),),))
     best = searched(case_of(stream("C", 40, 180, 10), utilities=()), steam).best
-    assert {unit.hot: unit.duty for unit in best.network.units} == pytest.approx({"LP": 1000, "HP": 400}, rel=1e-6)
+    assert {unit.hot: unit.duty for unit in best.network.units} == pytest.approx(
+        {"LP": 1000, "HP": 400}, rel=1e-6
+    )
     heaters = unit_cost(1000, 110, 10) + unit_cost(400, 60, 20)
     assert best.cost == pytest.approx(heaters + 5000 + 100 * 1000 + 300 * 400, rel=1e-6)
 

@@ -27,12 +27,16 @@ STANDING = {
 def test_zones_meet_only_at_the_price_of_the_piping():
     streams = stream("H", 150, 50, 10) | {"zone": "north"}, stream("C", 40, 140, 10)
     assert ("H", "C") not in matches(searched(case_of(*streams)).best)
-    assert searched(case_of(*streams, cross_zone_cost=900)).best.cost == pytest.approx(unit_cost(1000, 10, 10) + 900)
+    assert searched(case_of(*streams, cross_zone_cost=900)).best.cost == pytest.approx(
+        unit_cost(1000, 10, 10) + 900
+    )
 
 
 def test_a_large_exchanger_is_equal_shells():
     """It needs 200 m2."""
-    case = case_of(stream("H", 150, 50, 10), stream("C", 40, 140, 10), utilities=(), law={"max_area": 60})
+    case = case_of(
+        stream("H", 150, 50, 10), stream("C", 40, 140, 10), utilities=(), law={"max_area": 60}, stages=1
+    )
     assert searched(case).best.cost == pytest.approx(4 * unit_cost(250, 10, 10))
 
 
@@ -85,7 +89,9 @@ def test_an_existing_network_that_falls_short_says_by_how_much():
         return unit_cost(duty, 200, 220 - duty / 10, fixed=0, exponent=1) / 300
 
     units = [unit | {"area": 2} if unit["name"] == "heater" else unit for unit in STANDING["units"]]
-    search = settle(searched(case_of(*PAIR, tables={"existing": STANDING | {"units": units, "max_changes": 0}})))
+    search = settle(
+        searched(case_of(*PAIR, tables={"existing": STANDING | {"units": units, "max_changes": 0}}))
+    )
     start, lacking = search.shortfall().removesuffix(" kW of heating.").split(" lacks ")
     assert start == "The existing network cannot bring every stream to its target: C"
     assert float(lacking) == pytest.approx(500 - brentq(lambda duty: heater_area(duty) - 2, 1, 400), rel=1e-3)
@@ -133,7 +139,9 @@ def random_offer(rng):
 
     def tariff():
         prices = rng.uniform(-50, 300), rng.uniform(0, 300)
-        return Tariff(rng.uniform(0, 1e5), prices, tuple(-rng.random() * price for price in prices), rng.uniform(0, 50))
+        return Tariff(
+            rng.uniform(0, 1e5), prices, tuple(-rng.random() * price for price in prices), rng.uniform(0, 50)
+        )
 
     return SteamOffer(levels, ((tariff(), tariff()), (tariff(),)))
 
@@ -149,7 +157,9 @@ def random_plant(rng):
         "utilities": (HOT_OIL | {"h": 1, "co2": 2}, WATER | {"h": 2}),
         "tables": {"exchangers": dict.fromkeys(("process", "heater", "cooler"), law) | {"special": special}},
         "forbidden_matches": [[h, c] for h in hot for c in cold if rng.random() < 0.15],
-        **rng.choice([{}, {"stages": rng.randint(1, 2)}, {"superstructure": "free"}, {"superstructure": "free"}]),
+        **rng.choice(
+            [{}, {"stages": rng.randint(1, 2)}, {"superstructure": "free"}, {"superstructure": "free"}]
+        ),
         **sometimes(rng, heater_placement="ends", cooler_placement="ends", lmtd="chen", cross_zone_cost=800),
         **sometimes(rng, max_units=len(streams) + 1, max_branches=2, min_duty=90),
         **sometimes(rng, required_matches=[["oil", name] for name in cold[:1]]),
@@ -199,6 +209,8 @@ def test_so_does_every_proposal_of_a_retrofit(rng):
     existing = standing(rng.choice(searched(case_of(*streams, **options), steam).proposals(9)), rng)
     existing |= {key: rng.choice([None, 100, 1500]) for key in ("repipe_cost", "move_cost")}
     existing["max_changes"] = rng.choice([None, 0, 1, 3])
-    existing |= sometimes(rng, added_area={"fixed_cost": 300, "area_cost": 200, "area_exponent": 0.7, "max_area": 30})
+    existing |= sometimes(
+        rng, added_area={"fixed_cost": 300, "area_cost": 200, "area_exponent": 0.7, "max_area": 30}
+    )
     options["tables"]["existing"] = existing
     assert check_proposals(case_of(*streams, **options), steam) or existing["max_changes"] is not None

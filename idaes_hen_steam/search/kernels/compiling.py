@@ -11,7 +11,12 @@ import numpy as np
 wide: Any = np.int64
 
 # No reference counts (`_nrt`), as nothing is allocated.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+_OPTIONS: dict[str, Any] = {
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "_nrt": False,
+    "no_rewrites": True,
+}
 
 
 def kernel(function: Callable[..., Any]) -> Any:

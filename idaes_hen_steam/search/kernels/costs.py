@@ -153,7 +153,7 @@ def cost_of_area(net: Record, slot: int) -> float:
         area = (
             unit.duty
             * match.resistance
-            / mean_gap(net, max(unit.gap[HOT], floor), max(unit.gap[COLD], floor))
+            / mean_gap(match, max(unit.gap[HOT], floor), max(unit.gap[COLD], floor))
         )
     law = net.added_law if net.has_added_law and unit.reuses != NONE else match.law
     if unit.reuses == NONE and law.max_area == math.inf:

@@ -42,8 +42,8 @@ def heat_at(net: Record, node: Record, temperature: float) -> float:
 
 
 @kernel
-def mean_gap(net: Record, one: float, other: float) -> float:
-    if net.chen:
+def mean_gap(match: Record, one: float, other: float) -> float:
+    if match.chen:
         return math.exp(math.log(0.5 * one * other * (one + other)) / 3)
     skew = ((one - other) / (one + other)) ** 2
     if skew < 1e-3:  # the series of the logarithm, which is exact to rounding here
@@ -74,7 +74,7 @@ def sweep(net: Record, unit: Record, match: Record) -> tuple[float, float]:
             cut, on_cold = cold_cut, on_cold - 1
         next_gap = gap + (cut - along) * (hot_piece.slope * hot_span + cold_piece.slope * cold_span)
         resistance = hot_piece.resistance + cold_piece.resistance if match.by_film else match.resistance
-        area += (cut - along) * resistance / mean_gap(net, max(gap, floor), max(next_gap, floor))
+        area += (cut - along) * resistance / mean_gap(match, max(gap, floor), max(next_gap, floor))
         along, gap, least = cut, next_gap, min(least, next_gap)
         net.work += 1
     return area * unit.duty, least

@@ -293,9 +293,7 @@ def iterate(net: Record) -> None:
         refresh(net)
         previous, net.error = net.error, _update_margins(net)
         is_blunt = net.at_kink and net.softness > SHARP_KINK * net.typical_cost
-        if (
-            net.error < 0.5 * TOLERANCE and not is_blunt
-        ) or net.quadratic_penalty > 1e7 * net.typical_cost:
+        if (net.error < 0.5 * TOLERANCE and not is_blunt) or net.quadratic_penalty > 1e7 * net.typical_cost:
             net.iterations_left = 0
         elif net.error > 0.1 * previous or is_blunt:
             _stiffen(net)

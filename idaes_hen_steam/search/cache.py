@@ -1,0 +1,28 @@
+"""The compiled kernels, and their cache on disk."""
+
+import sys
+import zlib
+from pathlib import Path
+
+import numba
+
+from idaes_hen_steam.search.kernels import entries
+from idaes_hen_steam.search.kernels.layout import STATE, UNIT
+
+
+def warm_up() -> None:
+    """Compile every kernel, or load it from numba's cache."""
+    net = numba.from_dtype(STATE)
+    entries.load_units.compile((net, numba.from_dtype(UNIT)[::1]))
+    entries.advance.compile((net, numba.int64))
+
+
+def cache_mark() -> Path | None:
+    """A free path in the cache's folder, named after all that would make the kernels compile again.
+
+    None if there is no cache on disk.
+    """
+    if (folder := entries.advance.stats.cache_path) is None:
+        return None
+    stamp = repr((STATE, Path(entries.__file__).stat().st_mtime, sys.version, numba.__version__))
+    return Path(folder) / f"compiled-{zlib.crc32(stamp.encode()):08x}"
