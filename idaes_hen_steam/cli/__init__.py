@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from idaes_hen_steam.cli import check, init, report, solve, sweep, switches, targets
+from idaes_hen_steam.cli import check, front, init, report, solve, sweep, switches, targets
 from idaes_hen_steam.errors import AuditError, InfeasibleError, InputError
 
 EXIT_STATUS = {AuditError: 1, InputError: 2, InfeasibleError: 3}
@@ -14,7 +14,15 @@ EXIT_STATUS = {AuditError: 1, InputError: 2, InfeasibleError: 3}
 app = typer.Typer(
     cls=switches.Group, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
 )
-for _command in (init.init, solve.solve, check.check, targets.targets, report.report, sweep.sweep):
+for _command in (
+    init.init,
+    solve.solve,
+    check.check,
+    targets.targets,
+    report.report,
+    sweep.sweep,
+    front.front,
+):
     app.command(cls=switches.Command)(_command)
 
 

@@ -108,8 +108,9 @@ def _length(supply: Supply) -> float:
 
 
 def _heat_at_pinch(facts: Facts) -> float:
-    """The heat of the hot streams below the pinch."""
-    return sum(s.duty - facts.heat_above_pinch(s) for s in facts.case.streams if s.kind == "hot")
+    """Counted on the cold streams, since the curves leave out what a soft hot one keeps below the pinch."""
+    cold = (stream for stream in facts.case.streams if stream.kind == "cold")
+    return facts.targets.cold_utility + sum(stream.duty - facts.heat_above_pinch(stream) for stream in cold)
 
 
 def _across(chart: Chart, temperature: float, colour: str, start: float = 0.0) -> Shape:

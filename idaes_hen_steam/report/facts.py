@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
 
-from idaes_hen_steam.audit.whole import audit, scope, unchecked
+from idaes_hen_steam.audit.whole import scope, unchecked
 from idaes_hen_steam.case.exchangers import UnitClass
 from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.case.streams import Stream
@@ -76,7 +76,7 @@ class Facts:
 
     @cached_property
     def faults(self) -> list[str]:
-        return audit(self.case, self.record, checked_only=True)
+        return [fault for fault in self.design.audit() if fault not in unchecked(self.record)]
 
     @property
     def unchecked(self) -> list[str]:
@@ -149,7 +149,9 @@ class Facts:
 
     @cached_property
     def across_pinch(self) -> dict[str, float]:
-        return heat_across_pinch(self.case, self.record, self.pinch) if self.pinch else {}
+        routes = self.network.named_routes([unit.name for unit in self.record.units])
+        record = self.record.model_copy(update={"routes": routes})
+        return heat_across_pinch(self.case, record, self.pinch) if self.pinch else {}
 
     @cached_property
     def supplies(self) -> list[Supply]:

@@ -3,19 +3,23 @@
 import math
 import os
 import signal
+import subprocess
+import sys
+import tempfile
 import time
+from pathlib import Path
 
 from idaes_hen_steam.design.record import DesignRecord
 from idaes_hen_steam.design.result import Design
 from idaes_hen_steam.errors import AuditError
-from idaes_hen_steam.studies import sweeping
+from idaes_hen_steam.studies import running
 
-EXITS, KILLED, RAISES, FAILS_AUDIT, HANGS, INTERRUPTED = range(101, 107)
+EXITS, KILLED, RAISES, FAILS_AUDIT, HANGS, INTERRUPTED, SPREADS = range(101, 108)
 
 
-def design(case, settings):
-    sweeping._synthesize = _one_cooler
-    return sweeping._design(case, settings)
+def design(*arguments):
+    running._synthesize = _one_cooler
+    return running._design(*arguments)
 
 
 def _one_cooler(case, **settings):
@@ -43,7 +47,12 @@ def _misbehave(cp):
         raise ZeroDivisionError("a slip")
     if cp == FAILS_AUDIT:
         raise AuditError("a cross")
-    if cp == HANGS:
+    if cp == SPREADS:
+        helper = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(600)"])
+        tempfile.mkdtemp()
+        Path("starting").write_text(f"{os.getpid()} {helper.pid}")
+        Path("starting").rename("started")
+    if cp in (HANGS, SPREADS):
         time.sleep(600)
     if cp == INTERRUPTED:
         signal.raise_signal(signal.SIGINT)

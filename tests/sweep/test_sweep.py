@@ -1,4 +1,13 @@
+import _thread
 import csv
+import os
+import shutil
+import signal
+import subprocess
+import threading
+import time
+from contextlib import suppress
+from pathlib import Path
 import socket
 import sys
 from concurrent.futures import Executor, Future
@@ -13,8 +22,9 @@ from idaes_hen_steam.case import load_case, override
 from idaes_hen_steam.cli.sweep import sweep as sweep_command
 from idaes_hen_steam.design.result import Design
 from idaes_hen_steam.errors import AuditError, InfeasibleError, InputError
-from idaes_hen_steam.studies import sweeping
-from idaes_hen_steam.studies.sweeping import dask_executor, sweep
+from idaes_hen_steam.studies import running
+from idaes_hen_steam.studies.running import dask_executor
+from idaes_hen_steam.studies.sweeping import sweep
 
 CASE = """
 min_approach = 10
@@ -50,12 +60,19 @@ def out(tmp_path):
 
 @pytest.fixture
 def quick(monkeypatch):
-    monkeypatch.setattr(sweeping, "_design", stand_in.design)
+    monkeypatch.setattr(running, "_design", stand_in.design)
 
 
 def stored_rows(out):
     with (out / "sweep.csv").open(encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file))
+
+
+def soon(holds, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not holds() and time.monotonic() < deadline:
+        time.sleep(0.05)
+    return holds()
 
 
 def run(*arguments):
@@ -91,7 +108,7 @@ def test_each_kind_of_failure_gets_its_reason_and_loses_nothing(quick, case, out
 
 
 def test_point_that_hangs_is_given_up(quick, case, out, monkeypatch):
-    monkeypatch.setattr(sweeping, "_HUNG_AFTER", 0)
+    monkeypatch.setattr(running, "_HUNG_AFTER", 0)
     assert "past its time limit" in sweep(case, {CP: [stand_in.HANGS]}, out, time_limit=0.1)["reason"][0]
 
 
@@ -156,8 +173,81 @@ def test_bad_requests_write_nothing(case, out, values, settings, cause):
 
 
 def test_folder_that_cannot_be_written(case):
-    with pytest.raises(InputError, match="cannot write the sweep"):
+    with pytest.raises(InputError, match="cannot be written to"):
         sweep(case, {CP: [1]}, case)
+
+
+def test_table_in_use_is_written_under_another_name(case, out, caplog):
+    (out / "sweep.csv").mkdir(parents=True)  # On any platform, no file can take its place.
+    result = run(case, "--set", f"{CP}=-1", "--out", out)
+    assert f"Wrote {out / 'sweep.replacement.csv'} and" in result.stdout
+    assert "invalid" in (out / "sweep.replacement.csv").read_text() and "cannot be replaced" in caplog.text
+
+
+def test_earlier_plot_is_not_left_beside_a_new_table(case, out):
+    seen = []
+    for value in (10, 20):
+        sweep(case, {CP: [value]}, out, executor=Losing(), progress=lambda _: seen.extend(out.glob("*.png")))
+    assert seen == [] and (out / "sweep.png").exists()
+
+
+def test_folder_of_the_first_release_resumes(out):
+    """The folder was written by release 0.1.0."""
+    shutil.copytree(Path(__file__).with_name("data") / "release", out)
+    source = Path(__file__).parents[1] / "design/data/format-1/case.toml"
+
+    def status(case):
+        return sweep(case, {"min_approach": [8]}, out, seed=2, time_limit=20, executor=Losing())["status"][0]
+
+    assert (status(source), status(override(source, "network.max_units", 20))) == ("designed", "failed")
+
+
+@pytest.mark.component
+@pytest.mark.skipif(os.name != "posix", reason="Windows cannot send these signals to one process")
+@pytest.mark.parametrize(("name", "status"), [("SIGINT", 130), ("SIGTERM", 143), ("SIGKILL", -9)])
+def test_signal_leaves_no_process_and_no_temporary_folder(case, out, tmp_path, name, status):
+    psutil = pytest.importorskip("psutil")
+    (temporary := tmp_path / "temporary").mkdir()
+    program = (
+        "import signal; signal.signal(signal.SIGINT, signal.default_int_handler);"
+        "from sweep import stand_in_solver as s; s.running._design = s.design;"
+        "from idaes_hen_steam.cli import main; main()"
+    )
+    command = [sys.executable, "-c", program, "sweep", case, "--set", f"{CP}={stand_in.SPREADS}", "--out", out]
+    environment = os.environ | {"TMPDIR": str(temporary), "PYTHONPATH": os.pathsep.join(sys.path)}
+
+    def runs(pid):
+        with suppress(psutil.NoSuchProcess):
+            return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+
+    with subprocess.Popen(command, cwd=tmp_path, env=environment) as process:
+        try:
+            assert soon((tmp_path / "started").exists)
+            process.send_signal(getattr(signal, name))
+            assert process.wait(60) == status
+        finally:
+            process.kill()
+    assert soon(lambda: not any(runs(int(pid)) for pid in (tmp_path / "started").read_text().split()))
+    assert list(temporary.iterdir()) == []
+
+
+def test_wait_ends_on_a_signal_that_does_not_wake_it(case, out):
+    """As on Windows: the signal is noted, and the waiting thread has to look for itself."""
+
+    class Silent(Executor):
+        def submit(self, *_):
+            future = Future()
+            future.add_done_callback(lambda _: rescue.cancel())
+            rescue = threading.Timer(20, future.set_exception, [ConnectionError("nobody looked")])
+            rescue.start()
+            threading.Timer(0.1, _thread.interrupt_main).start()
+            futures.append(future)
+            return future
+
+    futures = []
+    with pytest.raises(KeyboardInterrupt):
+        sweep(case, {CP: [10]}, out, executor=Silent())
+    assert futures[0].cancelled()
 
 
 def test_command(quick, case, out):
@@ -207,7 +297,7 @@ def test_dask_cluster(quick, case, out):
 
 def test_scheduler_that_does_not_answer(monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr(sweeping, "_CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr(running, "_CONNECT_SECONDS", 0.3)
     with socket.socket() as unanswered:
         unanswered.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="cannot reach a Dask scheduler"):

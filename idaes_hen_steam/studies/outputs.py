@@ -1,0 +1,114 @@
+"""The table of a study, and the files that hold it and its plot."""
+
+import csv
+import io
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from idaes_hen_steam.design.plant_record import Costs
+from idaes_hen_steam.design.result import Design
+from idaes_hen_steam.errors import InputError
+from idaes_hen_steam.files import remove_outdated, write_atomically
+from idaes_hen_steam.studies.carrying import carried_from
+from idaes_hen_steam.studies.plots import Drawing, Rows, render
+from idaes_hen_steam.studies.points import Point
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_FIGURES = (
+    *("total_annual_cost", "lower_bound", "units", "hot_utility", "cold_utility", "power", "co2"),
+    *(f"costs.{item}" for item in Costs.model_fields),
+)
+
+
+def table_rows(points: Sequence[Point]) -> Rows:
+    """A retrofit has a `saving`: what the network as it stands costs a year, less what this design does."""
+    is_retrofit = any(point.case and point.case.existing for point in points)
+    rows = []
+    for point in points:
+        status, design, reason = point.outcome
+        figures = dict(zip(_FIGURES, _figures(design), strict=True)) if design else dict.fromkeys(_FIGURES)
+        if is_retrofit:
+            before = design.record.before if design else None
+            figures["saving"] = (
+                before.total_annual_cost - design.total_annual_cost if design and before else None
+            )
+        if design and (source := carried_from(design)):
+            reason = f"found at {source}"
+        folder = point.folder.name if design and point.folder else ""
+        rows.append(
+            {
+                **point.values,
+                "status": status,
+                **figures,
+                "reason": " ".join(reason.split()),
+                "folder": folder,
+            }
+        )
+    return rows
+
+
+@dataclass
+class Outputs:
+    """`stem` with the endings `.csv` and `.png`. `paths` holds where each was last written."""
+
+    stem: Path
+    rows: Callable[[], Rows]
+    paths: dict[str, Path] = field(default_factory=dict)
+
+    def write(self, ending: str, content: bytes) -> None:
+        path = self.stem.with_suffix(ending)
+        try:
+            self.paths[ending] = write_atomically(path, content)
+        except OSError as error:
+            raise InputError(f"cannot write {path}: {error.strerror or error}") from error
+
+    def write_table(self) -> None:
+        rows, buffer = self.rows(), io.StringIO()
+        csv.writer(buffer).writerows(map(_as_cell, row) for row in [rows[0], *(row.values() for row in rows)])
+        text = buffer.getvalue()
+        # Excel reads UTF-8 only after a byte-order mark.
+        self.write(".csv", text.encode("ascii" if text.isascii() else "utf-8-sig"))
+
+    def frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        table = pd.DataFrame(self.rows())
+        table.attrs["files"] = [str(path) for path in self.paths.values()]
+        return table
+
+
+@contextmanager
+def written(stem: Path, rows: Callable[[], Rows], draw: Drawing) -> Iterator[Outputs]:
+    """The table is written at once, when an earlier plot goes. However the block ends, both are written."""
+    outputs = Outputs(stem, rows)
+    remove_outdated(stem.with_suffix(".png"))
+    outputs.write_table()
+    try:
+        yield outputs
+    finally:
+        outputs.write_table()
+        outputs.write(".png", render(draw, rows()))
+
+
+def _figures(design: Design) -> tuple[float | None, ...]:
+    record, streams = design.record, {stream.name for stream in design.case.streams}
+    return (
+        record.total_annual_cost,
+        record.lower_bound,
+        len(record.units),
+        sum(unit.duty for unit in record.units if unit.hot not in streams),
+        sum(unit.duty for unit in record.units if unit.cold not in streams),
+        record.steam.power if record.steam else 0.0,
+        record.co2 or 0.0,
+        *(getattr(record.costs, item) for item in Costs.model_fields),
+    )
+
+
+def _as_cell(value: Any) -> Any:
+    """A spreadsheet would run text that starts like a formula; after an apostrophe it stays text."""
+    return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(tuple("=+-@")) else value
