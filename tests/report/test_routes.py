@@ -133,7 +133,7 @@ def test_shells_are_counted_and_priced(tmp_path):
 
 @pytest.mark.parametrize(
     ("changes", "named"),
-    [({"unchecked": ("Feed",)}, "Feed: could not"), ({"custom_plant": True}, "steam plant")],
+    [({"unchecked": ("Feed",)}, "Feed: could not"), ({"custom_plant": True}, "taken as stated")],
 )
 def test_what_was_not_checked_is_never_said_to_have_passed(tmp_path, capsys, changes, named):
     design = changed(curved_design(), no_bound_reason="the host moves its streams", **changes)

@@ -128,7 +128,11 @@ def test_front_of_an_impossible_case_gives_the_cause(tmp_path):
 
 @pytest.mark.parametrize(
     ("co2", "options", "cause"),
-    [(0, [], "no CO2.*utilities.co2"), (1, ["--points", "1"], "from 2 to"), (1, ["--out", "x" * 300], "too long|cannot be")],
+    [
+        (0, [], "no CO2.*utilities.co2"),
+        (1, ["--points", "1"], "from 2 to"),
+        (1, ["--out", "x" * 300], "too long|cannot be"),
+    ],
 )
 def test_command_refuses_before_any_work(tmp_path, monkeypatch, co2, options, cause):
     monkeypatch.chdir(tmp_path)
@@ -161,5 +165,7 @@ def test_larger_allowance_never_comes_out_dearer(tmp_path, monkeypatch):
 
 def test_no_design_is_carried_to_another_price_however_near(tmp_path, monkeypatch):
     case = override(load_case(CASE), "carbon.limit", None)
-    table = sweep(case, {"utilities.Gas.price": [100, 100.0001]}, tmp_path, **solved_by(monkeypatch, cheapest))
+    table = sweep(
+        case, {"utilities.Gas.price": [100, 100.0001]}, tmp_path, **solved_by(monkeypatch, cheapest)
+    )
     assert [b - a for a, b in pairwise(table["total_annual_cost"])] == pytest.approx([0.1])

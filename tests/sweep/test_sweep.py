@@ -3,14 +3,14 @@ import csv
 import os
 import shutil
 import signal
+import socket
 import subprocess
+import sys
 import threading
 import time
+from concurrent.futures import Executor, Future
 from contextlib import suppress
 from pathlib import Path
-import socket
-import sys
-from concurrent.futures import Executor, Future
 
 import numpy as np
 import pytest
@@ -213,7 +213,17 @@ def test_signal_leaves_no_process_and_no_temporary_folder(case, out, tmp_path, n
         "from sweep import stand_in_solver as s; s.running._design = s.design;"
         "from idaes_hen_steam.cli import main; main()"
     )
-    command = [sys.executable, "-c", program, "sweep", case, "--set", f"{CP}={stand_in.SPREADS}", "--out", out]
+    command = [
+        sys.executable,
+        "-c",
+        program,
+        "sweep",
+        case,
+        "--set",
+        f"{CP}={stand_in.SPREADS}",
+        "--out",
+        out,
+    ]
     environment = os.environ | {"TMPDIR": str(temporary), "PYTHONPATH": os.pathsep.join(sys.path)}
 
     def runs(pid):
