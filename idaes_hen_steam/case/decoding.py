@@ -1,6 +1,7 @@
 """From a path to bytes, and from bytes to text, for case files and stream tables alike."""
 
 import codecs
+import math
 import os
 import re
 from pathlib import Path
@@ -16,17 +17,12 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "UTF-16",
     codecs.BOM_UTF8: "UTF-8",
 }
-# Code pages, the commonest first, each with what a run of letters outside ASCII looks like in it.
-_ACCENTS = re.compile("[\xa0-\u017f\u2010-\u2122\u2206]{1,3}")
-_CODE_PAGES = {
-    "Windows-1252": _ACCENTS,
-    "Windows-1251": re.compile("[А-яЁёії°№«»–\xa0]+"),
-    "cp932": re.compile("[\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e°℃]+"),
-    "GB18030": re.compile("[\u3000-\u303f\u4e00-\u9fff\uff01-\uff5eà-ü°℃·]+"),
-    "EUC-KR": re.compile("[가-힣°℃·²㎡]+"),
-    "cp850": _ACCENTS,
-    "Mac-Roman": _ACCENTS,
-}
+# What spreadsheets save text in, the commonest first.
+_CODE_PAGES = ("Windows-1252", "Windows-1251", "cp932", "GB18030", "cp949", "cp850", "Mac-Roman")
+_UNIT_SIGNS = "°º²³·×µ€£–\xa0".encode("Windows-1252")
+# Western text has its accents a few at a time. On so few, the library would only guess.
+_NO_ACCENT = re.compile("[^\0-\x7f]{4}|[^\0-\x7f\xa0-\u017f\u2010-\u2122]")
+_SHORTEST_SAMPLE = 200
 _BINARY = re.compile("[\x01-\x08]|^\0")
 _SAMPLE = 100_000
 _DEGREES = re.compile("[°º] ?[CFK]|℃")
@@ -90,17 +86,27 @@ def _unmarked_unicode(content: bytes) -> str:
 
 
 def _legacy(content: bytes) -> tuple[str, str]:
-    """The first code page in which the text looks like writing; better, one that gives it degree signs."""
+    """The code page in which the text looks most like writing; better, one that gives it degree signs."""
     if (mended := _mended_utf8(content)) is not None:
         return "UTF-8 with some Windows-1252", mended
-    readings = [
-        (page, text)
-        for page, letters in _CODE_PAGES.items()
-        if (text := _decoded(content, page))
-        and all(map(letters.fullmatch, re.findall("[^\0-\x7f]+", text[:_SAMPLE])))
-    ]
-    readings.append(("Windows-1252", content.decode("Windows-1252", errors="replace")))
-    return next((reading for reading in readings if _DEGREES.search(reading[1])), readings[0])
+    from charset_normalizer import from_bytes
+
+    # The library judges prose. A table's few words would drown in its figures, and its units look like noise.
+    words = re.split(rb'[\s,;"]+', content[:_SAMPLE])
+    sample = (
+        b"".join(word + b" " for word in words if not word.translate(None, _UNIT_SIGNS).isascii()) or b" "
+    )
+    sample *= 1 + _SHORTEST_SAMPLE // len(sample)
+
+    def doubt(reading: tuple[str, str]) -> tuple[bool, float]:
+        page, text = reading
+        if page == _CODE_PAGES[0] and not _NO_ACCENT.search(text[:_SAMPLE]):
+            return not _DEGREES.search(text), -1.0
+        match = from_bytes(sample, cp_isolation=[page], threshold=math.inf).best()
+        return not _DEGREES.search(text), math.inf if match is None else round(match.chaos, 1)
+
+    readings = [(page, text) for page in _CODE_PAGES if (text := _decoded(content, page))]
+    return min(readings, key=doubt)  # Never empty: cp850 gives every byte a letter.
 
 
 def _mended_utf8(content: bytes) -> str | None:

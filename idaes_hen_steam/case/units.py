@@ -152,6 +152,7 @@ def _split_datum(unit: str) -> tuple[str, bool]:
     return unit, False
 
 
+@lru_cache(maxsize=256)
 def _scale(unit: str) -> str:
     match _factors(unit):
         case [(("kelvin" | "degC" | "degF" | "degR") as name, 1)]:

@@ -131,6 +131,7 @@ def test_notes_tell_every_assumption(write):
 @pytest.mark.parametrize(
     ("name", "encoding"),
     [("Kühler", e) for e in ("cp1252", "cp850", "mac-roman", "utf-16-be", "utf-32")]
+    + [("Réchauffeur d’été à 5 €", "cp1252"), ("Größe Süd – m²", "cp1252"), ("Água fría", "cp1252")]
     + [("Сырьё", "cp1251"), ("冷却水", "gbk"), ("リボイラ", "cp932"), ("냉각수", "cp949")],
 )
 def test_encodings(write, name, encoding):

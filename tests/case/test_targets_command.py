@@ -1,6 +1,9 @@
 import json
+import math
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -65,3 +68,76 @@ def test_no_slow_library_is_imported(paper_path):
         [sys.executable, "-c", script, paper_path], capture_output=True, text=True, check=True
     )
     assert run.stdout.splitlines()[-1] == "set()"
+
+
+def printed_json(capsys, *arguments, **options):
+    targets(*arguments, as_json=True, **options)
+    return json.loads(capsys.readouterr().out)
+
+
+# A gives 10 kW/K from 150 to 50 degC, and B takes as much from 50 to 150: each K of approach costs 10 kW.
+@pytest.mark.parametrize(
+    ("title", "own", "option", "needed"),
+    [
+        ("", (8, ""), 10, 130),
+        ("", (8, 4), None, 120),
+        ("dTmin,20\n", ("", ""), None, 200),
+        ("dTmin,20\n", (8, ""), 6, 110),
+    ],
+)
+def test_whose_approach_counts(write, capsys, title, own, option, needed):
+    path = write(title + "name,Ts,Tt,cp,dT cont\nA,150,50,10,{}\nB,50,150,10,{}".format(*own))
+    assert printed_json(capsys, path, min_approach=option)["hot_utility"] == pytest.approx(needed)
+
+
+def test_each_zone_has_its_own_targets(write, capsys):
+    path = write("zone,name,Ts,Tt,cp\nN,A,150,50,10\nN,B,20,40,10\nS,A,20,70,10")
+    found = printed_json(capsys, path, min_approach=10)
+    assert (found["hot_utility"], found["cold_utility"]) == pytest.approx((0, 300))
+    assert [(z["name"], z["hot_utility"], z["cold_utility"]) for z in found["zones"]] == [
+        ("N", 0, 800),
+        ("S", 500, 0),
+    ]
+    targets(path, min_approach=10)
+    assert re.search(r"kept apart +500.0 kW +800.0 kW", capsys.readouterr().out)
+
+
+def test_a_tables_own_utilities_get_their_loads_and_its_forbidden_matches_a_word(write, capsys):
+    rows = ["name,type,Ts,Tt,cp,forbidden", "A,H,150,50,10,B", "B,C,50,150,10,", "Steam,HU,155,155,,"]
+    targets(write("\n".join(rows)), min_approach=10)
+    printed = capsys.readouterr().out
+    assert re.search(r"Steam +50 kW", printed)
+    assert "hot enough for 50 kW" in printed
+    assert "ignore the forbidden matches" in printed
+
+
+def test_the_scan(write, capsys, tmp_path):
+    rows = ["name,type,Ts,Tt,cp,h,price", "A,H,150,50,10,1,", "B,C,50,150,10,1,"]
+    rows += ["Oil,HU,260,260,,1,100", "Brine,CU,-60,-60,,1,10"]
+    plot = tmp_path / "scan.svg"
+    found = printed_json(capsys, write("\n".join(rows)), approaches="20,10", plot=plot)
+    narrow, wide = found["scan"]
+    assert (narrow["hot_utility"], wide["hot_utility"], narrow["energy_cost"]) == pytest.approx(
+        (100, 200, 11000)
+    )
+    # 900 kW across 10 K, and twice 100 kW across 110 to 120 K, all at 0.5 kW/(m2 K).
+    assert narrow["area"] == pytest.approx(900 / 5 + 2 * 200 * math.log(120 / 110) / 10)
+    assert found["cheapest_approach"] == min(found["scan"], key=lambda row: row["total_cost"])["min_approach"]
+    assert "Minimum approach, K" in plot.read_text(encoding="utf-8")
+
+
+def test_a_scan_sets_aside_the_approaches_that_would_make_it_flat(write, capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    found = printed_json(capsys, write("name,Ts,Tt,cp,dT cont\nA,150,50,10,5\nB,50,150,10,5"), scan=True)[
+        "scan"
+    ]
+    assert [row["hot_utility"] for row in found] == pytest.approx([10 * row["min_approach"] for row in found])
+    assert (tmp_path / "streams-scan.svg").exists()
+
+
+@pytest.mark.parametrize(
+    "options", [{"approaches": "5;10"}, {"approaches": "-1"}, {"plot": Path("scan.pdf")}]
+)
+def test_a_scan_needs_usable_options(paper_path, options):
+    with pytest.raises(InputError, match=f"--{next(iter(options))}"):
+        targets(paper_path, **options)

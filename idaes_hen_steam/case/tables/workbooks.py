@@ -21,7 +21,8 @@ from idaes_hen_steam.errors import InputError
 SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _ZIP = b"PK\x03\x04"
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
-_FORMULA = re.compile(rb"[<:]f[ >]")
+# The end of a formula with no value after it.
+_UNCALCULATED = re.compile(rb"(?:[/:]f>|[<:]f(?: [^>]*)?/>)(?!\s*<(?:\w+:)?v>[^<])")
 
 Contents = dict[str, tuple[bool, Callable[[], Iterable[Iterable[Any]]]]]
 """For each sheet's name: whether it is visible, and a way to its rows."""
@@ -73,11 +74,13 @@ def _open(content: bytes) -> Contents:
         names = archive.namelist()
         if "xl/workbook.bin" in names or "content.xml" in names:
             return _open_with_calamine(content)
-        has_formulas = any(_FORMULA.search(archive.read(name)) for name in names if "sheet" in name.lower())
-    return _open_with_openpyxl(content, has_formulas)
+        needs_formulas = any(
+            _UNCALCULATED.search(archive.read(name)) for name in names if "sheet" in name.lower()
+        )
+    return _open_with_openpyxl(content, needs_formulas)
 
 
-def _open_with_openpyxl(content: bytes, has_formulas: bool) -> Contents:
+def _open_with_openpyxl(content: bytes, needs_formulas: bool) -> Contents:
     import openpyxl
 
     def load(computed: bool) -> Any:
@@ -100,7 +103,7 @@ def _open_with_openpyxl(content: bytes, has_formulas: bool) -> Contents:
                 for cell, formula in zip(computed[: limits.MAX_TABLE_COLUMNS], written, strict=False)
             ]
 
-    values, formulas = load(True), load(False) if has_formulas else None
+    values, formulas = load(True), load(False) if needs_formulas else None
     return {s.title: (s.sheet_state == "visible", partial(lines, s.title)) for s in values.worksheets}
 
 
