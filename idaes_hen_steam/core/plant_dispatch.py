@@ -22,7 +22,7 @@ _USUAL_PRICE, _USUAL_HEAT = 200.0, 2000.0
 # kW or t/y that count as none.
 _NEGLIGIBLE = 1e-4
 # A count of nodes, unlike a time, keeps runs repeatable.
-_OPTIONS = {"output_flag": False, "mip_feasibility_tolerance": 1e-8, "mip_max_nodes": 20_000}
+_OPTIONS = {"output_flag": False, "mip_feasibility_tolerance": 1e-7, "mip_max_nodes": 20_000}
 # These programmes are solved sooner than HiGHS's heuristics start up.
 _OPTIONS |= {
     f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")
@@ -180,7 +180,9 @@ class _Programme:
         highs.setOptionValue("mip_rel_gap", gap)
         highs.changeColsCost(self._all.size, self._all, cost)
         highs.changeColsBounds(self._all.size, self._all, least, most)
-        for _ in ("from the last basis", "afresh"):
+        # With large loads, rounding in the presolve can pass for infeasibility.
+        for presolve in ("choose", "off"):
+            highs.setOptionValue("presolve", presolve)
             highs.run()
             stopped = highs.getModelStatus() == highspy.HighsModelStatus.kSolutionLimit
             if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal or stopped:

@@ -162,7 +162,7 @@ def add_option_choice(plant: Block, option: Installed, level: str) -> None:
     _add_built_or_absent(choice, drawn)
     # At zero flow the outlet of many stock units is undetermined, which would be a false optimum.
     choice.built.some_flow = Constraint(expr=flow_variable(drawn) >= 100 * _trickle(drawn), doc="It runs")
-    needed = (1 - _CLEARANCE) * plant.level_pressure[level]
+    needed = (1 - _CLEARANCE) * plant.header[level].steam_outlet_state[now].pressure
     choice.built.delivery_pressure = Constraint(
         expr=units.convert(arriving.pressure - needed, PRESSURE) >= 0, doc="Steam does not flow uphill"
     )

@@ -11,6 +11,7 @@ from pyomo.network import Port
 
 from idaes_hen_steam.core.equipment.base import Conditions
 from idaes_hen_steam.core.plant_dispatch import Dispatcher, Operation, Setup
+from idaes_hen_steam.core.plant_faults import SEVERE
 from idaes_hen_steam.core.plant_form import Column
 from idaes_hen_steam.core.polynomials import Array
 from idaes_hen_steam.flowsheet import steam_plant_choices as choices
@@ -31,7 +32,7 @@ def estimate_plant(plant: Block, loads: Array, setup: Setup | None) -> Operation
     )
     if setup is None:
         decided, heated = choices.decided_switches(plant), choices.decided_heating(plant)
-        operation = dispatcher.choose(loads, decided=decided, heated=heated)
+        operation = dispatcher.choose(loads, decided=decided, heated=heated, severity=SEVERE)
     else:
         operation = dispatcher.run(setup, loads)
     _set_loads(plant, operation)
