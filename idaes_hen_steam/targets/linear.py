@@ -1,5 +1,8 @@
 """A linear programme for HiGHS, without the second that importing a modelling layer takes."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import highspy
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,6 +13,20 @@ Indices = NDArray[np.intp]
 _STATUS = highspy.HighsModelStatus
 _PRIMAL = int(highspy.simplex_constants.kSimplexStrategyPrimal)
 _DUAL = int(highspy.simplex_constants.kSimplexStrategyDual)
+# These programmes are small: presolve only costs time, and tight tolerances do not.
+_OPTIONS = {
+    "output_flag": False,
+    "solver": "simplex",
+    "presolve": "off",
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-10,
+    "small_matrix_value": 1e-12,
+}
+# The dual simplex may stall on its way to proving that nothing is feasible.
+_SECOND_TRIES = (
+    {"presolve": "on", "simplex_strategy": _PRIMAL},
+    {"solver": "ipm", "primal_feasibility_tolerance": 1e-7, "dual_feasibility_tolerance": 1e-9},
+)
 
 
 class UnboundedError(ArithmeticError):
@@ -66,10 +83,14 @@ class LinearProgramme:
         scaled = cost / (np.abs(cost).max() or 1.0)
         solver.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), scaled)
         solver.run()
-        if solver.getModelStatus() not in (_STATUS.kOptimal, _STATUS.kInfeasible):
-            solver.clearSolver()  # The last solution may have been a bad start.
-            solver.run()
         status = solver.getModelStatus()
+        for options in _SECOND_TRIES:
+            if status not in (_STATUS.kOptimal, _STATUS.kInfeasible, _STATUS.kUnbounded):
+                solver.clearSolver()
+                _set(solver, options)
+                solver.run()
+                status = solver.getModelStatus()
+                _set(solver, _OPTIONS)
         if status == _STATUS.kInfeasible:
             return None
         if status != _STATUS.kOptimal:
@@ -87,12 +108,7 @@ class LinearProgramme:
         order = order[np.argsort(rows[order], kind="stable")]
         height = len(self._rows.lower)
         solver = self._solver = highspy.Highs()
-        solver.setOptionValue("output_flag", False)
-        # These programmes are small and well scaled: presolve only costs time, and tight tolerances do not.
-        solver.setOptionValue("presolve", "off")
-        solver.setOptionValue("primal_feasibility_tolerance", 1e-9)
-        solver.setOptionValue("dual_feasibility_tolerance", 1e-10)
-        solver.setOptionValue("small_matrix_value", 1e-12)
+        _set(solver, _OPTIONS)
         solver.addVars(self.width, np.array(self._columns.lower), np.array(self._columns.upper))
         solver.addRows(
             height,
@@ -104,3 +120,8 @@ class LinearProgramme:
             values[order].astype(float),
         )
         return solver
+
+
+def _set(solver: highspy.Highs, options: Mapping[str, Any]) -> None:
+    for name, value in options.items():
+        solver.setOptionValue(name, value)

@@ -1,8 +1,12 @@
 """Random cases, and random networks for them that recover heat up to the approach."""
 
+import copy
 import random
 
+from design.routed_designs import curved, spans_of, split, unit, work_out_routes
 from design.worked_designs import (
+    OIL,
+    WATER,
     condensing_temperature,
     make_case,
     phase_change,
@@ -127,3 +131,65 @@ def random_design(case, rng):
 
 
 generators = st.integers(0, 2**32).map(random.Random)
+
+
+def _random_curve(rng, name):
+    t = 5 * rng.randint(9, 36)
+    way, heat, points = (-1 if t > 110 else 1), 0, [(t, 0)]
+    for number in range(rng.randint(1, 3)):
+        t, heat = t + way * 5 * rng.randint(number == 0, 5), heat + 100 * rng.randint(1, 9)
+        points.append((t, heat))
+    films = [rng.choice([0.2, 1, 3]) for _ in points[1:]]
+    own = {"soft": rng.random() < 0.3, "approach": rng.choice([None, None, 0.5, 12])}
+    return curved(name, *points, h=films, zone=rng.choice("AAAB"), **own)
+
+
+def random_curved_case(rng):
+    law = {"fixed_cost": rng.choice([0, 2000]), "area_cost": rng.choice([0, 200]), "u": None}
+    law |= {"area_exponent": rng.choice([0.6, 1]), "max_area": rng.choice([None, 20])}
+    special = {"hot": "Oil", "area_cost": 30, "fixed_cost": 0, "area_exponent": rng.choice([None, 0.5])}
+    return make_case(
+        [_random_curve(rng, f"S{number}") for number in range(rng.randint(1, 5))],
+        [OIL | {"h": 1, "co2": 2}, WATER | {"h": 2, "price": rng.choice([20, -30]), "approach": 2}],
+        exchangers=dict.fromkeys(("process", "heater", "cooler"), law)
+        | {"special": [special] * rng.randint(0, 1)},
+        network={"superstructure": "free", "cross_zone_cost": rng.choice([None, 500])},
+        carbon={"price": rng.choice([0, 60])},
+    )
+
+
+def random_routed_design(case, rng):
+    """Matches at random places, in series or in parallel, each as large as halving allows; then utilities."""
+    hot, cold = ([s for s in case.streams if s.kind == kind] for kind in ("hot", "cold"))
+    pairs = [(h, c) for h in hot for c in cold if h.zone == c.zone or case.network.cross_zone_cost]
+    left, units, routes = {s.name: s.duty for s in case.streams}, [], {s.name: [] for s in case.streams}
+    for number, (h, c) in enumerate(rng.sample(pairs, len(pairs))):
+        rows, ways = copy.deepcopy((units, routes))
+        rows.append(new := unit(f"E{number}", h.name, c.name, min(left[h.name], left[c.name])))
+        for s in (h, c):
+            way, place = ways[s.name], rng.randint(0, len(ways[s.name]))
+            if way[place:] and isinstance(way[place], str) and rng.random() < 0.5:
+                other = next(row for row in rows if row["name"] == way[place])
+                other[f"{s.kind}_fraction"] = new[f"{s.kind}_fraction"] = 0.5
+                way[place] = split([other["name"]], [new["name"]])
+            else:
+                way.insert(place, new["name"])
+        for _ in range(4 * (new["duty"] > 1e-6)):
+            inside = all(
+                end <= s.duty
+                for s in (h, c)
+                for key, (_, end) in spans_of(rows, ways).items()
+                if key[1] == s.name
+            )
+            if inside and work_out_routes(case, rows, ways)[1] > 0.1:
+                units, routes = rows, ways
+                left[h.name] -= new["duty"]
+                left[c.name] -= new["duty"]
+                break
+            new["duty"] /= 2
+    for s in case.streams:
+        if left[s.name] > 1e-6 and not s.soft:
+            sides = (s.name, "CW") if s.kind == "hot" else ("Oil", s.name)
+            units.append(unit(f"U{s.name}", *sides, left[s.name]))
+            routes[s.name].append(f"U{s.name}")
+    return work_out_routes(case, units, routes)[0]

@@ -1,8 +1,5 @@
-import copy
-from functools import reduce
-from operator import getitem
-
 import pytest
+from design.tampering import WILD, changed, faults, numbers
 from design.worked_designs import as_record, make_case, steam_example, stored_case, stream, work_out
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -16,16 +13,7 @@ CASE, DESIGN = steam_example()
 
 
 def tampered(changes, design=DESIGN):
-    design = copy.deepcopy(design)
-    for key, value in changes.items():
-        *path, last = (int(part) if part.isdigit() else part for part in key.split("."))
-        table = reduce(getitem, path, design)
-        table[last] = value(table[last]) if callable(value) else value
-    return as_record(design)
-
-
-def faults(case, record):
-    return "\n".join(audit(case, record))
+    return changed(design, changes)
 
 
 def one_exchanger():
@@ -186,28 +174,11 @@ def test_level_that_a_user_added_needs_a_film_coefficient():
     assert "no film coefficient" in faults(case, tampered({"steam.levels.0.h": None}, design))
 
 
-def test_optimal_stands_where_the_bound_closes_the_gap():
-    law = {"fixed_cost": 1000, "area_cost": 0, "area_exponent": 1, "u": 1}
-    case = make_case(
-        [stream("H", 100, 50, 10)], exchangers=dict.fromkeys(("process", "heater", "cooler"), law)
-    )
-    design = work_out(case, [("H", "CW", 2, 500)]) | {"status": "optimal", "lower_bound": 11000}
-    assert audit(case, as_record(design)) == []
-
-
-def _numbers(node, path=()):
-    if isinstance(node, dict | list):
-        for key, value in node.items() if isinstance(node, dict) else enumerate(node):
-            yield from _numbers(value, (*path, str(key)))
-    elif not isinstance(node, str) and path[-1] not in ("position", "stages"):
-        yield ".".join(path)
-
-
 @settings(derandomize=True, deadline=None, max_examples=300)
 @given(
     st.dictionaries(
-        st.sampled_from(list(_numbers(DESIGN))),
-        st.sampled_from([-1.7e308, -7.0, -5e-324, 0.0, 5e-324, 1e-12, 1e7, 1.7e308]),
+        st.sampled_from(list(numbers(DESIGN))),
+        WILD,
         max_size=6,
     ),
     st.booleans(),

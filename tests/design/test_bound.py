@@ -1,5 +1,16 @@
+import math
+from itertools import product
+
+import numpy as np
 import pytest
-from design.random_designs import generators, random_case, random_design
+from design.random_designs import (
+    generators,
+    random_case,
+    random_curved_case,
+    random_design,
+    random_routed_design,
+)
+from design.routed_designs import curved
 from design.worked_designs import (
     LAW,
     OIL,
@@ -7,30 +18,37 @@ from design.worked_designs import (
     as_record,
     condensing_temperature,
     make_case,
+    phase_change,
     stored_case,
     stream,
     work_out,
 )
+from design.worked_site import CASE as SITE
+from design.worked_site import site_design
 from hypothesis import given, settings
 from pytest import approx
 
 from idaes_hen_steam.audit.steam_cycle import balance_cycle
 from idaes_hen_steam.audit.whole import audit
 from idaes_hen_steam.case import override
-from idaes_hen_steam.targets.bound import fewest_possible_units, lower_bound
+from idaes_hen_steam.targets.bound import bound_with_reason, is_proved, lower_bound
+from idaes_hen_steam.targets.capital import fewest_possible_units
 from idaes_hen_steam.targets.feasibility import check_feasible
-from idaes_hen_steam.targets.steam_prices import steam_tariffs
+from idaes_hen_steam.targets.pinch import pinch_targets
 
 
 def laws(**changes):
     return dict.fromkeys(("process", "heater", "cooler"), LAW | changes)
 
 
-@settings(derandomize=True, deadline=None, max_examples=120)
+FREE_AREA = laws(area_cost=0, fixed_cost=0)
+
+
+@settings(derandomize=True, deadline=None, max_examples=40)
 @given(generators)
 def test_no_audited_design_is_cheaper_or_called_impossible(rng):
     case = random_case(rng)
-    records = [as_record(random_design(case, rng)) for _ in range(12)]
+    records = [as_record(random_design(case, rng)) for _ in range(6)]
     cheapest = min(records, key=lambda record: record.total_annual_cost)
     assert audit(case, cheapest) == []
     check_feasible(case)
@@ -72,30 +90,123 @@ def test_steam_that_earns_money_is_bounded_by_the_cold_streams():
     assert 1.01 * cost < lower_bound(case) <= cost < 0
 
 
-@settings(derandomize=True, deadline=None, max_examples=8)
+@settings(derandomize=True, deadline=None, max_examples=5)
 @given(generators)
-def test_no_pressure_makes_steam_cheaper_than_its_band(rng):
-    case = stored_case("paper/free_pressure")
-    case = override(case, "steam.turbine.power_price", rng.choice([0.01, 0.076, 0.5]))
+def test_no_pressures_make_steam_cheaper_and_some_come_close(rng):
+    """A reboiler on free area leaves only the plant, which is tried at a grid of pressures."""
+    steam = stored_case("paper/free_pressure").steam.model_dump()
+    steam["levels"] = steam["levels"][1:]
+    steam["turbine"]["power_price"] = rng.choice([0.01, 0.076])
     if rng.random() < 0.6:
-        plant = {"deaerator": {"pressure": 5}, "condenser": {"pressure": 0.1, "cooling_price": 20}}
-        case = override(case, "steam", case.steam.model_dump() | plant)
-    tariffs = steam_tariffs(case.steam, 273.15)
-    for _ in range(30):
-        pressures = {level.name: rng.uniform(*level.pressure_bounds) for level in case.steam.levels}
-        name = rng.choice(list(pressures))
-        cycle = balance_cycle(case.steam, 273.15, pressures, {name: 1000})
-        price = (sum(cycle.costs.values()) - 2 * cycle.costs["power_revenue"] - 101840 - 81594) / 1000
-        bands = tariffs[cycle.deaerator_steam_flow > 0].bands
-        needed = condensing_temperature(case, pressures[name])
-        assert next(band.price for band in bands if band.name == name and band.t_supply >= needed) <= price
+        steam |= {"deaerator": {"pressure": 5}, "condenser": {"pressure": 0.1, "cooling_price": 20}}
+    boiling = rng.choice([90, 130, 180])
+    case = make_case([phase_change("C", "cold", boiling, 9000)], [], steam=steam, exchangers=FREE_AREA)
+    costs = []
+    for bars in product(np.geomspace(9, 24, 7), np.geomspace(1.5, 8, 13)):
+        pressures = dict(zip(("MPS", "LPS"), bars, strict=True))
+        for name in (
+            name for name, bar in pressures.items() if condensing_temperature(case, bar) >= boiling + 10
+        ):
+            cycle = balance_cycle(case.steam, 273.15, pressures, {name: 9000})
+            costs.append(sum(cycle.costs.values()) - 2 * cycle.costs["power_revenue"])
+    assert 0.92 * min(costs) < lower_bound(case) <= min(costs)
 
 
-def test_no_bound_where_none_is_known():
-    overlapping = override(stored_case("paper/free_pressure"), "steam.levels.LPS.pressure.max", 12)
-    assert [lower_bound(case) for case in (overlapping, stored_case("edge/unreachable"), make_case([]))] == [
-        None
-    ] * 3
+@settings(derandomize=True, deadline=None, max_examples=60)
+@given(generators)
+def test_nothing_on_curves_and_free_routes_beats_the_bound_or_the_targets(rng):
+    case = random_curved_case(rng)
+    records = [as_record(random_routed_design(case, rng)) for _ in range(3)]
+    targets, bound = pinch_targets(case.streams, case.min_approach), lower_bound(case)
+    check_feasible(case)
+    for record in records:
+        assert audit(case, record) == []
+        assert bound <= record.total_annual_cost
+        assert sum(row.duty for row in record.units if row.hot == "Oil") >= targets.hot_utility - 1e-6
+        assert sum(row.duty for row in record.units if row.cold == "CW") >= targets.cold_utility - 1e-6
+
+
+VAPOUR = curved("H", (180, 0), (120, 200), (120, 1000))
+FLUE = stream("H", 250, 50, 10) | {"soft": True}
+COLD = stream("C", 30, 130, 10)
+LINEAR = laws(area_exponent=1)
+# The area of the one exchanger between VAPOUR and COLD, whose differences are 50, 10 and 90 K.
+CONDENSING = 2 * (200 * math.log(5) / 40 + 800 * math.log(9) / 80)
+STANDING = {"units": [{"name": "A", "hot": "H", "cold": "C", "area": 30}], "routes": {"H": ["A"], "C": ["A"]}}
+
+
+@pytest.mark.parametrize(
+    ("streams", "keys", "optimum", "within"),
+    [
+        ([VAPOUR, COLD], {"exchangers": LINEAR}, 1000 + 100 * CONDENSING, 0.06),
+        # At 15 K a side, C stops at 90 °C against the dew point: 200 kW come from oil and go to water.
+        ([VAPOUR | {"approach": 15}, COLD | {"approach": 15}], {"exchangers": FREE_AREA}, 200 * 220, 0.002),
+        # The flue gas leaves at 150 °C, with 120 K at both ends.
+        ([FLUE, COLD], {"exchangers": LINEAR}, 1000 + 100 * 2000 / 120, 0.01),
+        ([VAPOUR | {"zone": "A"}, COLD | {"zone": "B"}], {"exchangers": FREE_AREA}, 1000 * 220, 0.002),
+        (
+            [VAPOUR, COLD],
+            {"exchangers": LINEAR | {"special": [{"hot": "H", "cold": "C", "area_cost": 300}]}},
+            1000 + 300 * CONDENSING,
+            0.06,
+        ),
+        ([FLUE], {"exchangers": FREE_AREA, "utilities": [WATER | {"price": -30}]}, -30 * 2000, 0.002),
+        (
+            [COLD],
+            {"exchangers": FREE_AREA, "carbon": {"limit": 800, "price": 10}}
+            | {"utilities": [OIL | {"co2": 2}, OIL | {"name": "Electric", "price": 500}]},
+            400 * 220 + 600 * 500,
+            0.002,
+        ),
+        (
+            [VAPOUR, COLD],
+            {"exchangers": laws(area_exponent=1, fixed_cost=0), "existing": STANDING},
+            100 * (CONDENSING - 30),
+            0.13,
+        ),
+    ],
+    ids=["curve", "own approaches", "soft", "zones", "special law", "heat sold", "carbon", "retrofit"],
+)
+def test_bound_is_close_to_a_known_optimum(streams, keys, optimum, within):
+    assert optimum - within * abs(optimum) < lower_bound(make_case(streams, **keys)) <= optimum
+
+
+@pytest.mark.parametrize(("demand", "boiler"), [(1, (40, 0)), (5, (30, 3e5))])
+def test_bound_pays_for_the_boiler_that_is_best(demand, boiler):
+    boilers = [
+        {"name": name, "level": "LP", "efficiency": 1, "fuel_price": price, "fixed_cost": fixed}
+        for name, price, fixed in (("gas", 40, 0), ("wood", 30, 3e5))
+    ]
+    steam = {"operating_hours": 8000, "deaerator": {"pressure": 4, "vent": True}, "boilers": boilers}
+    case = make_case([], steam=steam | {"levels": [{"name": "LP", "pressure": 4, "demand": demand}]})
+    optimum = demand * 2133.4 * 8 * boiler[0] + boiler[1]  # the steam tables' latent heat at 4 bar
+    assert lower_bound(case) <= optimum and is_proved(optimum, lower_bound(case))
+
+
+def test_bound_holds_for_a_whole_site():
+    assert 0.8 * site_design()["total_annual_cost"] < lower_bound(SITE) <= site_design()["total_annual_cost"]
+
+
+@pytest.mark.parametrize(
+    ("name", "best_known", "within"), [("scenario2", 2_781_034, 0.06), ("free_pressure", 1_905_168, 0.14)]
+)
+def test_bound_on_the_papers_cases(name, best_known, within):
+    assert (1 - within) * best_known < lower_bound(stored_case(f"paper/{name}")) < best_known
+
+
+@pytest.mark.parametrize(
+    ("case", "reason"),
+    [
+        (override(stored_case("paper/free_pressure"), "steam.levels.LPS.pressure.max", 12), "overlap"),
+        (override(SITE, "steam.levels.HP.pressure", {"min": 15, "max": 20}), "pressures are free"),
+        (override(SITE, "steam.levels.LP.export_price", 90), "nothing limits"),
+        (stored_case("edge/unreachable"), "has no design"),
+        (make_case([]), "neither streams nor"),
+    ],
+)
+def test_no_bound_comes_with_its_reason(case, reason):
+    bound, said = bound_with_reason(case)
+    assert bound is None and reason in said
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,5 @@
 import pytest
+from design.routed_designs import curved
 from design.worked_designs import CASES, OIL, WATER, make_case, phase_change, stored_case, stream
 
 from idaes_hen_steam.case import load_case, override
@@ -93,6 +94,54 @@ def test_utility_whose_cold_end_nothing_can_take():
         stream("C", 50, 60, 1),
     ]
     assert "No mix of the utilities" in verdict(make_case(streams, [OIL | {"t_target": 100}]))
+
+
+def test_a_curve_is_not_taken_for_its_straight_line():
+    # H has 100 kW above its dew point, and C takes 500 kW above 130 °C.
+    cold = stream("C", 80, 180, 10)
+    assert verdict(make_case([stream("H", 200, 100, 10), cold], [WATER])) == "passes"
+    bent = curved("H", (200, 0), (140, 100), (140, 900), (100, 1000))
+    assert "400 kW short" in verdict(make_case([bent, cold], [WATER]))
+
+
+def test_a_soft_stream_need_not_reach_its_target():
+    assert "cool H" in verdict(make_case([stream("H", 200, 5, 1)]))
+    assert verdict(make_case([stream("H", 200, 5, 1) | {"soft": True}], [])) == "passes"
+
+
+def test_each_side_has_its_own_approach():
+    cold = stream("C", 20, 298, 1) | {"approach": 1}
+    assert verdict(make_case([cold], [OIL | {"approach": 1}])) == "passes"
+    found = verdict(make_case([cold], [OIL | {"approach": 3}]))
+    assert "3 K on its side" in found and "2 kW short" in found
+
+
+def test_zones_keep_heat_apart():
+    streams = [stream("H", 400, 100, 9) | {"zone": "A"}, stream("C", 20, 350, 1) | {"zone": "B"}]
+    assert "H would do, but it is in another zone" in verdict(make_case(streams))
+    assert verdict(make_case(streams, network={"cross_zone_cost": 0})) == "passes"
+    assert "50 kW short" in verdict(make_case([*streams, stream("H2", 400, 390, 1) | {"zone": "B"}]))
+
+
+def test_raising_steam_is_a_way_to_cool():
+    steam = {"operating_hours": 8000, "deaerator": {"pressure": 1.2, "vent": True}}
+    level = {"name": "LP", "pressure": 4, "demand": 1}
+    verdicts = [
+        verdict(
+            make_case(
+                [stream("H", 250, 160, 10)], [], steam=steam | {"levels": [level | {"generation": may}]}
+            )
+        )
+        for may in (True, False)
+    ]
+    assert verdicts[0] == "passes" and "cool H" in verdicts[1]
+
+
+def test_required_match_that_no_temperatures_allow():
+    streams = [stream("H", 100, 50, 1), stream("C", 95, 150, 1)]
+    assert "required match of H with C" in verdict(
+        make_case(streams, network={"required_matches": [["H", "C"]]})
+    )
 
 
 def test_long_list_is_cut_short():

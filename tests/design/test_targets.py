@@ -1,12 +1,15 @@
+import math
 import subprocess
 import sys
 
 import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
-from design.random_designs import generators, random_streams
+from design.random_designs import generators, random_curved_case, random_streams
+from design.routed_designs import curved, unit, work_out_routes
 from design.worked_designs import (
     CASES,
+    LAW,
     OIL,
     WATER,
     as_record,
@@ -29,6 +32,7 @@ from idaes_hen_steam.targets.pinch import (
     pinch_targets,
     utility_loads,
 )
+from idaes_hen_steam.targets.scan import scan_targets
 
 # By the problem table, the shifted intervals from 165 down to 25 hold 60, 2.5, -82.5, 75 and -15 kW.
 FOUR = [
@@ -161,6 +165,98 @@ def test_reboiler_at_the_pinch_is_heated_above_it():
     case = make_case([stream("H", 120, 80, 10), phase_change("C", "cold", 90, 500)])
     record = as_record(work_out(case, [("Oil", "C", 0, 500), ("H", "CW", 2, 400)]))
     assert heat_across_pinch(case, record) == approx({"E2": 200})
+
+
+def test_published_targets_of_curved_streams():
+    # OpenPinch's figures for the first example of Pavão et al.
+    found = pinch_targets(stored_case("curves/pavao_1").streams, 10)
+    assert (found.hot_utility, found.cold_utility) == approx((1134.25, 166.29), abs=0.01)
+
+
+def test_dew_point_makes_the_pinch_at_the_streams_own_approaches():
+    # Above 90 °C C takes 400 kW, and H has 200 above its dew point.
+    streams = [curved("H", (180, 0), (120, 200), (120, 1000), approach=25), stream("C", 30, 130, 10)]
+    found = targets_of(streams)
+    assert (found.hot_utility, found.cold_utility, found.pinches) == (
+        approx(200),
+        approx(200),
+        (Pinch(100, 90),),
+    )
+    case = make_case(streams, network={"superstructure": "free"})
+    units = [unit("E", "H", "C", 500), unit("HU", "Oil", "C", 500), unit("CU", "H", "CW", 500)]
+    record = as_record(work_out_routes(case, units, {"H": ["E", "CU"], "C": ["E", "HU"]})[0])
+    assert heat_across_pinch(case, record) == approx({"E": 200, "HU": 100})
+
+
+def test_soft_stream_counts_as_far_as_it_is_used():
+    case = make_case([stream("Flue", 250, 50, 10) | {"soft": True}, stream("C", 100, 280, 5)])
+    found = pinch_targets(case.streams, 10)
+    assert (found.hot_utility, found.cold_utility, found.heat_recovery) == approx((200, 0, 700))
+    assert composite_curves(case.streams, 10)[0] == (approx((0, 700)), approx((180, 250)))
+    assert loads_of(case) == approx({"Oil": 200, "CW": 0})
+
+
+@settings(derandomize=True, deadline=None, max_examples=60)
+@given(generators)
+def test_targets_are_the_least_that_slices_of_curved_and_soft_streams_leave(rng):
+    case = random_curved_case(rng)
+    slices = {"hot": [], "cold": []}
+    for s in case.streams:
+        shift = case.approach_of(s) * (1 if s.kind == "cold" else -1)
+        for (t0, q0), (t1, q1) in zip(s.points, s.points[1:], strict=False):
+            starts = np.arange(min(t0, t1), max(t0, t1), 0.5) if t0 != t1 else [t0]
+            slices[s.kind] += [
+                (t + shift, t + shift + 0.5 * (t0 != t1), (q1 - q0) / len(starts), s.soft) for t in starts
+            ]
+
+    def unserved(needs, offers):
+        """From the far end, each slice that must be served takes from any that is beyond it."""
+        events = sorted(
+            [(a + b, 1, kw) for a, b, kw, _ in offers]
+            + [(a + b, 0, -kw) for a, b, kw, soft in needs if not soft]
+        )
+        return -min(np.cumsum([0, *(kw for _, _, kw in reversed(events))]))
+
+    mirrored = {kind: [(-a, -b, *rest) for a, b, *rest in rows] for kind, rows in slices.items()}
+    found = pinch_targets(case.streams, 10)
+    assert found.hot_utility == approx(unserved(slices["cold"], slices["hot"]), abs=1e-6)
+    assert found.cold_utility == approx(unserved(mirrored["hot"], mirrored["cold"]), abs=1e-6)
+
+
+def test_steam_is_raised_before_heat_goes_to_a_coolant():
+    steam = {"operating_hours": 8000, "deaerator": {"pressure": 1.2, "vent": True}}
+    steam["levels"] = [{"name": "LP", "pressure": 10, "generation": True}]
+    rows = utility_loads(make_case([stream("H", 250, 50, 10)], [WATER], steam=steam)).loads
+    raised = 10 * (250 - 179.88 - 10)
+    expected = {("LP", "hot"): 0, ("LP", "cold"): raised, ("CW", "cold"): 2000 - raised}
+    assert {(row.name, row.kind): row.load for row in rows} == approx(expected, abs=0.1)
+
+
+def test_scan_against_the_minimum_approach():
+    streams = [stream("H", 150, 50, 10) | {"h": 1}, stream("C", 40, 140, 10) | {"h": 0.25}]
+    laws = dict.fromkeys(("process", "heater", "cooler"), LAW | {"u": None})
+    case = make_case(streams, [OIL | {"h": 1}, WATER | {"h": 1}], exchangers=laws)
+    close, wide, impossible = scan_targets(case, [10, 20, 45])
+    assert (close.hot_utility, close.units, close.area, close.energy_cost) == approx((0, 1, 500, 0))
+    assert close.total_cost == approx(1000 + 100 * 500**0.8)
+    # 900 kW over 20 K, a heater between 160 and 150 K, and a cooler with 40 K at both ends.
+    area = 900 * 5 / 20 + 100 * 5 * math.log(160 / 150) / 10 + 100 * 2 / 40
+    assert (wide.hot_utility, wide.cold_utility, wide.area) == approx((100, 100, area))
+    assert (wide.energy_cost, wide.units) == (approx(100 * 220), 3)
+    assert (impossible.hot_utility, impossible.area, impossible.total_cost) == (approx(350), None, None)
+
+
+def test_scan_takes_each_segments_film_and_the_plants_cost():
+    streams = [
+        curved("H", (180, 0), (120, 200), (120, 1000), h=[0.1, 1]),
+        stream("C", 30, 130, 10) | {"h": 1},
+    ]
+    laws = dict.fromkeys(("process", "heater", "cooler"), LAW | {"u": None})
+    [point] = scan_targets(make_case(streams, [], exchangers=laws), [5])
+    assert point.area == approx(11 * 200 * math.log(5) / 40 + 2 * 800 * math.log(9) / 80)
+    # The fuel, boiler, turbine and power of the paper's scenario 2, less its condenser's cooling.
+    [point] = scan_targets(stored_case("paper/scenario2"), [10])
+    assert point.energy_cost == approx(3240094 + 176611 + 125158 - 1467250, rel=0.02)
 
 
 def test_heavy_packages_stay_unloaded():
