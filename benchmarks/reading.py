@@ -5,6 +5,7 @@
 Exits 1 if one of them takes longer than the limit, or is not read or refused as it should be.
 """
 
+import os
 import random
 import subprocess
 import sys
@@ -50,7 +51,7 @@ def workbooks():
 def main():
     command = [sys.executable, "-c", "from idaes_hen_steam.cli import main; main()", "targets"]
     failed = False
-    print("| Workbook | Result | Seconds |\n|---|---|--:|")
+    print("| Workbook | Result | Wall time, s | CPU time, s |\n|---|---|--:|--:|")
     for title, expected, sheets in workbooks():
         book = openpyxl.Workbook()
         for name, rows in sheets.items():
@@ -59,11 +60,11 @@ def main():
                 sheet.append(row)
         with tempfile.TemporaryDirectory() as folder:
             book.save(path := Path(folder, "plant.xlsx"))
-            start = time.perf_counter()
+            start, used = time.perf_counter(), sum(os.times()[2:4])
             status = subprocess.run([*command, path], capture_output=True, timeout=120).returncode
-            seconds = time.perf_counter() - start
+            seconds, used = time.perf_counter() - start, sum(os.times()[2:4]) - used
         result = {0: "read", 2: "refused"}.get(status, f"exit {status}")
-        print(f"| {title} | {result} | {seconds:.1f} |", flush=True)
+        print(f"| {title} | {result} | {seconds:.1f} | {used:.1f} |", flush=True)
         failed |= status != expected or seconds > LIMIT_SECONDS
     return int(failed)
 

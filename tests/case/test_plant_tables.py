@@ -51,6 +51,11 @@ def test_an_approach_is_a_difference_in_the_unit_of_the_temperatures(read):
     assert read("Stream,Ts (°F),Tt,CP,dT cont\nA,250,40,15,9").streams[0].approach == pytest.approx(5)
 
 
+def test_in_may_lead_to_a_unit(read):
+    (stream,) = read("Stream,Ts,Tt,Enthalpy in MW,h in W/m2K\nA,250,40,3,500").streams
+    assert (stream.duty, stream.h) == (3000, 0.5)
+
+
 def test_a_column_of_minimum_approaches(read):
     for cells in ((12, 12), (12, "")):
         table = read(with_column("dT_min", *cells))
@@ -75,6 +80,7 @@ def test_a_column_of_minimum_approaches(read):
         "Stream,Ts,Tt,CP,,ΔTmin,10\nA,250,40,15,,Hours,8000\nB,20,180,20\n",
         "Stream,Ts,Tt,CP,,,\nA,250,40,15,,,\nB,20,180,20,,ΔTmin,10\n",
         {"Settings": [["Name", "Value"], ["Minimum approach", 10]], "Streams": ROWS},
+        {"Weather": [["Tmin", -12], ["ΔTmin", 10]], "Streams": ROWS},
         {"Options": [["DT_CONT", 5]], "Streams": ROWS},
         {"Scan": [["ΔTmin", "Cost"], [5, 9], [20, 8]], "Streams": [["ΔTmin", 10], *ROWS]},
     ],
@@ -191,7 +197,13 @@ def test_a_latent_heat_gives_the_duty_at_one_temperature(read):
         "No.,Stream,Ts,Tt,Q,h\n1,A,250,40,3150,1\n2,B,20,180,3200,1\n3,,,,0,1\n4,,,,0,1",
         "Name,Role,Ts,Tt,CP\nA,process,250,40,15\nOil,utility,300,280,9\nB,process,20,180,20",
         "Name,Type,Ts,Tt,CP\nA,H,250,40,15\nOil,External heating,300,280,9\nB,C,20,180,20",
-        PLAIN + "HU,300,300,\n",
+        PLAIN + "HU1,300,300,\nCold utility,10,20,50",
+        "Name,Type,Ts,Tt,CP\nA,H,250,40,15\nLP,Steam,150,149,9\nB,C,20,180,20\nRiver,UC,9,20,1",
+        "Name,Inlet T [C],Outlet T [C],MCp [kJ/C-h],DT Cont. [C],Flowrate [kg/h],Effective Cp [kJ/kg-C]\n"
+        "A,250,40,54000,Global,21600,2.5\nB,20,180,72000,Global,---,---",
+        "Name,Tin,Hin,Tout,Hout\nA,250,3150,40,0\nB,20,0,180,3200",
+        "Name,Tin,Tout,m (kg/s),h in (kJ/kg),h out (kJ/kg)\nA,250,40,3,1100,50\nB,20,180,4,-100,700",
+        PLAIN + "\nUtility,Temperature (°C),Price\nSteam,260,9",
         {"Empty": [], "Costs": [["Item", "Cost"], ["Shell", 5]], "Sheet2": ROWS},
         {"Stream Data": ROWS, "Scratch": [HEADER, ["A", 99, 40, 15]]},
         {"Exchangers": [["Tag", "T in", "T out", "Area"], ["E1", 90, 80, 5]], "Plant": ROWS},
@@ -223,6 +235,9 @@ def test_the_streams_are_found_among_other_things(read, content):
         (PLAIN + "C,TBD,TBD,TBD", r"row 4 \(C\): under 'Ts', 'TBD' is not a number \[cell B4\]"),
         (with_column("ΔT contribtion", 5, 5), "cell E1: .*did you mean 'ΔT contribution'"),
         (with_column("Approach on the shell side", 5, 5), "cell E1: .*did you mean 'ΔT cont'"),
+        (with_column("dT/2", 5, 5), "cell E1: .*did you mean 'ΔT cont'"),
+        (PLAIN + "Exchanger feed,100,,5", r"row 4 \(Exchanger feed\): there is no value"),
+        ("ΔTmin,-10\n" + PLAIN, "must lie between 0 and 5000 K: -10 K in cell A1"),
         (with_column("Zoen", "N", "S"), "cell E1: .*did you mean 'Zone'"),
         (with_column("Forbiden matches", "B", ""), "cell E1: .*did you mean 'Forbidden matches'"),
         (with_column("ΔT cont (kW)", 5, 5), "cell E1: .*'kW' cannot be converted to K"),
@@ -291,6 +306,16 @@ def test_the_hours_are_the_cases_or_else_the_tables(read):
     sheets["Settings"] = [["Operating hours", 5000, "h/y"]]
     assert [read(sheets).utilities[0][key] for key in ("price", "co2")] == pytest.approx([150, 1])
     assert read(sheets, hours=2000).utilities[0]["price"] == pytest.approx(60)
+
+
+def test_utilities_with_one_temperature(read):
+    found = read(
+        {"Plant": ROWS, "Prices": [["Name", "T (K)", "Cost"], ["Steam", 500, 9], ["CW", 290, 1]]}
+    ).utilities
+    assert [(u["kind"], u["t_supply"], u["t_target"]) for u in found] == [
+        ("hot", 226.85, 226.85),
+        ("cold", 16.85, 16.85),
+    ]
 
 
 def test_a_utility_that_heats_and_cools_is_two(read):

@@ -94,7 +94,8 @@ def _header(above: Row | None, words: list[str]) -> list[str] | None:
 def _continued(labels: list[str], words: list[str]) -> list[str] | None:
     """The longer labels, if this row goes on with the header as a row of units or of symbols does."""
     pairs = list(zip_longest(labels, words, fillvalue=""))
-    under = [(label, word) for label, word in pairs if STREAMS.role(label) in (*TEMPERATURES, "cp", "duty")]
+    figures = (*TEMPERATURES, "temperature", "cp", "duty")
+    under = [(label, word) for label, word in pairs if STREAMS.role(label) in figures]
     if all(is_blank(word) for _, word in under) or any(parse(word) for _, word in under):
         return None
     has_symbols = any(_is_symbol(*pair) for pair in under)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from idaes_hen_steam.case import units
-from idaes_hen_steam.case.tables.headings import Heading, squash
+from idaes_hen_steam.case.tables.headings import Heading
 from idaes_hen_steam.case.tables.sheets import address
 from idaes_hen_steam.case.tables.vocabulary import HEAT, STREAMS, TEMPERATURES, Role
 from idaes_hen_steam.errors import InputError
@@ -18,6 +18,8 @@ BASES: dict[Role, tuple[str, ...]] = {
     "flow": ("kg/s", "kmol/s", "m3/s"),
     "specific_heat": ("kJ/(kg K)", "kJ/(kmol K)", "kJ/(m3 K)"),
     "latent_heat": ("kJ/kg", "kJ/kmol", "kW"),
+    "enthalpy_in": ("kW", "kJ/kg", "kJ/kmol"),
+    "enthalpy_out": ("kW", "kJ/kg", "kJ/kmol"),
     "h": ("kW/(m2 K)",),
     "approach": ("K",),
     "min_approach": ("K",),
@@ -25,7 +27,17 @@ BASES: dict[Role, tuple[str, ...]] = {
     "co2": ("t/(kW y)", "t/kWh"),
 }
 # Roles that several columns may have.
-_SHARED: tuple[Role, ...] = ("kind", "price", "place", "difference", "time", "count", "capacity")
+_SHARED: tuple[Role, ...] = (
+    "kind",
+    "price",
+    "place",
+    "difference",
+    "time",
+    "count",
+    "capacity",
+    "temperature",
+)
+ENTHALPIES: tuple[Role, ...] = ("enthalpy_in", "enthalpy_out")
 
 
 @dataclass(frozen=True)
@@ -71,6 +83,8 @@ def is_header(labels: list[str]) -> bool:
     """Whether both temperatures are named. A misspelt one counts, so that it is reported and not missed."""
     roles = roles_in(labels)
     missing = [role for role in TEMPERATURES if role not in roles]
+    if roles >= {"temperature", "price"} and len(missing) == 2 and not roles & set(HEAT):
+        return True  # Utilities, with one temperature each.
     if not missing or not roles & {*TEMPERATURES, *HEAT}:
         return not missing
     nearest = (STREAMS.nearest(label, TEMPERATURES) for label in labels if not STREAMS.read(label))
@@ -94,8 +108,15 @@ def read_layout(labels: list[str], number: int) -> Layout:
                 claims[role].append(Column(index, label, 2 * heading.rank + is_starred, unit))
     layout.shared = {role: claims.pop(role, []) for role in _SHARED}
     _settle_bare_cp(claims, number)
-    if not (claims["specific_heat"] or claims["latent_heat"]):
+    if not (claims["enthalpy_out"] or claims["duty"]):
+        # "Enthalpy in kW" states a unit, and no inlet.
+        claims["duty"] = [c for c in claims["enthalpy_in"] if re.search(r"(?i) in [kMG]?W$", c.label)]
+    if claims["cp"] or claims["duty"] or not all(claims[role] for role in ENTHALPIES):
+        claims["enthalpy_in"] = claims["enthalpy_out"] = []
+    if not (claims["specific_heat"] or claims["latent_heat"] or claims["enthalpy_in"]):
         claims["flow"] = []
+    if not (claims["t_supply"] or claims["t_target"]):
+        claims["t_supply"] = claims["t_target"] = layout.shared["temperature"][:1]
     layout.columns = {role: _surest(role, columns, number) for role, columns in claims.items() if columns}
     _share_temperature_unit(layout.columns)
     return layout
@@ -122,10 +143,10 @@ def _first_fit(unit: str, roles: tuple[Role, ...]) -> tuple[Role, str]:
 def _role_and_unit(heading: Heading[Role]) -> tuple[Role, str]:
     """The role that the unit fits. A choice of units, as in "C or K", states none unless they are equal."""
     first = heading.roles[0]
-    if not heading.unit or (first not in BASES and first not in TEMPERATURES):
+    if not heading.unit or (first not in BASES and first not in (*TEMPERATURES, "temperature")):
         return first, ""
     choices = re.split(r"(?i) or ", heading.unit)
-    if first in TEMPERATURES:
+    if first not in BASES:
         if any(units.is_spelling_of(heading.unit, time) for time in ("h", "min", "s")):
             return "time", ""  # The "t start (h)" of a batch.
         readings = {units.convert_temperature(1, choice, "K") for choice in choices}
@@ -137,7 +158,7 @@ def _role_and_unit(heading: Heading[Role]) -> tuple[Role, str]:
 
 def _settle_bare_cp(claims: dict[Role, list[Column]], number: int) -> None:
     """Beside a flow, "Cp" with no unit may be the specific heat or already the product."""
-    bare = [c for c in claims["cp"] if not c.unit and squash(c.label) in ("cp", "heatcapacity")]
+    bare = [c for c in claims["cp"] if not c.unit and _may_be_specific(c.label)]
     if len(bare) != 1 or not claims["flow"] or claims["specific_heat"]:
         return
     if len(claims["cp"]) == 1:
@@ -148,6 +169,11 @@ def _settle_bare_cp(claims: dict[Role, list[Column]], number: int) -> None:
         )
     claims["cp"].remove(bare[0])
     claims["specific_heat"] = bare
+
+
+def _may_be_specific(label: str) -> bool:
+    heading = STREAMS.read(label)
+    return heading is not None and heading.roles == ("cp", "specific_heat")
 
 
 def _surest(role: Role, columns: list[Column], number: int) -> Column:

@@ -27,7 +27,7 @@ def header_faults(
 ) -> Iterator[str]:
     """Columns that are needed and missing, or that matter and cannot be read."""
     columns = layout.columns
-    has_heat = "latent_heat" in columns or any(role in columns for role in HEAT)
+    has_heat = any(role in columns for role in (*HEAT, "latent_heat", "enthalpy_in"))
     taken = {role for role, _ in layout.used} | set(_HEAT_FORMS if has_heat else ())
     absent = [role for role in STREAMS.spellings if role not in taken]
     faults = []

@@ -6,13 +6,15 @@ from typing import Any, NamedTuple
 from idaes_hen_steam.case import units
 from idaes_hen_steam.case.consistency import DUTY_TOLERANCE
 from idaes_hen_steam.case.streams import Kind
-from idaes_hen_steam.case.tables.columns import BASES, Column, Layout, basis_of
+from idaes_hen_steam.case.tables.columns import BASES, ENTHALPIES, Column, Layout, basis_of
 from idaes_hen_steam.case.tables.numerals import NumberReader, is_blank
 from idaes_hen_steam.case.tables.sheets import Row, address
 from idaes_hen_steam.case.tables.vocabulary import HEAT, Role
 
 # K. Tables often give what boils or condenses a small span, for tools that need one.
 PHASE_CHANGE_SPAN = 2.0
+# What some tools write where a stream has no approach of its own.
+_DEFAULTS = ("global", "default")
 
 
 class Quantity(NamedTuple):
@@ -82,7 +84,7 @@ class Figures:
         self._columns, self._numbers, self._scale = layout.columns, numbers, scale
 
     def quantity(self, row: Row, column: Column | None, plain_unit: str) -> Quantity | None:
-        if column is None or is_blank(cell := row.cell(column.index)):
+        if column is None or is_blank(cell := row.cell(column.index)) or str(cell).lower() in _DEFAULTS:
             return None
         try:
             number, unit = self._numbers.read(cell)
@@ -107,7 +109,7 @@ class Figures:
             raise ValueError("it has no cp or duty; if it is a utility, mark it HU or CU in a 'type' column")
 
     def has_heat(self, row: Row) -> bool:
-        columns = [self._columns[role] for role in HEAT if role in self._columns]
+        columns = [self._columns[role] for role in (*HEAT, *ENTHALPIES) if role in self._columns]
         if (latent := self._columns.get("latent_heat")) and latent.unit and _is_duty(latent.unit):
             columns.append(latent)
         return not all(is_blank(row.cell(column.index)) for column in columns)
@@ -133,6 +135,8 @@ class Figures:
 
     def _fill_heat(self, entry: Entry) -> None:
         duty, cp = self._value(entry.row, "duty"), self._cp(entry.row) if entry.span else None
+        if "enthalpy_in" in self._columns and cp is None:
+            duty = self._enthalpy_change(entry)
         latent = self._quantity(entry.row, "latent_heat")
         is_sensible = cp and duty and abs(cp * entry.span - abs(duty)) <= DUTY_TOLERANCE * abs(duty)
         if latent and latent.number and not is_sensible:
@@ -143,16 +147,31 @@ class Figures:
                     latent.column,
                 )
             if duty is None:
-                duty = self._latent_duty(entry.row, latent) + (cp or 0.0) * entry.span
+                duty = self._kilowatts(entry.row, latent) + (cp or 0.0) * entry.span
             cp = None
         entry.values.update({key: value for key, value in (("duty", duty), ("cp", cp)) if value is not None})
 
-    def _latent_duty(self, row: Row, latent: Quantity) -> float:
-        if _is_duty(latent.unit):
-            return units.convert(latent.number, latent.unit, "kW")
+    def _enthalpy_change(self, entry: Entry) -> float:
+        """kW. Its sign also tells the kind, which the temperatures must then fit."""
+        ends = []
+        for role in ENTHALPIES:
+            if (found := self._quantity(entry.row, role)) is None:
+                raise CellError(f"there is no value under {self._columns[role].label!r}", self._columns[role])
+            if "flow" in self._columns and not found.column.unit:
+                raise CellError(
+                    f"beside a flow, {found.column.label!r} needs its unit: kW or kJ/kg", found.column
+                )
+            ends.append(self._kilowatts(entry.row, found))
+        entry.values["kind"] = "hot" if ends[0] > ends[1] else "cold"
+        return abs(ends[0] - ends[1])
+
+    def _kilowatts(self, row: Row, heat: Quantity) -> float:
+        """Of a heat that may be stated for each kg or kmol."""
+        if _is_duty(heat.unit):
+            return units.convert(heat.number, heat.unit, "kW")
         if (flow := self._quantity(row, "flow")) is None:
-            raise CellError("a latent heat needs a flow or a duty beside it", latent.column)
-        return units.convert_product(flow.number * latent.number, (flow.unit, latent.unit), "kW")
+            raise CellError(f"{heat.column.label!r} needs a flow or a duty beside it", heat.column)
+        return units.convert_product(flow.number * heat.number, (flow.unit, heat.unit), "kW")
 
     def _cp(self, row: Row) -> float | None:
         stated = self._value(row, "cp")

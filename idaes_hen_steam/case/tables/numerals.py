@@ -10,7 +10,7 @@ from idaes_hen_steam.case.tables.headings import in_dollars
 from idaes_hen_steam.case.tables.sheets import Cell
 from idaes_hen_steam.case.units import is_unit
 
-_BLANKS = {"", "-", "--", "–", "—", "n/a", "na", "n.a.", "#n/a", "nan", "none", "null"}
+_BLANKS = {"", "-", "--", "---", "<empty>", "–", "—", "n/a", "na", "n.a.", "#n/a", "nan", "none", "null"}
 _MINUS = str.maketrans("−–‐‑－’，．", "-----',.")
 _PARTS = re.compile(r"([-+]?) ?([\d.,](?:[\d.,']| (?=\d))*)([eE][-+]?\d{1,3})?(-?) ?(.*)")
 _LONGEST = 80

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from string import digits
 
 from idaes_hen_steam.case import units
 from idaes_hen_steam.case.fields import shown
@@ -28,7 +29,6 @@ class BlockReader:
         self.layout = read_layout(block.labels, block.number)
         self._columns = self.layout.columns
         self._filled = [row for row in block.rows if self._has_figures(row)]
-        self._section = Marks()
         rows = [row for row in self._filled if self._has_temperature(row) and not self._is_aside(row)]
         self._words = Words(block, self.layout, rows)
         self._section = self._first_section()
@@ -51,7 +51,7 @@ class BlockReader:
         if faults:
             return
         self.notes += self._describe_columns()
-        last = max((row.number for row in self._filled if not self._is_aside(row)), default=0)
+        last = max((row.number for row in self._filled if not self._is_footnote(row)), default=0)
         for row in self._block.rows:
             entry = Entry(row, self.layout, self._sheet.name, text_of(self._cell(row, "name")))
             try:
@@ -82,13 +82,18 @@ class BlockReader:
         return any(parse(self._cell(row, role)) for role in TEMPERATURES)
 
     def _is_aside(self, row: Row) -> bool:
-        """Whether it only happens to stand in these columns, as "Fixed cost, 7200" or "Hot utility, 750"."""
-        first = row.texts[0]
-        if row.filled > 3 and all(parse(self._cell(row, role)) for role in TEMPERATURES):
+        """Whether it only happens to stand in these columns, as "Fixed cost, 7200" does."""
+        if not (ASIDES.search(row.texts[0]) or is_setting(row.texts[0])):
             return False
-        marks = read_marks(first) if len(first) > 4 and row.filled <= 3 else None
-        is_target = marks and marks.is_utility and not self._section.is_utility
-        return bool(ASIDES.search(first) or is_setting(first) or is_target)
+        temperatures, heats = (
+            sum(bool(parse(self._cell(row, r))) for r in rs) for rs in (TEMPERATURES, HEAT)
+        )
+        return not (temperatures and heats) and not (temperatures == 2 and row.filled > 3)
+
+    def _is_footnote(self, row: Row) -> bool:
+        """Whether it is no fault for this row to lie beneath the streams, as "Hot utility, 750" may."""
+        is_target = _is_utility_by_name(row.texts[0]) and not self._section.is_utility and row.filled <= 3
+        return is_target or self._is_aside(row) or not self._has_figures(row)
 
     def _is_of_utilities(self) -> bool:
         shared = self.layout.shared
@@ -111,12 +116,8 @@ class BlockReader:
         if "is_utility" in self._columns:
             return Marks(title.kind)
         is_utility = title.is_utility or label.is_utility or squash(first_label) == "utilityname"
-        name = squash(self._sheet.name)
-        # A sheet named "Streams and utilities" has both.
-        is_utility |= "utilit" in name and not re.search(
-            "process|streams?(and)?util|utilities(and)?stream", name
-        )
-        return Marks(title.kind or (sheet.kind if sheet else None), is_utility)
+        is_utility = is_utility or is_named_for_utilities(self._sheet)
+        return Marks(title.kind or (sheet.kind if sheet else None), is_utility, soft=title.soft)
 
     def _describe_columns(self) -> list[str]:
         used = self.layout.used
@@ -167,23 +168,17 @@ class BlockReader:
         if any(read_marks(text_of(row.cell(column.index))) for column in self.layout.shared["kind"]):
             return False
         if any(parse(row.cell(column.index)) for _, column in self._quantities):
-            return self._is_aside(row) and (is_setting(first) or (is_footer and not self._section.is_utility))
-        is_prose = first.startswith("#") or (row.filled == 1 and first.count(" ") > 2)
-        return is_prose or (is_footer and (self._is_aside(row) or not self._has_figures(row)))
+            is_remark = self._is_aside(row) and is_setting(first)
+        else:
+            is_remark = first.startswith("#") or (row.filled == 1 and first.count(" ") > 2)
+        return is_remark or (is_footer and self._is_footnote(row))
 
     def _is_vacant(self, row: Row) -> bool:
         """With no name but perhaps a serial number, no temperature, and no heat but a formula's zero."""
-        name = self._cell(row, "name")
-        is_nameless = name == "" or (
-            parse(name) and squash(self._columns["name"].label) in ("no", "nr", "index")
-        )
-        return bool(
-            is_nameless
-            and all(is_blank(self._cell(row, role)) for role in TEMPERATURES)
-            and all(
-                is_blank(cell) or text_of(cell) == "0" for cell in (self._cell(row, role) for role in HEAT)
-            )
-        )
+        name, heats = self._cell(row, "name"), (text_of(self._cell(row, role)) for role in HEAT)
+        is_serial = parse(name) and squash(self._columns["name"].label) in ("no", "nr", "index")
+        has_ends = not all(is_blank(self._cell(row, role)) for role in TEMPERATURES)
+        return bool(name == "" or is_serial) and not has_ends and all(is_blank(h) or h == "0" for h in heats)
 
     def _fill(self, entry: Entry) -> bool:
         """False if the row is switched off."""
@@ -196,8 +191,8 @@ class BlockReader:
             return False
         prices = [column for column in self.layout.shared["price"] if not is_blank(row.cell(column.index))]
         if not entry.is_utility and not self._figures.has_heat(row):
-            named = read_marks(entry.name) or Marks()
-            entry.is_utility = bool(prices) or named.is_utility
+            entry.is_utility = bool(prices) or (read_marks(entry.name.rstrip(digits)) or Marks()).is_utility
+        entry.is_utility |= _is_utility_by_name(entry.name)
         entry.heats_and_cools = marks.heats_and_cools
         self._figures.fill(entry)
         if marks.kind:
@@ -216,11 +211,8 @@ class BlockReader:
         """From a column of units, as "$/t" or "per MWh"; else the case file's."""
         for column in self._of_units:
             text = re.sub(r"(?i)^per\b", "/", in_dollars(text_of(row.cell(column.index))))
-            if (
-                "$" in text
-                or text.startswith("/")
-                or (text and re.search("(?i)price|cost|per", column.label))
-            ):
+            is_of_prices = re.search("(?i)price|cost|per", column.label)
+            if "$" in text or text.startswith("/") or (text and is_of_prices):
                 return text if "$" in text else f"$/{text.lstrip('/ ')}"
         return BASES["price"][0]
 
@@ -235,3 +227,15 @@ class BlockReader:
         else:
             return
         raise ValueError(f"it has {len(row.cells)} cells under a header of {width}; {advice}")
+
+
+def is_named_for_utilities(sheet: Sheet) -> bool:
+    """One named "Streams and utilities" has both."""
+    name = squash(sheet.name)
+    return "utilit" in name and not re.search("process|streams?(and)?util|utilities(and)?stream", name)
+
+
+def _is_utility_by_name(name: str) -> bool:
+    """As "Hot utility" is. A bare "CU" could be anything."""
+    marks = read_marks(name) if len(name) > 4 else None
+    return marks is not None and marks.is_utility and marks.kind is not None

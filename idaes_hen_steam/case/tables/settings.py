@@ -29,6 +29,8 @@ _LIKELY = re.compile(r"(?i)min|approach|hrat|emat|cont|hours|operating|running")
 _FIGURE = re.compile(
     r"(?<![\w/.,])(?P<number>\d+(?:[.,]\d+)?)(?![.,]?\d) ?(?P<unit>(?:°|º|deg ?)?[CFK]\b)?", re.I
 )
+# Away from the streams, "Tmin" may be a least temperature.
+_LOOSE = re.compile(r"(?i)t.?min")
 _LONGEST_NAME = 5
 _FILLERS = ("", "=", ":")
 
@@ -55,6 +57,8 @@ def find_settings(sheet: Sheet, headers: Collection[int], streams: Collection[in
                 continue
             place = f"cell {address(row.number, index)}" + f" of sheet {sheet.name!r}" * bool(sheet.name)
             if heading := _KEYS.read(cell.rstrip(" =")):
+                if not headers and _LOOSE.match(cell):
+                    continue
                 if row.number in streams and index == next(i for i, c in enumerate(row.cells) if c != ""):
                     continue
                 beneath = [] if row.number in headers else sheet.rows[count + 1 : count + 3]

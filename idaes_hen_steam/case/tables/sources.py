@@ -13,13 +13,13 @@ from idaes_hen_steam.case.tables.blocks import find_blocks, has_header
 from idaes_hen_steam.case.tables.columns import roles_in
 from idaes_hen_steam.case.tables.entries import Entry, in_sheet
 from idaes_hen_steam.case.tables.headings import squash
-from idaes_hen_steam.case.tables.rows import BlockReader
+from idaes_hen_steam.case.tables.rows import BlockReader, is_named_for_utilities
 from idaes_hen_steam.case.tables.sheets import Sheet
 from idaes_hen_steam.case.tables.vocabulary import HEAT, MATCHES, STREAMS, TEMPERATURES, Marks, read_marks
 from idaes_hen_steam.errors import InputError
 
 
-@dataclass
+@dataclass(eq=False)
 class Reading:
     """What one sheet holds. `headers` are the numbers of its header rows."""
 
@@ -32,21 +32,15 @@ class Reading:
 
     @property
     def is_of_utilities(self) -> bool:
-        if self.entries:
-            return all(entry.is_utility for entry in self.entries) and not (
-                self.faults and self.is_named(False)
-            )
-        return bool(self.headers) and "utilit" in squash(self.sheet.name) and not self.is_named(False)
+        if is_named_for_utilities(self.sheet) or self.is_named_for_streams:
+            return not self.is_named_for_streams
+        return bool(self.entries) and all(entry.is_utility for entry in self.entries)
 
-    def is_named(self, is_utility: bool) -> bool:
-        """Whether its name is "Streams", "Hot streams", "Utility data" or the like."""
+    @property
+    def is_named_for_streams(self) -> bool:
+        """As "Streams", "Hot streams" and "Stream data" are."""
         marks = read_marks(self.sheet.name)
-        return (
-            marks is not None
-            and len(self.sheet.name) > 2
-            and marks.is_utility == is_utility
-            and (squash(self.sheet.name) not in ("data", "table", "list"))
-        )
+        return bool(marks and not marks.is_utility and "stream" in squash(self.sheet.name))
 
 
 @dataclass
@@ -102,13 +96,14 @@ def _open_workbook(content: bytes, path: Path, wanted: str | None, scale: str) -
         chosen = [reading for reading in readings if reading.sheet.name == wanted]
     else:
         # A sheet named for the streams, whose header is not found, is not replaced by an old copy.
-        lost = [r for r in readings if r.is_named(False) and r.sheet.rows and not r.headers]
-        named = [r for r in rivals if r.is_named(False)]
+        lost = [r for r in readings if r.is_named_for_streams and r.sheet.rows and not r.headers]
+        named = [r for r in rivals if r.is_named_for_streams]
         if (lost and not named) or not any(r.headers for r in readings):
             raise InputError(_no_header([r.sheet for r in lost or readings]))
         chosen = named or [r for r in rivals if r.has_heat] or rivals[:1]
         if not chosen:
-            raise InputError(_no_header([r.sheet for r in readings if not r.headers], "no sheet lists any"))
+            rest = [r.sheet for r in readings if r.sheet.rows and not r.headers]
+            raise InputError("there are no process streams" + (f": {_no_header(rest)}" if rest else ""))
     kinds = [(read_marks(reading.sheet.name) or Marks()).kind for reading in chosen]
     if len(chosen) > 1 and sorted(map(str, kinds)) != ["cold", "hot"]:
         names = [reading.sheet.name for reading in chosen]
@@ -116,16 +111,21 @@ def _open_workbook(content: bytes, path: Path, wanted: str | None, scale: str) -
             f"the sheets {', '.join(map(repr, names))} each look like a stream table; "
             f'choose one, as in "{path.name}#{names[0]}"'
         )
-    passed = [repr(r.sheet.name) for r in rivals if all(r is not own for own in chosen)]
+    passed = [repr(r.sheet.name) for r in rivals if r not in chosen]
     notes = [f"Other sheets with temperatures are not read: {', '.join(passed)}."] if passed else []
-    others = [r for r in readings if all(r is not own for own in (*chosen, *rivals))]
+    others = [r for r in readings if r not in (*chosen, *rivals)]
+    notes += [
+        f"Sheet {r.sheet.name!r} is not read: no header there names a utility's temperatures."
+        for r in others
+        if r.is_of_utilities and r.sheet.rows and not r.headers
+    ]
     return Source(str(path), chosen, others, notes)
 
 
 def _read(sheet: Sheet, scale: str, is_required: bool = False) -> Reading:
     reading, blocks = Reading(sheet), find_blocks(sheet)
     reading.headers = {block.number for block in blocks}
-    reading.has_heat = any(roles_in(block.labels) & set(HEAT) for block in blocks)
+    reading.has_heat = any(roles_in(block.labels) & {*HEAT, "enthalpy_in"} for block in blocks)
     if not blocks:
         reading.faults += [_no_header([sheet])] if is_required else []
         return reading
@@ -145,11 +145,11 @@ def _read(sheet: Sheet, scale: str, is_required: bool = False) -> Reading:
     return reading
 
 
-def _no_header(candidates: list[Sheet], lead: str = "") -> str:
+def _no_header(candidates: list[Sheet]) -> str:
     """Points at the row that comes nearest to being a header."""
     rows = [(sheet, row) for sheet in candidates for row in sheet.rows[: sheets.DEEPEST_HEADER]]
     if not rows:
-        return "there are no process streams" if lead else "the table is empty"
+        return "the table is empty"
     sheet, row = max(rows, key=lambda pair: len(roles_in(pair[1].texts) & {*TEMPERATURES, *HEAT}))
     missing = [role for role in TEMPERATURES if role not in roles_in(row.texts)]
     unknown = [
@@ -161,9 +161,8 @@ def _no_header(candidates: list[Sheet], lead: str = "") -> str:
         wanted = " and ".join(repr(STREAMS.spellings[role][0]) for role in missing)
         cause = f"no column is headed {wanted}, or the like; these are not known: {', '.join(unknown[:8])}"
         return in_sheet(sheet.name, f"row {row.number}: {cause}")
-    place = in_sheet(sheet.name, f"row {row.number}")
     return (
-        f"{'there are no process streams: ' * bool(lead)}no header names both a supply and a target "
-        f"temperature; head the columns as in 'name, t_supply, t_target, cp'. In {place} stands "
+        "no header names both a supply and a target temperature; head the columns as in "
+        f"'name, t_supply, t_target, cp'. In {in_sheet(sheet.name, f'row {row.number}')} stands "
         f"{shown(' '.join(row.texts))}"
     )

@@ -130,7 +130,11 @@ class _Assembly:
             except units.UnitError as error:
                 self._notes.append(f"The approach in {place} is not used: {error}.")
         listed = ", ".join(f"{kelvin:g} K in {place}" for kelvin, place in list(stated.items())[:5])
-        if len(stated) == 1:
+        if any(not 0 <= kelvin <= limits.MAX_KELVIN for kelvin in stated):
+            self._faults.append(
+                f"the minimum approach must lie between 0 and {limits.MAX_KELVIN:g} K: {listed}"
+            )
+        elif len(stated) == 1:
             self._table.min_approach = next(iter(stated))
             self._notes.append(f"The table states a minimum approach of {listed}.")
         elif stated:

@@ -12,7 +12,7 @@ from idaes_hen_steam.case.tables.headings import Vocabulary, squash
 Role = Literal[
     "name", "kind", "is_utility", "zone", "soft", "hard", "active", "excluded", "forbidden", "required",
     "t_supply", "t_target", "cp", "duty", "flow", "specific_heat", "latent_heat", "h", "approach",
-    "min_approach", "price", "co2",
+    "min_approach", "price", "co2", "temperature", "enthalpy_in", "enthalpy_out",
     # What these mean, and whether they matter, only their cells can tell.
     "place", "difference", "time", "count", "capacity",
 ]  # fmt: skip
@@ -23,11 +23,11 @@ MATCHES: tuple[Role, ...] = ("forbidden", "required")
 
 _T = "(?:t|temp|temperature|temperatur|stemperatur|temperatura)"
 _SUPPLY = (
-    "(?:supply|sup|in|inlet|input|source|start|starting|begin|init|initial|entry|from"
+    "(?:supply|sup|in|inlet|input|source|start|starting|begin|init|initial|entry|entering|before|from"
     "|ein|eintritt|anfang|entree|entrada|inicial)"
 )
 _TARGET = (
-    "(?:target|tar|targ|tgt|out|outlet|output|exit|end|fin|final|desired|return|to"
+    "(?:target|tar|targ|tgt|out|outlet|output|exit|end|fin|final|desired|return|leaving|after|destination|to"
     "|aus|austritt|ziel|ende|sortie|salida|saida)"
 )
 _RATE = "(?:flow|flowrate|rate)"
@@ -37,8 +37,9 @@ _CAPACITY_RATE = (
     "|warmekapazitatsstrom)"
 )
 DUTY = (
-    "(?:q|qdot|dh|deltah|(?:heat|thermal|total)?(?:duty|load)|heat|heatflow|heatflowrate|heatrate"
-    "|enthalpy(?:change|flow|difference|load)|warmestrom|(?:warme)?leistung|puissance|cargatermica)"
+    "(?:q|qdot|dh|deltah|(?:heat|thermal|total)?(?:duty|load)|heat|(?:heat|energy|h|q)(?:flow|flowrate|rate)"
+    "|(?:heat|thermal)power|heat(?:demand|content|transferrate|exchanged)"
+    "|enthalpy(?:change|flow|flowrate|difference|load)|warmestrom|(?:warme)?leistung|puissance|cargatermica)"
 )
 _FILM = (
     "(?:htc|alpha|hfilm|(?:film|heattransfer|filmheattransfer)(?:coefficient|coeff|coef|htc)"
@@ -91,7 +92,7 @@ _LABELS: tuple[tuple[str, tuple[Role, ...]], ...] = (
     ("source|from", ("t_supply",)),
     ("to", ("t_target",)),
     (f"(?:heatcapacity)?{_MCP}|{_CAPACITY_RATE}(?:{_MCP}|cp)?|cp{_CAPACITY_RATE}", ("cp",)),
-    ("cp|heatcapacity(?:cp)?", ("cp", "specific_heat")),
+    ("(?:effective|mean|average|avg)?(?:cp|heatcapacity(?:cp)?)(?:value)?", ("cp", "specific_heat")),
     (
         "(?:specific|spec|sp|mass|molar)heat(?:capacity)?(?:cp|c)?|spezifischewarme(?:kapazitat)?",
         ("specific_heat",),
@@ -102,7 +103,10 @@ _LABELS: tuple[tuple[str, tuple[Role, ...]], ...] = (
         ("latent_heat",),
     ),
     (f"{DUTY}{{1,2}}", ("duty",)),
-    ("enthalpy|power", ("duty",)),
+    ("enthalpy|power|energy", ("duty",)),
+    (f"(?:h|enthalpy){_SUPPLY}|{_SUPPLY}(?:h|enthalpy)", ("enthalpy_in", "h")),
+    (f"(?:h|enthalpy){_TARGET}|{_TARGET}(?:h|enthalpy)", ("enthalpy_out",)),
+    (f"(?:sat|saturation|utility)?{_T}(?:sat|level)?", ("temperature",)),
     (f"(?:mass|molar|mole)?{_RATE}(?:m|mdot)?|massflow|mdot|massenstrom|debit|caudal", ("flow",)),
     ("m|f|w|mass", ("flow", "cp")),
     ("c", ("specific_heat", "cp")),
@@ -111,7 +115,7 @@ _LABELS: tuple[tuple[str, tuple[Role, ...]], ...] = (
     (f"(?:{_OWN}|global|overall)?{DT_MIN}{{1,2}}", ("min_approach",)),
     (f"{_OWN}?{CONTRIBUTION}{{1,2}}|{_OWN}{_DT}", ("approach",)),
     (_DT, ("difference",)),
-    ("(?:utility|unit|energy|specific)?(?:price|cost|tariff)|preis|kosten|prix|precio", ("price",)),
+    ("(?:utility|unit|energy|specific)?(?:price|cost|tariff)(?:index)?|preis|kosten|prix|precio", ("price",)),
     ("(?:co2e?|carbon)(?:emissions?)?(?:factor|intensity)?|emissions?(?:factor)?", ("co2",)),
     (
         f"{HOURS}|(?:operating|time)?(?:period|season|scenario)|operating(?:case|mode)|duration"
@@ -164,7 +168,7 @@ STREAMS: Vocabulary[Role] = Vocabulary(
 )
 # Parts of a squashed heading that betray a column's role, though the whole is not known.
 HINTS: dict[Role, re.Pattern[str]] = {
-    "approach": re.compile("^(?!.*shifted).*(contrib|approach|tmin|[da]tcont)"),
+    "approach": re.compile("^(?!.*shifted).*(contrib|approach|tmin|[da]tcont)|^(delta|d)t(?!ype|.*l[mno])"),
     "soft": re.compile("soft(?!w|en)"),
     "zone": re.compile("(?<!o)zone"),
     "forbidden": re.compile("forbid|prohibit|barred|notallowed|restrict"),
@@ -182,7 +186,7 @@ _HOT = "h|hot|warm|heiss|chaud|chaude|caliente|quente|source|heatsource|condensi
 _COLD = "c|cold|kalt|froid|froide|frio|fria|sink|heatsink|boiling|evaporating|reboiler"
 _UTILITY = "utility|utilities|util|external|ext"
 _KIND = re.compile(
-    f"(?P<soft>soft)?(?P<before>{_UTILITY})?(?:process)?"
+    f"(?P<soft>soft)?(?P<before>{_UTILITY}|u(?=[hc]))?(?:process)?"
     f"(?:(?P<both>both|hot(?:and)?cold)|(?P<hot>{_HOT})|(?P<cold>{_COLD})|(?P<service>heating|cooling))?"
     f"(?:process)?(?P<after>u|ut|{_UTILITY})?(?P<soft_after>soft)?(?:streams?)?(?:data|table|list)?"
 )
@@ -206,6 +210,13 @@ class Marks(NamedTuple):
     is_utility: bool = False
     heats_and_cools: bool = False
     soft: bool = False
+
+
+# Among rows that are typed hot and cold, these can only be utilities.
+MEDIA = {
+    **dict.fromkeys(("steam", "hotoil", "furnace"), Marks("hot", is_utility=True)),
+    **dict.fromkeys(("coolingwater", "cw", "chilledwater", "refrigerant"), Marks("cold", is_utility=True)),
+}
 
 
 def read_marks(text: str) -> Marks | None:

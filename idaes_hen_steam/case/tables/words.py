@@ -11,6 +11,7 @@ from idaes_hen_steam.case.tables.headings import squash
 from idaes_hen_steam.case.tables.numerals import is_blank, parse
 from idaes_hen_steam.case.tables.sheets import Row, text_of
 from idaes_hen_steam.case.tables.vocabulary import (
+    MEDIA,
     REMARKS,
     STATES,
     STREAMS,
@@ -67,7 +68,7 @@ class Words:
         readings = [section]
         for column in self._layout.shared["kind"]:
             if not is_blank(text := text_of(row.cell(column.index))):
-                if (reading := read_marks(text)) is None:
+                if (reading := read_marks(text) or MEDIA.get(squash(text))) is None:
                     advice = "write hot, cold, or for a utility HU, CU or both"
                     raise CellError(f"{column.label!r} is {shown(text)}; {advice}", column)
                 readings.append(reading)
