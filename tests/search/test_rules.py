@@ -41,9 +41,9 @@ def test_a_large_exchanger_is_equal_shells():
 
 
 def test_an_exchanger_stops_short_of_a_shell_that_does_not_pay():
-    """One shell of 150 m2 passes 75 (100 - duty / 10) kW, which is 882.35; the approach would allow 900."""
-    best = searched(case_of(*PAIR, law={"max_area": 150}), steps=2).best
-    assert max(unit.duty for unit in best.network.units) == pytest.approx(7500 / 8.5, rel=1e-5)
+    """One shell of 130 m2 passes 65 (100 - duty / 10) kW. Of any size, it would pass 878."""
+    best = searched(case_of(*PAIR, law={"max_area": 130}), steps=2).best
+    assert max(unit.duty for unit in best.network.units) == pytest.approx(6500 / 7.5, rel=1e-5)
 
 
 def test_no_unit_is_under_the_least_duty():
