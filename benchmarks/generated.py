@@ -1,10 +1,16 @@
-"""Random cases of any size, with the steam plant of the paper's isentropic case."""
+"""Cases of any size: random streams, curves of many points, and a site of many machines."""
 
 import json
 import random
+import tomllib
 from pathlib import Path
 
-PLANT = Path(__file__).parent / "cases/paper/isentropic.toml"
+import numpy as np
+import tomli_w
+from scipy.interpolate import PchipInterpolator
+
+CASES = Path(__file__).parent / "cases"
+PLANT = CASES / "paper/isentropic.toml"
 LAW = "fixed_cost = 8000\narea_cost = 800\narea_exponent = 0.8\nu = 0.5\n"
 
 
@@ -28,3 +34,62 @@ def generated_case(count: int, seed: int = 0) -> str:
             plant[plant.index("[steam]") :],
         ]
     )
+
+
+def refined_case(factor: int) -> str:
+    """The crude train with `factor` times the points on each curve, on a smooth line through its own."""
+    case = tomllib.loads((CASES / "curves/crude_train.toml").read_text(encoding="utf-8"))
+    for stream in case["streams"]:
+        temperatures, heats = np.array(stream["curve"]).T
+        places = np.linspace(0, len(heats) - 1, factor * len(heats))
+        finer = np.interp(places, range(len(heats)), heats)
+        stream["curve"] = (
+            np.column_stack([PchipInterpolator(heats, temperatures)(finer), finer]).round(4).tolist()
+        )
+        if isinstance(stream["h"], list):
+            stream["h"] = [stream["h"][int(place)] for place in (places[1:] + places[:-1]) / 2]
+    return tomli_w.dumps(case)
+
+
+def site_case(machines: int, headers: int = 10) -> str:
+    """The waste heat case on more headers, with random boilers, turbines and compressors on offer."""
+    rng, case = (
+        random.Random(machines),
+        tomllib.loads((CASES / "steam/waste_heat.toml").read_text(encoding="utf-8")),
+    )
+    names, steam = [f"S{number}" for number in range(headers)], case["steam"]
+    steam |= {"boilers": [], "turbines": [], "compressors": [], "power": {"demand": 6000, "buy_price": 0.11}}
+    steam["levels"] = [
+        {
+            "name": name,
+            "pressure": round(bar, 2),
+            "h": 5,
+            "generation": True,
+            "demand": round(rng.uniform(0, 3), 1),
+        }
+        for name, bar in zip(names, np.geomspace(60, 2, headers).tolist(), strict=True)
+    ]
+    for number in range(machines):
+        high, low = sorted(rng.sample(names, 2), key=names.index)
+        row = {
+            "name": f"M{number}",
+            "fixed_cost": rng.randrange(20_000, 90_000),
+            "max_flow": rng.randint(2, 8),
+        }
+        machine = {
+            "isentropic_efficiency": round(rng.uniform(0.6, 0.8), 2),
+            "power_cost": rng.randint(15, 60),
+        }
+        if number % 4 == 0:
+            steam["boilers"].append(
+                row | {"level": high, "efficiency": 0.88, "fuel_price": rng.randint(22, 40)}
+            )
+        elif number % 4 == 1:
+            steam["compressors"].append(
+                row | machine | {"inlet": low, "outlet": high, "motor_efficiency": 0.95}
+            )
+        else:
+            steam["turbines"].append(
+                row | machine | {"inlet": high, "outlet": low, "generator_efficiency": 0.95}
+            )
+    return tomli_w.dumps(case)

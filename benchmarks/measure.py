@@ -9,9 +9,11 @@ import time
 from collections import Counter
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
+from statistics import median
 
 SOLVE = [sys.executable, "-m", "idaes_hen_steam", "solve"]
 PROGRESS_LINE = re.compile(r"\s*(?P<time>[\d.]+) s  (?P<stage>[^:]+)(: best (?P<cost>[-\d,]+))?")
+VERDICT = re.compile(r"Finished with (?P<whose>.+) structure, (?P<change>\S+)%")
 NEAR = 1e-3
 
 
@@ -31,6 +33,12 @@ class Trial:
     moves: int = 0
     seconds_to_near: float | None = None
     stages: dict[str, float] = field(default_factory=dict)
+    # Whether GDPopt changed the search's structure, and by what share it changed the search's cost.
+    restructured: bool | None = None
+    cost_change: float | None = None
+    # What importing IDAES and CoolProp took just before, and a second `synthesize` in one process.
+    import_seconds: float | None = None
+    second_call_seconds: float | None = None
 
     def store(self, path: Path) -> None:
         with path.open("a", encoding="utf-8") as file:
@@ -42,10 +50,12 @@ def load_trials(path: Path) -> list[Trial]:
     return [Trial(**json.loads(line)) for line in lines]
 
 
-def measure(suite: str, case: str, seed: int, command: list[str], out: Path) -> Trial:
+def measure(suite: str, case: str, seed: int, command: list[str], out: Path, **environment: str) -> Trial:
     """`command` writes `out/design.json`, and its progress as `hen-steam solve` does."""
     started = time.monotonic()
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(
+        command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, env=os.environ | environment
+    ) as process:
         assert process.stderr is not None
         lines = [found for line in process.stderr if (found := PROGRESS_LINE.match(line))]
         _, status, usage = os.wait4(process.pid, 0)
@@ -63,6 +73,26 @@ def measure(suite: str, case: str, seed: int, command: list[str], out: Path) -> 
     return trial
 
 
+def import_seconds() -> float:
+    """The yardstick for this machine's speed: the median of three."""
+    times = []
+    for _ in range(3):
+        started = time.monotonic()
+        subprocess.run([sys.executable, "-c", "import idaes.core, CoolProp.CoolProp"], check=True)
+        times.append(time.monotonic() - started)
+    return median(times)
+
+
+def second_call_seconds(case: Path, seed: int) -> float:
+    program = (
+        "import sys, time; from idaes_hen_steam import synthesize; "
+        "case, seed = sys.argv[1], int(sys.argv[2]); "
+        "synthesize(case, seed=seed); started = time.monotonic(); synthesize(case, seed=seed); "
+        "print(time.monotonic() - started)"
+    )
+    return float(subprocess.check_output([sys.executable, "-c", program, case, str(seed)]).split()[-1])
+
+
 def _read_progress(trial: Trial, lines: list[re.Match[str]], final: float) -> None:
     stages: Counter[str] = Counter()
     stage, since = "Loading", 0.0
@@ -72,7 +102,12 @@ def _read_progress(trial: Trial, lines: list[re.Match[str]], final: float) -> No
         stage, since = line["stage"].split()[0], now
         if stage == "Searched":
             trial.moves += int(re.sub(r"\D", "", line["stage"]))
-        near = line["cost"] and float(line["cost"].replace(",", "")) <= final + NEAR * abs(final)
+        if verdict := VERDICT.match(line["stage"]):
+            trial.restructured, trial.cost_change = (
+                verdict["whose"] == "its own",
+                float(verdict["change"]) / 100,
+            )
+        near = line["cost"] and abs(float(line["cost"].replace(",", "")) - final) <= NEAR * abs(final)
         if near and trial.seconds_to_near is None:
             trial.seconds_to_near = now
     stages[stage] += trial.seconds - since

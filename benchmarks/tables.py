@@ -1,5 +1,7 @@
 """The benchmark's results as the Markdown tables of docs/benchmarks.md."""
 
+import math
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from statistics import median
 
@@ -8,10 +10,9 @@ from measure import Trial
 # Columns of the table of times, by the first word of the progress lines that they cover.
 STAGES = {
     "Imports": ("Loading",),
-    "Flowsheet, bound": ("Building",),
-    "Steam prices": ("Pricing",),
+    "Flowsheet, bound": ("Building", "Pricing", "Rating"),
     "Search": ("Compiling", "Searching"),
-    "GDPopt, audit": ("Searched", "Solving"),
+    "GDPopt, audit": ("Searched", "Solving", "Finished"),
     "Report, exit": ("Writing",),
 }
 FAILURES = {1: "failed the audit", 3: "no design"}
@@ -27,9 +28,18 @@ def print_tables(trials: list[Trial], records: list[dict[str, str]]) -> None:
         ("Case", "20 s, worst seed", "GDPopt alone, 200 s", "SCIP, 200 s"),
         _baseline_rows(of("quick"), of("gdpopt"), of("scip"), records),
     )
-    times = ("Units", "$/y", *STAGES, "s in all", "Million moves/s", "MB")
-    _print(("Case", *times), map(_time_row, of("unlimited")))
-    _print(("Streams", *times), map(_time_row, of("scale")))
+    ratios = ("Import s", "Command / import", "Second call / import")
+    _print(("Case", *ratios), map(_ratio_row, [*of("unlimited"), *of("first")]))
+    times = ("Units", "$/y", *STAGES, "s in all", "MB")
+    for heading, suite in {
+        "Case": "unlimited",
+        "Streams": "scale",
+        "Points x": "points",
+        "Machines": "site",
+    }.items():
+        _print((heading, *times), map(_time_row, of(suite)))
+    columns = ("Cases", "Runs with a search", "Structure changed", "Median change in cost", "Largest saving")
+    _print(columns, _gdpopt_rows(of("records")))
 
 
 def _print(headings: tuple[str, ...], rows: Iterable[list[str]]) -> None:
@@ -60,7 +70,7 @@ def _record_rows(trials: list[Trial], records: list[dict[str, str]]) -> Iterator
     for record in records:
         if runs := _by_cost(trials, record["case"]):
             yield [
-                record["case"].split("/")[-1],
+                record["case"],
                 record["seconds"],
                 str(len(runs)),
                 _cost(runs[0]),
@@ -93,8 +103,34 @@ def _time_row(trial: Trial) -> list[str]:
         trial.case.split("/")[-1],
         str(trial.units),
         _cost(trial),
-        *(f"{spent:.1f}" for spent in seconds.values()),
+        *(f"{spent / trial.seconds:.0%}" for spent in seconds.values()),
         f"{trial.seconds:.1f}",
-        f"{trial.moves / 1e6 / seconds['Search']:.1f}" if trial.moves else "",
         f"{trial.megabytes:.0f}",
     ]
+
+
+def _ratio_row(trial: Trial) -> list[str]:
+    yardstick, again = trial.import_seconds or math.nan, trial.second_call_seconds
+    name = trial.case.split("/")[-1] + ", compiling" * (trial.suite == "first")
+    return [
+        name,
+        f"{yardstick:.1f}",
+        f"{trial.seconds / yardstick:.2f}",
+        f"{again / yardstick:.2f}" if again else "",
+    ]
+
+
+def _gdpopt_rows(trials: list[Trial]) -> Iterator[list[str]]:
+    kinds = defaultdict(list)
+    for trial in trials:
+        if trial.cost_change is not None:
+            kinds[trial.case.split("/")[0]].append(trial)
+    for kind, runs in kinds.items():
+        changes, changed = [run.cost_change for run in runs], sum(bool(run.restructured) for run in runs)
+        yield [
+            kind,
+            str(len(runs)),
+            str(changed),
+            f"{median(changes) + 0:+.4%}",
+            f"{max(-min(changes), 0):.4%}",
+        ]

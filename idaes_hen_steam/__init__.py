@@ -19,6 +19,7 @@ _HOMES = {
     "HenSteamCosting": "costing",
     "build_flowsheet": "flowsheet.assembly",
     "build_stock_flowsheet": "flowsheet.stock",
+    "front": "studies.front",
     "load_case": "case",
     "sweep": "studies.sweeping",
     "synthesize": "solve.synthesis",

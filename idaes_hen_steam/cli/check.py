@@ -19,10 +19,10 @@ def check(
     from idaes_hen_steam.audit.whole import scope, unchecked
     from idaes_hen_steam.case.reader import load_case
     from idaes_hen_steam.design.result import Design
-    from idaes_hen_steam.design.storage import DESIGN_FILE, _read_record
+    from idaes_hen_steam.design.storage import DESIGN_FILE, read_record
 
     problem, path = load_case(case), design / DESIGN_FILE if design.is_dir() else design
-    record, alternatives = _read_record(path)
+    record, alternatives = read_record(path)
     findings, failures = Design(problem, record).audit(), []
     for finding in findings:
         print(finding)
@@ -48,13 +48,13 @@ def _is_broken(case: "Case", path: Path) -> bool:
     """Audit an alternative and say how it went. A design may travel without its alternatives."""
     from idaes_hen_steam.audit.whole import scope
     from idaes_hen_steam.design.result import Design
-    from idaes_hen_steam.design.storage import _read_record
+    from idaes_hen_steam.design.storage import read_record
 
     if not path.exists():
         print(f"{path.name}: is listed as an alternative but missing, so it was not checked")
         return False
     try:
-        alternative = Design(case, _read_record(path)[0])
+        alternative = Design(case, read_record(path)[0])
         findings = alternative.audit()
     except InputError as error:
         findings = [str(error)]

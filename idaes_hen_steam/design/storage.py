@@ -43,9 +43,9 @@ def read_records(path: Path) -> tuple[DesignRecord, list[DesignRecord]]:
     """The design in `path`, a file or its folder, and those of its alternatives that lie beside it."""
     if path.is_dir():
         path /= DESIGN_FILE
-    best, names = _read_record(path)
+    best, names = read_record(path)
     files = [path.with_name(name) for name in names]
-    return best, [_read_record(file)[0] for file in files if file.exists()]
+    return best, [read_record(file)[0] for file in files if file.exists()]
 
 
 def format_needed(case: Case, record: DesignRecord) -> int:
@@ -103,7 +103,7 @@ def _take_listing(content: dict[str, Any]) -> list[str]:
     return []
 
 
-def _read_record(path: Path) -> tuple[DesignRecord, list[str]]:
+def read_record(path: Path) -> tuple[DesignRecord, list[str]]:
     content = _read_object(path)
     version = content.get("format", 1)
     if type(version) not in (int, float) or version < 1:

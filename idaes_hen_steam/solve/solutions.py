@@ -80,7 +80,7 @@ class Solutions:
     def take(self, model: Any, is_suggested: bool = False) -> None:
         solution = self._read(model, is_suggested)
         pairs = zip(solution.cases, solution.records, strict=True)
-        if faults := [fault for case, record in pairs for fault in audit(case, record)]:
+        if faults := [fault for case, record in pairs for fault in audit(case, record, checked_only=True)]:
             _log.debug(f"A solution fails its audit: {faults}")
             if self.rejected is None or solution.rank < self.rejected.rank:
                 self.faults, self.rejected = faults, solution

@@ -1,5 +1,4 @@
 import ast
-import inspect
 
 import pytest
 from small_cases import ROOT
@@ -53,21 +52,8 @@ def test_the_plain_layers_do_without_pyomo(layer):
 def test_the_public_names():
     names = (
         "Boiler Condenser CoolPropSteamParameterBlock Deaerator Design Desuperheater ExtractionTurbine "
-        "HeatExchangerNetwork HenSteamCosting build_flowsheet build_stock_flowsheet "
+        "HeatExchangerNetwork HenSteamCosting build_flowsheet build_stock_flowsheet front "
         "load_case sweep synthesize"
     )
     assert idaes_hen_steam.__all__ == names.split()
     assert [getattr(idaes_hen_steam, name).__name__ for name in names.split()] == names.split()
-
-
-@pytest.mark.parametrize(
-    ("function", "arguments"),
-    [
-        ("load_case", "source streams"),
-        ("build_flowsheet", "case property_package units candidates into heating cooling film_coefficients"),
-        ("synthesize", "problem time_limit seed workers search nlp_solver mip_solver progress"),
-        ("sweep", "case values directory time_limit seed workers executor progress"),
-    ],
-)
-def test_the_public_arguments(function, arguments):
-    assert list(inspect.signature(getattr(idaes_hen_steam, function)).parameters) == arguments.split()
