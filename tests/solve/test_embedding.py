@@ -40,10 +40,11 @@ def embedded(case=None, **heaters):
 
 
 def shape(m):
-    """Everything about a model but the values of its free variables."""
+    """Everything about a model but the values of its free variables, and the sections cut for them."""
     parts = m.component_data_objects(
         (Var, Constraint, Objective, Disjunction, Block), descend_into=(Block, Disjunct)
     )
+    parts = (part for part in parts if ".sections" not in part.name)
     return {p.name: (p.ctype, p.fixed and p.value) if p.ctype is Var else (p.ctype, p.active) for p in parts}
 
 

@@ -57,7 +57,7 @@ def assert_nothing_is_left(process, folder):
         (lambda pid: os.kill(pid, signal.SIGTERM), LONG, (), "Searching: best"),
         (
             lambda pid: os.kill(pid, signal.SIGTERM),
-            ROOT / "benchmarks/cases/literature/aromatics_9stream.toml",
+            ROOT / "benchmarks/cases/literature/gen2_6stream.toml",
             ("--no-search",),
             "GDPopt: best",
         ),

@@ -8,7 +8,7 @@ from collections.abc import Hashable
 from itertools import pairwise
 from typing import Any
 
-from pyomo.environ import Block, Constraint, ConstraintList, Var, exp, log, sqrt, value
+from pyomo.environ import Block, Constraint, ConstraintList, Set, Var, exp, log, sqrt, value
 from pyomo.environ import units as u
 
 from idaes_hen_steam.core.network import SIDES
@@ -91,7 +91,7 @@ def cut_sections(unit: Any, network: Any) -> Hashable:
         if passage.bends:
             _add_ends(block, passage, segments[side])
 
-    inner = range(1, len(places) - 1)
+    block.corners = inner = Set(dimen=1, initialize=range(1, len(places) - 1), doc="From the hot end")
     block.along = Var(inner, bounds=(-1, 2), doc="Share of the duty from the hot end to a corner")
     block.approach = Var(inner, bounds=built.hot_end_approach.bounds, units=u.K, doc="At a corner")
     block.corner = Constraint(inner, doc="Where one side reaches its corner")
