@@ -75,7 +75,7 @@ def design_network(m: ConcreteModel) -> Design:
     fs = m.fs
     build_flowsheet(CASE, into=fs, heating=[fs.feed], cooling=[fs.tops, fs.bottoms])
     m.cost = Objective(expr=fs.costing.total_annual_cost)
-    return synthesize(m, time_limit=60)
+    return synthesize(m, workers=1)
 
 
 def rate_fouled(m: ConcreteModel, design: Design) -> None:

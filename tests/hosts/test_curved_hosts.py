@@ -32,7 +32,7 @@ APPROACH = 10  # K, as in `small_case`
 def designed(model, heating, cooling, streams=(), extra_cost=0):
     build_flowsheet(small_case(streams, stages=1), into=model.fs, heating=heating, cooling=cooling)
     model.cost = Objective(expr=model.fs.costing.total_annual_cost + extra_cost)
-    return synthesize(model, workers=1, time_limit=60)
+    return synthesize(model, workers=1)
 
 
 def recovered(design, hot, cold):
