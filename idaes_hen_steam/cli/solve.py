@@ -1,6 +1,7 @@
 """`hen-steam solve`: from a case file to a stored design and its report."""
 
 import contextlib
+import gc
 import math
 import signal
 import sys
@@ -39,6 +40,7 @@ def solve(
         raise InputError(f"--time-limit must be a positive number of seconds, not {time_limit:g}")
 
     from idaes_hen_steam.case import load_case
+    from idaes_hen_steam.cli.coolprop import load_for_water
     from idaes_hen_steam.cli.progress import progress_display
     from idaes_hen_steam.files import check_writable
 
@@ -54,6 +56,9 @@ def solve(
     with progress_display(started, time_limit) as progress, contextlib.redirect_stdout(sys.stderr):
         progress("Loading the search", None)
         from idaes_hen_steam.solve.synthesis import synthesize
+
+        if problem.steam:
+            load_for_water()
 
         if time_limit is not None:
             closing = _CLOSING + _CLOSING_PER_STREAM * len(problem.streams)
@@ -75,4 +80,5 @@ def solve(
     from idaes_hen_steam.cli.summary import print_summary
 
     print_summary(design)
+    gc.freeze()  # Or Python would spend most of a second collecting the models before it exits.
     print(f"\nWrote {', '.join(map(str, others))} and {last}")

@@ -1,8 +1,10 @@
 """`synthesize`: from a case or a flowsheet to an audited design."""
 
+import gc
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from idaes_hen_steam.case import load_case
@@ -16,6 +18,7 @@ from idaes_hen_steam.targets.feasibility import check_feasible
 
 # Pyomo keeps its temporary files and its expression walkers in globals, so calls from threads take turns.
 _ONE_AT_A_TIME = threading.RLock()
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def synthesize(
@@ -53,7 +56,7 @@ def synthesize(
     """
     workers = checked_workers(time_limit, seed, workers)
     settings = Settings(seed, workers, search, nlp_solver, mip_solver, progress or (lambda stage, cost: None))
-    with _ONE_AT_A_TIME:
+    with _ONE_AT_A_TIME, _collecting_seldom():
         clock, ahead = Clock(time_limit), None
         with clock.catching_interrupt():
             try:
@@ -71,6 +74,17 @@ def synthesize(
             finally:
                 if ahead:
                     ahead.stop()
+
+
+@contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """Importing IDAES and copying models make many objects, which Python would scan again and again."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(thresholds[0] and max(thresholds[0], _OBJECTS_BETWEEN_COLLECTIONS))
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
 
 
 def _is_block(problem: Any) -> bool:
