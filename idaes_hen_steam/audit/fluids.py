@@ -21,7 +21,7 @@ def true_curve(stream: Stream, kelvin_offset: float) -> Points:
     pascal, flow = 1e5 * (stream.pressure or 0.0), stream.flow or 0.0
 
     def find(output: str, name: str, number: float) -> float:
-        return PropsSI(output, "P", pascal, name, number, stream.fluid)
+        return PropsSI(output, "P", pascal, name, number, stream.fluid or "")
 
     def end(temperature: float, quality: float | None) -> State:
         if quality is None:

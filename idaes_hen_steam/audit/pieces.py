@@ -110,6 +110,7 @@ class Pieces:
 
     def _level_turbine(self, table: FurtherTurbine, row: EquipmentState) -> Expected:
         at, condenser = self._at, self._steam.condenser
+        outlet: Place
         if condenser and table.outlet == CONDENSER:
             outlet, bar = _EXHAUST, condenser.pressure
         else:

@@ -44,7 +44,8 @@ def _check_own_plant(case: Case, steam: Steam, record: DesignRecord) -> PlantFin
     from idaes_hen_steam.audit.states import States
     from idaes_hen_steam.audit.steam_cycle import balance_cycle, flow_faults, is_one_cycle, is_released_kind
 
-    stated, pressures, faults = record.steam or _NO_STEAM, pressures_of(case, record), []
+    stated, pressures = record.steam or _NO_STEAM, pressures_of(case, record)
+    faults: list[str] = []
     # Where either of two levels may heat the deaerator, only the list can say which does.
     states = States(steam, case.kelvin_offset, pressures)
     if is_one_cycle(steam) and not (stated.equipment and len(states.heating_levels()) > 1):

@@ -76,8 +76,10 @@ class States:
 
         A free pressure that rests just on the deaerator's may count as below it, so the next is allowed too.
         """
-        found = []
-        for level in reversed(self.levels) if (deaerator := self.steam.deaerator) else ():
+        found: list[str] = []
+        if (deaerator := self.steam.deaerator) is None:
+            return found
+        for level in reversed(self.levels):
             ratio = self.pressures[level.name] / deaerator.pressure
             if ratio >= 1 - tolerances.PRESSURE:
                 found.append(level.name)

@@ -122,7 +122,8 @@ class _Relaxation:
             least = max(least, inherited)
             if evaded is None:
                 settled = min(settled, least)
-            for value in () if evaded is None else (0, 1):
+                continue
+            for value in (0, 1):
                 heapq.heappush(branches, (least, next(order), choices | {evaded: value}))
         return float(min([settled, *(branch[0] for branch in branches)]) + self._law.fixed_charges)
 

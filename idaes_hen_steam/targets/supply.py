@@ -50,7 +50,7 @@ class Supply:
         if steam and any(low < high for low, high in (level.pressure_bounds for level in plant.levels)):
             columns = self._add_bands(Enclosure(plant, steam), matches)
         else:
-            form = linear_form(plant, steam and plant.conditions(plant.pressures_at(1)), _NO_LIMIT)
+            form = linear_form(plant, plant.conditions(plant.pressures_at(1)) if steam else None, _NO_LIMIT)
             columns = self._add(form, list(form.columns))
             for side in (side for side in utilities_of(matches) if side.role == "steam"):
                 self.utilities.append(side)
@@ -117,11 +117,11 @@ class Supply:
         emitted = programme.add_rows(0.0, 0.0)
         programme.add_entries(emitted, self._utility_co2, 1 / scale)
         for number, (side, columns) in enumerate(zip(self.utilities, self._served_by, strict=True)):
-            row = programme.add_rows(0.0, 0.0) if columns else emitted
+            tie = programme.add_rows(0.0, 0.0) if columns else emitted
             if columns:
-                programme.add_entries(row, columns, 1 / scale)
+                programme.add_entries(tie, columns, 1 / scale)
             if loads is not None:
-                programme.add_entries(row, loads[number], -1.0 if columns else -side.co2)
+                programme.add_entries(tie, loads[number], -1.0 if columns else -side.co2)
                 cost[loads[number]] = tolerances.least_cost(side.price) * scale
         return cost
 
@@ -158,5 +158,5 @@ def _limit(most: float) -> float:
 
 def _columns_at(form: LinearForm, level: str) -> list[Column]:
     rows = [form.rows[balance] for balance in (header(level), own_feed(level)) if balance in form.rows]
-    touches = form.matrix[rows].any(axis=0)
+    touches = np.abs(form.matrix[rows]).sum(axis=0)
     return [column for column, index in form.columns.items() if touches[index]]
