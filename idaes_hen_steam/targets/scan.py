@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Final
+from typing import Literal
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from idaes_hen_steam.targets.leeway import utilities_of
 from idaes_hen_steam.targets.linear import Array
 from idaes_hen_steam.targets.pinch import pinch_targets, utility_loads
 
-_ROLES: Final = ("stream", "utility", "steam")
+_ROLES: tuple[Literal["stream", "utility", "steam"], ...] = ("stream", "utility", "steam")
 
 
 @dataclass(frozen=True)
