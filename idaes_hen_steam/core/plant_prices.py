@@ -17,7 +17,9 @@ from idaes_hen_steam.core.polynomials import Array
 # Where free pressures are priced, as shares of their range. The planes hold at the middle one.
 PRESSURE_SCAN = (0.0, 0.25, 0.5, 0.75, 1.0)
 # Equipment is chosen at this many trial loads, divided by one more than the number of its choices.
-_CHOOSING_EFFORT, _FEWEST_TRIALS, _MOST_TRIALS = 160, 4, 40
+_CHOOSING_EFFORT, _FEWEST_TRIALS = 160, 4
+# A plant with few choices needs no more than this many for each combination of them.
+_TRIALS_A_COMBINATION = 4
 _CHECKED_TRIALS = 120
 # What it costs to move a load while equipment is chosen, as shares of the dearest steam's price. Some
 # equipment pays only where the loads just balance, as when generators make a boiler unnecessary.
@@ -78,7 +80,10 @@ class PlantPrices:
 
     def _explore(self) -> None:
         trials = [np.zeros(self._ceiling.size), *self._trial_loads()]
-        count = int(np.clip(_CHOOSING_EFFORT / (len(self.plant.switches) + 1), _FEWEST_TRIALS, _MOST_TRIALS))
+        choices = len(self.plant.switches)
+        count = max(
+            min(_CHOOSING_EFFORT // (choices + 1), _TRIALS_A_COMBINATION * 2**choices), _FEWEST_TRIALS
+        )
         for number, loads in enumerate(trials[:count]):
             self._choose(loads, (None, *_INERTIAS)[number % (len(_INERTIAS) + 1)], _ROUGH)
         self._trials += trials

@@ -14,7 +14,7 @@ from idaes_hen_steam.core.network import Slot
 from idaes_hen_steam.core.plant_states import check_steam_states
 from idaes_hen_steam.costing import HenSteamCosting
 from idaes_hen_steam.errors import InputError
-from idaes_hen_steam.flowsheet.connections import estimate_steam
+from idaes_hen_steam.flowsheet.connections import follow_plant
 from idaes_hen_steam.flowsheet.steam_plant import SteamPlant
 from idaes_hen_steam.flowsheet.steam_plant_choices import bound_state
 from idaes_hen_steam.properties import CoolPropSteamParameterBlock
@@ -148,4 +148,4 @@ def _connect(flowsheet: Any) -> None:
         for state in (load.properties_in, load.properties_out):
             bound_state(plant, state[plant.now])
     TransformationFactory("network.expand_arcs").apply_to(arcs)
-    estimate_steam(network)
+    follow_plant(network)

@@ -65,11 +65,16 @@ def loads_of(network: Any) -> Loads:
 
 def estimate_steam(network: Any, setup: Setup | None = None) -> None:
     """Give the steam plant and the network's steam side the values that suit the network's loads."""
-    plant, time = plant_of(network), network.flowsheet().time.first()
-    if plant is not None:
+    if (plant := plant_of(network)) is not None:
         used, raised, co2 = loads_of(network)
         by_level = (dict(zip(network.levels, loads, strict=True)) for loads in (used, raised))
         plant.estimate(*by_level, utility_co2=co2, setup=setup)
+    follow_plant(network)
+
+
+def follow_plant(network: Any) -> None:
+    """Start the network's steam side from what its inlets are joined to."""
+    time = network.flowsheet().time.first()
     for inlet in water_inlets(network):
         for arc in inlet.sources():
             for name, variable in inlet.vars.items():

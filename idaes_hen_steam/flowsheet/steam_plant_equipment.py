@@ -4,7 +4,7 @@ from functools import singledispatch
 from typing import Any
 
 from idaes.models.unit_models import Feed, Product
-from pyomo.environ import Block, Constraint, Var, units
+from pyomo.environ import Block, units
 
 from idaes_hen_steam.core.equipment.base import Equipment
 from idaes_hen_steam.core.equipment.boilers import LevelBoiler, MainBoiler
@@ -26,6 +26,7 @@ from idaes_hen_steam.flowsheet.steam_plant_wiring import (
     numbered,
 )
 from idaes_hen_steam.unit_models.machines import LetDownValve, SteamCompressor, SteamTurbine
+from idaes_hen_steam.unit_models.states import guess_property, thermal_variable
 from idaes_hen_steam.unit_models.steam_raiser import SteamRaiser
 
 
@@ -238,12 +239,10 @@ def _add_makeup(plant: Block, deaerator: Installed) -> None:
     steam = plant.config.steam
     plant.makeup_water = feed = Feed(**wiring.water(plant))
     feed.outlet.pressure.fix(ATMOSPHERE * units.bar)
-    plant.makeup_temperature = Var(units=units.K, doc="Temperature of the make-up water")
-    plant.makeup_temperature.fix(steam.makeup_kelvin(plant.config.kelvin_offset))
-    stated = deaerator.unit.in_package_temperature(plant.makeup_temperature)
-    plant.makeup_state = Constraint(
-        expr=feed.properties[plant.now].temperature == stated, doc="Make-up has its stated temperature"
-    )
+    state, near = feed.properties[plant.now], plant.conditions().makeup * units.kJ / units.kg
+    guess_property(state, "enth_mol", units.convert(near * state.mw, units.J / units.mol))
+    guess_property(state, "temperature", steam.makeup_kelvin(plant.config.kelvin_offset))
+    thermal_variable(state).fix()
     connect(plant, feed.outlet, deaerator.unit.makeup_inlet)
     _price(
         deaerator, methods.cost_water, steam, "operating_hours", category="water", price=steam.makeup_price

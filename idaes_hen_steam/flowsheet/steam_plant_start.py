@@ -5,7 +5,7 @@ from typing import Any
 
 from idaes.core.util.exceptions import InitializationError
 from idaes.core.util.model_statistics import degrees_of_freedom
-from pyomo.environ import Block, Constraint, Objective, Reference, units, value
+from pyomo.environ import Block, Constraint, Objective, Reference, value
 from pyomo.gdp import Disjunct
 from pyomo.network import Port
 
@@ -19,7 +19,7 @@ from idaes_hen_steam.flowsheet.steam_plant_state import level_generation, level_
 from idaes_hen_steam.flowsheet.steam_plant_wiring import Installed
 from idaes_hen_steam.unit_models.initialization import PipInitializer, costing_of, initialize_unit_costing
 from idaes_hen_steam.unit_models.ports import is_inlet, state_behind
-from idaes_hen_steam.unit_models.states import flow_variable, guess, guess_flow, guess_like, guess_property
+from idaes_hen_steam.unit_models.states import flow_variable, guess, guess_flow, guess_like
 
 
 def estimate_plant(plant: Block, loads: Array, setup: Setup | None) -> Operation:
@@ -121,12 +121,6 @@ def _estimate_piece(plant: Block, installed: Installed) -> None:
 
 def _estimate_makeup(plant: Block) -> None:
     now, makeup = plant.now, plant.makeup_water.properties[plant.now]
-    guess_property(
-        makeup,
-        "enth_mol",
-        units.convert(plant.conditions().makeup * units.kJ / units.kg * makeup.mw, units.J / units.mol),
-    )
-    guess_property(makeup, "temperature", plant.makeup_temperature)
     lacking = plant.feedwater_main.drawn[now] - plant.deaerator.net_inflow(now)
     guess_flow(makeup, value(lacking) + value(plant.deaerator.makeup_inlet_state[now].flow_mol))
     _pass_on(plant.makeup_water)

@@ -10,9 +10,10 @@ from idaes.core import (
     declare_process_block_class,
 )
 from idaes.core.util.math import smooth_max, smooth_min
-from pyomo.environ import Expression, Var, sqrt
+from pyomo.environ import Expression, Var, sqrt, value
 from pyomo.environ import units as pyunits
 
+from idaes_hen_steam.core import water
 from idaes_hen_steam.core.correlations import (
     ENTHALPY_SCALE,
     PRESSURE_RANGE,
@@ -89,6 +90,18 @@ class CoolPropSteamStateData(StateBlockData):
 
     def get_energy_density_terms(self, p: str) -> Expression:
         return self.dens_energy_internal
+
+    def evaluate(self, name: str) -> float:
+        """The present value of a property. For the two longest, plain numbers are far quicker than Pyomo."""
+        if name not in ("temperature", "entr_mol"):
+            return value(getattr(self, name))
+        per_mole = 1e3 * correlations().molar_mass
+        bar, enthalpy = self.pressure.value / 1e5, self.enth_mol.value / per_mole
+        return (
+            water.temperature(bar, enthalpy)
+            if name == "temperature"
+            else per_mole * water.entropy(bar, enthalpy)
+        )
 
     def _scaled_pressure(self) -> None:
         self.scaled_pressure = Expression(expr=pressure_root(self.pressure / pyunits.Pa))

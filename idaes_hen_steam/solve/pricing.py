@@ -80,9 +80,8 @@ class Pricing:
         ]
         choices = islice(probe.chooser.neighbours(choice_of(probe, everything)), MOST_COMBINATIONS)
         with pressures_at(probe, 0.5):
-            if not any(probe.read(choice, self._likely_loads()) for choice in choices):
+            if not probe.settle(choices, self._likely_loads()):
                 raise InfeasibleError(probe.failure())
-            probe.settle()
             restore(workspace.model, snapshot(probe.model))
 
     def _agrees(self, probe: Probe, loads: Array) -> bool:

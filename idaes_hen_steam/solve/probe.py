@@ -1,10 +1,10 @@
 """Asks the flowsheet what steam costs, by solving it with given loads in place of the exchangers."""
 
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
-from pyomo.environ import Block, Constraint, NonNegativeReals, Param, Set, Suffix, Var, value
+from pyomo.environ import Block, Constraint, Param, Set, Suffix, Var, value
 
 from idaes_hen_steam.core.polynomials import Array
 from idaes_hen_steam.errors import InputError
@@ -18,6 +18,8 @@ from idaes_hen_steam.unit_models.network.values import set_free
 
 # $/(kW y) for a load that the plant does not meet: a hundred times what steam usually costs.
 PENALTY = 2e4
+# kW. Keeps the problem bounded where the objective rewards cost, so that this can be reported.
+MOST_UNMET = 1e7
 # $/y for moving a stream that is not fixed by its whole duty, or by its whole absolute temperature.
 STIFFNESS = 1e8
 
@@ -57,11 +59,13 @@ class Probe:
 
     def _add_pins(self, network: Any) -> None:
         loads = _load_variables(network)
+        if not any(utility.co2 for utility in network.case.utilities):
+            network.utility_co2.fix(0)
         network.pins = pins = Block()
         pins.index_of_load = index = Set(initialize=[n for n, load in enumerate(loads) if not load.fixed])
         pins.load = Param(index, initialize=0.0, mutable=True)
-        pins.shortfall = Var(index, within=NonNegativeReals, initialize=0)
-        pins.surplus = Var(index, within=NonNegativeReals, initialize=0)
+        pins.shortfall = Var(index, bounds=(0, MOST_UNMET), initialize=0)
+        pins.surplus = Var(index, bounds=(0, MOST_UNMET), initialize=0)
         pins.supply = Constraint(
             index, rule=lambda _, n: loads[n] + pins.shortfall[n] - pins.surplus[n] == pins.load[n]
         )
@@ -79,12 +83,23 @@ class Probe:
         moved = sum((v / v.value - 1) ** 2 for v in live_variables(network) if v not in unknown)
         return network.exchanger_cost - self.penalty * unmet - STIFFNESS * moved == 0
 
-    def settle(self) -> None:
-        """Hold the streams that are not fixed where the last reading left them, and start from there."""
+    def settle(self, choices: Iterable[Choice], loads: Array) -> bool:
+        """Bring the streams that are not fixed to a feasible point, hold them there, and start from there.
+
+        The objective is left out meanwhile: with no exchangers to pay for, it may want heat without end.
+        """
+        goal, objective = self.model.hen_steam_goal, self.model.hen_steam_goal.expr
+        goal.set_value(sum(network.exchanger_cost for network in self.networks))
+        try:
+            if not any(self.read(choice, loads) for choice in choices):
+                return False
+        finally:
+            goal.set_value(objective)
         for network in self.networks:
             check_directions(network)
             network.pins.cost.set_value(self._pin_cost(network, ()))
         self._start = snapshot(self.model)
+        return True
 
     def failure(self) -> str:
         """What to say when no reading succeeds."""

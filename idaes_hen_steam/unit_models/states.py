@@ -71,33 +71,45 @@ def guess_like(state: StateBlockData, source: StateBlockData) -> None:
                 guess(member, given[name][index])
 
 
+def _present(state: StateBlockData, name: str) -> float:
+    """The value of a property, by the state's own `evaluate` if it has one; NaN if it has no value."""
+    if hasattr(type(state), "evaluate"):
+        return state.evaluate(name)
+    return value(getattr(state, name), exception=False) or math.nan
+
+
 def has_property(state: StateBlockData, name: str, target: float) -> bool:
     """Whether the property `name` is at `target` already, so that a costly search can be skipped."""
-    return math.isclose(value(getattr(state, name), exception=False) or math.nan, value(target), rel_tol=1e-9)
+    return math.isclose(_present(state, name), value(target), rel_tol=1e-9)
+
+
+def thermal_variable(state: StateBlockData) -> Var:
+    """The state variable that heat changes: an enthalpy, the temperature or an entropy."""
+    return _state_variable(state, _THERMAL)
 
 
 def guess_property(state: StateBlockData, name: str, target: float) -> None:
     """Heat or cool `state` at its pressure until the property `name` has the value `target`."""
-    variable, quantity, target = _state_variable(state, _THERMAL), getattr(state, name), value(target)
-    if variable.fixed or quantity is variable:
+    variable, target = thermal_variable(state), value(target)
+    if variable.fixed or name == variable.local_name:
         guess(variable, target)
         return
 
     def error(trial: float) -> float:
         guess(variable, trial)
-        return value(quantity) - target
+        return _present(state, name) - target
 
     # Where the secant method fails the old value stays, and the solver starts from there.
-    found = variable.value
+    found = start = variable.value
     with contextlib.suppress(RuntimeError, ArithmeticError, ValueError, TypeError), warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)
         found = float(newton(error, found, rtol=1e-10))
-    guess(variable, found)
+    guess(variable, found if math.isfinite(found) else start)
 
 
 def guess_isentropic(ideal: StateBlockData, inlet: StateBlockData, pressure: float) -> None:
     """Start `ideal` at this pressure and the entropy of `inlet`."""
-    entropy = value(inlet.entr_mol)
+    entropy = _present(inlet, "entr_mol")
     guess(ideal.pressure, pressure)
     if not has_property(ideal, "entr_mol", entropy):
         guess_property(ideal, "enth_mol", inlet.enth_mol)
@@ -108,7 +120,7 @@ def guess_steam_temperature(state: StateBlockData, temperature: float) -> None:
     """Start `state` as superheated steam at `temperature`."""
     if has_property(state, "temperature", temperature):
         return
-    if _state_variable(state, _THERMAL).local_name != "temperature" and hasattr(state, "enth_mol_sat_phase"):
+    if thermal_variable(state).local_name != "temperature" and hasattr(state, "enth_mol_sat_phase"):
         # Temperature is flat across the wet region, so the search must begin above it.
         guess_property(state, "enth_mol", 1.05 * value(state.enth_mol_sat_phase["Vap"]))
     guess_property(state, "temperature", temperature)
