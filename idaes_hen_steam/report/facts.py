@@ -154,6 +154,26 @@ class Facts:
         return heat_across_pinch(self.case, record, self.pinch) if self.pinch else {}
 
     @cached_property
+    def mixed_across_pinch(self) -> float:
+        """The kW that cross it where a branch that has passed the pinch joins one that has not."""
+        total = 0.0
+        for stream in self.case.streams if self.pinch else ():
+            above = self.heat_above_pinch(stream)
+            to_pinch = above if stream.kind == "hot" else stream.duty - above
+            for step in self.network.routes[stream.name]:
+                shares = [self.network.units[branch[0]].fraction(stream.name) for branch in step]
+                duties = [sum(self.network.units[index].duty for index in branch) for branch in step]
+                branches = zip([*shares, 1 - sum(shares)], [*duties, 0.0], strict=True)
+                apart = sum(max(share * to_pinch - duty, 0.0) for share, duty in branches)
+                to_pinch = max(to_pinch - sum(duties), 0.0)
+                total += apart - to_pinch
+        return total if total > 1e-3 else 0.0
+
+    @property
+    def all_across_pinch(self) -> float:
+        return sum(self.across_pinch.values()) + self.mixed_across_pinch
+
+    @cached_property
     def supplies(self) -> list[Supply]:
         """Hottest first. A steam level stands at the pressure that the design chose."""
         rows = utility_loads(self._case_at_chosen_pressures()).loads if self.case.streams else ()

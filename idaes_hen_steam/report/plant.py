@@ -133,7 +133,7 @@ class _Plant:
         )
 
     def _figures(self, piece: EquipmentState) -> list[str]:
-        lines = []
+        lines: list[str] = []
         if title_of(piece).lower() != piece.kind and piece.kind in ("boiler", "turbine", "compressor"):
             lines.append(piece.kind)
         if piece.origin != "case":

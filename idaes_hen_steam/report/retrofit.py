@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from idaes_hen_steam.case.existing import Existing, ExistingUnit
 from idaes_hen_steam.core.network import as_built, upstream_pairs
@@ -40,7 +40,7 @@ class Retrofit:
     def structure(self) -> Facts:
         """The existing network with no loads, for where it could not be rated."""
         network, names = as_built(self.after.case), list(self._old)
-        temperatures = dict.fromkeys(("hot_in", "hot_out", "cold_in", "cold_out"), 0.0)
+        temperatures: dict[str, Any] = dict.fromkeys(("hot_in", "hot_out", "cold_in", "cold_out"), 0.0)
         units = [
             Unit(name=old.name, area=old.area, **unit._asdict(), **temperatures)
             for old, unit in zip(self.existing.units, network.split_by_duty().units, strict=True)

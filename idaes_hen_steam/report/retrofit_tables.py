@@ -8,7 +8,7 @@ from idaes_hen_steam.report.table import Cell, Column, Table, figures, texts
 
 
 def economy(retrofit: Retrofit) -> Table:
-    rows = [
+    rows: list[Sequence[Cell]] = [
         ("Outcome", retrofit.headline, None),
         ("Changes", retrofit.changes, None),
         ("Saving in running cost", retrofit.saving, "$/y"),
@@ -46,7 +46,8 @@ def _quantities(facts: Facts) -> dict[str, float]:
     return {
         "Exchangers in use": len(record.units),
         "Heat recovered, kW": facts.duty("process"),
-        "Heat across the pinch, kW": sum(facts.across_pinch.values()),
+        "Heat across the pinch, kW": facts.all_across_pinch,
+        "Of that, where branches mix, kW": facts.mixed_across_pinch,
         **{f"{side.name} ({supply_type(side)}), kW": facts.load(side) for side in facts.utility_sides},
         "Power generated, kW": record.steam.power if record.steam else 0.0,
         "CO₂, t/y": record.co2 or 0.0,

@@ -80,7 +80,8 @@ def _network_summary(facts: Facts) -> list[Sequence[Cell]]:
         *rows,
         ("Pinch, hot streams", facts.pinch.hot, facts.degree),
         ("Pinch, cold streams", facts.pinch.cold, facts.degree),
-        ("Heat across the pinch", sum(facts.across_pinch.values()), "kW"),
+        ("Heat across the pinch", facts.all_across_pinch, "kW"),
+        *[("Of that, where branches mix", facts.mixed_across_pinch, "kW")] * bool(facts.mixed_across_pinch),
     ]
 
 
@@ -93,7 +94,7 @@ def performance(facts: Facts) -> Table:
         ("Exchangers", len(units), targets.fewest_units),
     ]
     if facts.pinch:
-        pairs.insert(3, ("Heat across the pinch, kW", sum(facts.across_pinch.values()), 0.0))
+        pairs.insert(3, ("Heat across the pinch, kW", facts.all_across_pinch, 0.0))
     columns = [Column("Quantity"), Column("Design", 0), Column("Target", 0), Column("Difference", 0)]
     rows = [(name, value, target, round(value - target, 2)) for name, value, target in pairs]
     return Table("Targets", columns, rows if facts.case.streams else [])

@@ -95,9 +95,12 @@ class Study:
     def _announce(self, lead: str, point: Point) -> None:
         status, design, _ = point.outcome
         result = f"{design.total_annual_cost:,.0f} $/y" if design else status
-        source = f", found at {carried_from(design)}" if design and carried_from(design) else ""
+        if design and design.record.co2:
+            result += f", {design.record.co2:,.0f} t/y of CO2"
+        if design and (source := carried_from(design)):
+            result += f", found at {source}"
         if self.progress:
-            self.progress(f"{lead} {point.label}: {result}{source}")
+            self.progress(f"{lead} {point.label}: {result}")
 
 
 @contextmanager

@@ -66,3 +66,17 @@ def test_a_network_that_cannot_run_is_drawn_and_has_no_saving(tmp_path):
     page, sheets = written(retrofit_design(rated=False), tmp_path)
     assert "cannot bring every stream to its target" in page and "F1: Oil to A, 1.0 m²" in page
     assert "Before and after" not in sheets and "Payback" not in sheets["Retrofit"]
+
+
+def test_heat_across_the_pinch_counts_mixing_and_is_the_utility_above_its_target(tmp_path):
+    """Half of H leaves K1 at 180 - 480 / 5 = 84 °C, and takes 30 kW from the bypass to get back to 90 °C."""
+    rows = [
+        ("K1", "H", "Water", 480, {"hot_fraction": 0.5}),
+        ("K2", "H", "Water", 720),
+        ("F1", "Oil", "A", 630),
+        ("F2", "Oil", "B", 360),
+    ]
+    routes = {"H": [{"split": [["K1"]]}, "K2"], "A": ["F1"], "B": ["F2"]}
+    figures = column(written(routed(retrofit_design().case, rows, routes), tmp_path)[1]["Summary"], "Value")
+    assert figures["Of that, where branches mix"] == pytest.approx(30)
+    assert figures["Heat across the pinch"] == pytest.approx(990 - 90)
