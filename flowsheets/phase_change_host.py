@@ -33,6 +33,7 @@ CASE = {
         {"name": "steam", "kind": "hot", "t_supply": 430, "t_target": 430, "price": 200},
         {"name": "water", "kind": "cold", "t_supply": 288, "t_target": 298, "price": 20},
     ],
+    "network": {"stages": 2},
     "exchangers": {"process": LAW, "heater": LAW, "cooler": LAW},
 }
 

@@ -20,7 +20,7 @@ from idaes.core.util.initialization import propagate_state
 from idaes.models.unit_models import Flash, Heater, Mixer, MomentumMixingType, Separator
 from pyomo.environ import Objective, TransformationFactory, value
 from pyomo.network import Arc
-from small_cases import ROOT, small_case, stream, with_steam
+from small_cases import ROOT, small_case, stream, three_streams
 
 from idaes_hen_steam import Design, build_flowsheet, load_case, synthesize
 from idaes_hen_steam.flowsheet.tracing_path import SolutionPath, TraceError
@@ -156,8 +156,8 @@ def test_a_stream_that_cannot_be_traced_is_named_and_fails_the_audit(monkeypatch
 
 
 def test_a_case_and_its_model_give_one_answer():
-    from_case = synthesize(with_steam(), workers=1)
-    from_model = synthesize(build_flowsheet(with_steam()), workers=1)
+    from_case = synthesize(three_streams(), workers=1)
+    from_model = synthesize(build_flowsheet(three_streams()), workers=1)
     assert from_model.total_annual_cost == pytest.approx(from_case.total_annual_cost, rel=5e-4)
 
 
