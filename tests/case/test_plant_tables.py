@@ -51,6 +51,11 @@ def test_an_approach_is_a_difference_in_the_unit_of_the_temperatures(read):
     assert read("Stream,Ts (°F),Tt,CP,dT cont\nA,250,40,15,9").streams[0].approach == pytest.approx(5)
 
 
+def test_a_row_of_units_may_be_for_optional_columns_alone(read):
+    (stream,) = read("Stream,Ts,Tt,CP,h,dT cont\n,,,,W/m2K,°F\nA,250,40,3,500,9").streams
+    assert (stream.h, stream.approach) == pytest.approx((0.5, 5))
+
+
 def test_in_may_lead_to_a_unit(read):
     (stream,) = read("Stream,Ts,Tt,Enthalpy in MW,h in W/m2K\nA,250,40,3,500").streams
     assert (stream.duty, stream.h) == (3000, 0.5)
@@ -184,6 +189,7 @@ def test_a_latent_heat_gives_the_duty_at_one_temperature(read):
         "Stream,T_start,T_target,Q_dot\nA,250,40,3150\nB,20,180,3200",
         "Stream,Supply temperature,Target temperature,Heat capacity flow rate,Heat load\n,θs,Tt,CP,ΔH\n"
         "[-],[K],[K],[MW/K],[MW]\nA,523.15,313.15,0.015,3.15\nB,293.15,453.15,0.02,3.2",
+        "Stream,Supply,Target,Duty\n,Ts,Tt,Φ\nA,250,40,3150\nB,20,180,3200",
         "Stream,Supply,Target,Duty\n,K,K,MW\n,Ts,Tt,Q\nA,523.15,313.15,3.15\nB,293.15,453.15,3.2",
         "Stream,Supply,Target,Duty\n,Ts (K),Tt (K),Q (MW)\nA,523.15,313.15,3.15\nB,293.15,453.15,3.2",
         "Stream,Ts,Tt,CP,Ts*,Tt*,ΔT,Hours,Qty\nA,250,40,15,245,35,210,8000,1\nB,20,180,20,25,185,-160,8000,1",

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise, zip_longest
 
 from idaes_hen_steam.case import units
-from idaes_hen_steam.case.tables.columns import is_header, roles_in
+from idaes_hen_steam.case.tables.columns import BASES, is_header, roles_in
 from idaes_hen_steam.case.tables.numerals import is_blank, parse
 from idaes_hen_steam.case.tables.sheets import DEEPEST_HEADER, Row, Sheet
 from idaes_hen_steam.case.tables.vocabulary import ASIDES, HEAT, STREAMS, TEMPERATURES, read_marks
@@ -94,7 +94,7 @@ def _header(above: Row | None, words: list[str]) -> list[str] | None:
 def _continued(labels: list[str], words: list[str]) -> list[str] | None:
     """The longer labels, if this row goes on with the header as a row of units or of symbols does."""
     pairs = list(zip_longest(labels, words, fillvalue=""))
-    figures = (*TEMPERATURES, "temperature", "cp", "duty")
+    figures = (*TEMPERATURES, "temperature", *BASES)
     under = [(label, word) for label, word in pairs if STREAMS.role(label) in figures]
     if all(is_blank(word) for _, word in under) or any(parse(word) for _, word in under):
         return None
@@ -106,7 +106,9 @@ def _continued(labels: list[str], words: list[str]) -> list[str] | None:
 def _is_symbol(label: str, word: str) -> bool:
     """Whether `word` only names the quantity again, as "Ts" does under "Supply temperature"."""
     upper, lower = STREAMS.read(label), STREAMS.read(word)
-    return bool(upper and lower and set(upper.roles) & set(lower.roles) and not units.is_unit(word))
+    if not (upper and lower and set(upper.roles) & set(lower.roles)):
+        return False
+    return not (word[:1] in "Ww" and lower.unit)  # "W/K" is a unit, and not the symbol W in kelvin.
 
 
 def _joined(label: str, word: str, among_symbols: bool) -> str:
@@ -114,7 +116,7 @@ def _joined(label: str, word: str, among_symbols: bool) -> str:
         return label
     joined, heading, own = f"{label} {word}".strip(), STREAMS.read(label), STREAMS.read(word)
     if among_symbols and heading:
-        if unit := own.unit if own else word * units.is_unit(word.strip("[]")):
+        if unit := own.unit if own and _is_symbol(label, word) else word * units.is_unit(word.strip("[]")):
             return label if heading.unit else f"{label} ({unit.strip('[]')})"
         return label
     if STREAMS.read(joined):
