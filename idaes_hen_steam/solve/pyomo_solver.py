@@ -10,7 +10,6 @@ from pyomo.environ import Objective, SolverFactory, value
 from pyomo.opt import SolverResults, SolverStatus, TerminationCondition
 
 from idaes_hen_steam.errors import AuditError, InfeasibleError, InputError, NoDesignFound, OutOfTime
-from idaes_hen_steam.solve.synthesis import synthesize
 
 _OPTIONS = ("time_limit", "seed", "workers", "search", "nlp_solver", "mip_solver", "progress")
 _FAILURES = {
@@ -53,6 +52,8 @@ class HenSteamSolver:
         self, model: Any, tee: bool = False, options: dict[str, Any] | None = None, **more: Any
     ) -> SolverResults:
         """The model receives the solution. `tee` prints the progress."""
+        from idaes_hen_steam.solve.synthesis import synthesize  # Registering the solver must stay quick.
+
         given = {**self.options, **(options or {}), **more}
         if "timelimit" in given:
             given["time_limit"] = given.pop("timelimit")

@@ -28,14 +28,13 @@ def unsplit(design):
     ("rule", "holds"),
     [
         ({"max_branches": 1}, unsplit),
-        ({"max_units": 3}, lambda design: len(design.units) == 3),
         ({"min_duty": 350}, lambda design: design.units.duty.min() >= 350 - 1e-3),
         (
             {"required_matches": [["H", "water"]], "min_duty": 90},
             lambda design: ("H", "water") in pairs(design),
         ),
     ],
-    ids=["branches", "units", "duty", "required"],
+    ids=["branches", "duty", "required"],
 )
 def test_a_rule_is_obeyed_with_and_without_the_search(rule, holds, search, unruled):
     assert not holds(unruled) and holds(synthesize(three_streams(**rule), workers=1, search=search))
@@ -44,6 +43,13 @@ def test_a_rule_is_obeyed_with_and_without_the_search(rule, holds, search, unrul
 @pytest.fixture(scope="module")
 def unruled():
     return synthesize(three_streams(), workers=1)
+
+
+@pytest.mark.parametrize("search", [True, False])
+def test_fewer_units_are_built_where_the_case_limits_them(search):
+    """Recovering the 700 kW that can be takes a heater and a cooler too."""
+    case = small_case([stream("H", 150, 50, 10), stream("C", 70, 170, 10)], stages=1, max_units=2)
+    assert set(pairs(synthesize(case, workers=1, search=search))) == {("oil", "C"), ("H", "water")}
 
 
 def test_a_large_exchanger_is_several_shells_and_crossing_zones_costs_piping():
@@ -85,7 +91,9 @@ def test_a_users_constraint_that_the_best_network_breaks_is_obeyed(constrain):
 
 
 def test_a_constraint_on_a_total_leaves_the_network_open():
-    m = build_flowsheet(small_case(PAIR), candidates=())
+    m = build_flowsheet(
+        small_case(PAIR, stages=1, heater_placement="ends", cooler_placement="ends"), candidates=()
+    )
     m.budget = Constraint(expr=m.fs.network.exchanger_cost <= 18_000)
     design = synthesize(m, workers=1)
     assert design.costs["exchangers"] == pytest.approx(18_000, rel=1e-4) and len(design.units) == 3
