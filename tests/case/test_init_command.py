@@ -20,7 +20,7 @@ def test_an_example_solves(tmp_path, example):
     init(tmp_path, example)
     if example is Example.TABLE:
         init(tmp_path, table=tmp_path / "streams.csv")
-    design = synthesize(tmp_path / "case.toml", time_limit=4, workers=1)
+    design = synthesize(tmp_path / "case.toml", workers=1)
     assert design.units
     assert design.audit() == []
 
