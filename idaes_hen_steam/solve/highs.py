@@ -10,7 +10,8 @@ from typing import Any
 
 import highspy
 import numpy as np
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
+from pyomo.environ import Constraint, Objective
+from pyomo.repn import generate_standard_repn
 
 # Seconds between looks at `give_up`, and for HiGHS to notice that it should stop.
 _POLL, _PARTING = 0.05, 0.5
@@ -18,31 +19,55 @@ _POLL, _PARTING = 0.05, 0.5
 
 def solve_with_highs(model: Any, options: dict[str, Any], give_up: Callable[[], bool]) -> bool:
     """Load the best solution found into the model, if there is one."""
-    form = LinearStandardFormCompiler().write(model, mixed_form=True)
-    columns, matrix, rhs = form.columns, form.A.tocsr(), np.array(form.rhs, dtype=float)
-    # The compiler's bound type is 0 for an equation, 1 for at most and -1 for at least.
-    kinds = np.array([row.bound_type for row in form.rows])
-    bounds = np.array([variable.bounds for variable in columns], dtype=float).reshape(-1, 2)
-    everything = np.arange(len(columns), dtype=np.int32)
     highs = highspy.Highs()
     highs.silent()
     for name, setting in options.items():
         highs.setOptionValue(name, setting)
-    lower, upper = (
-        np.where(np.isnan(bounds[:, n]), end, bounds[:, n]) for n, end in enumerate((-math.inf, math.inf))
-    )
-    highs.addVars(len(columns), lower, upper)
-    highs.changeColsCost(len(columns), everything, form.c.toarray()[0])
-    highs.changeColsIntegrality(
-        len(columns), everything, np.array([v.is_integer() for v in columns], np.uint8)
-    )
-    low, high = np.where(kinds <= 0, rhs, -math.inf), np.where(kinds >= 0, rhs, math.inf)
-    highs.addRows(len(rhs), low, high, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
+    variables = _load(highs, model)
     if not _run(highs, give_up) or highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
         return False
-    for variable, number in zip(columns, highs.getSolution().col_value, strict=True):
+    for variable, number in zip(variables, highs.getSolution().col_value, strict=True):
         variable.set_value(number, skip_validation=True)
     return True
+
+
+def _load(highs: highspy.Highs, model: Any) -> list[Any]:
+    """Returns the variable of each column. Pyomo's own compiler takes some fixed variables for free ones."""
+    columns: dict[int, tuple[int, Any]] = {}
+
+    def linear(expression: Any, name: Any) -> tuple[list[int], Any]:
+        form = generate_standard_repn(expression, quadratic=False)
+        if not form.is_linear():
+            raise ValueError(f"{name} is not linear")
+        return [columns.setdefault(id(v), (len(columns), v))[0] for v in form.linear_vars], form
+
+    objective = next(model.component_data_objects(Objective, active=True))
+    priced, cost = linear(int(objective.sense) * objective.expr, objective)
+    starts, indices, weights, limits = [], [], [], []
+    for row in model.component_data_objects(Constraint, active=True):
+        low, body, high = row.to_bounded_expression(evaluate_bounds=True)
+        own, form = linear(body, row)
+        starts.append(len(indices))
+        indices += own
+        weights += form.linear_coefs
+        limits.append([end - form.constant for end in _as_numbers(low, high)])
+    variables = [variable for _, variable in columns.values()]
+    count, kinds = len(variables), np.array([variable.is_integer() for variable in variables], np.uint8)
+    highs.addVars(count, *_by_end([_as_numbers(*variable.bounds) for variable in variables]))
+    highs.changeColsCost(len(priced), np.array(priced, np.int32), np.array(cost.linear_coefs, float))
+    highs.changeObjectiveOffset(cost.constant)
+    highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), kinds)
+    matrix = np.array(starts, np.int32), np.array(indices, np.int32), np.array(weights, float)
+    highs.addRows(len(starts), *_by_end(limits), len(indices), *matrix)
+    return variables
+
+
+def _as_numbers(low: float | None, high: float | None) -> list[float]:
+    return [-math.inf if low is None else low, math.inf if high is None else high]
+
+
+def _by_end(pairs: list[list[float]]) -> list[np.ndarray]:
+    return [np.ascontiguousarray(column) for column in np.array(pairs, float).reshape(-1, 2).T]
 
 
 def _run(highs: highspy.Highs, give_up: Callable[[], bool]) -> bool:

@@ -135,6 +135,19 @@ def test_a_solver_that_breaks_down_is_reported_with_the_design():
     assert "MILP solver 'expiring' failed: the licence has expired" in warning
 
 
+def test_a_fixed_member_of_an_indexed_variable_is_a_constant_to_highs():
+    model = knapsack()
+    model.size = Var(["free", "fixed"], bounds=(0, 9))
+    model.size["fixed"].fix(2)
+    model.first = Constraint(expr=model.size["free"] >= 1)
+    model.second = Constraint(expr=model.take[1] / model.size["fixed"] <= 0.4)
+    assert solve_with_highs(model, {}, lambda: False) and [take.value for take in model.take.values()] == [
+        1,
+        0,
+        0,
+    ]
+
+
 def test_highs_is_given_up_when_the_time_is_over():
     """A market split problem, which no solver finishes in hours."""
     rng, model = random.Random(0), ConcreteModel()
