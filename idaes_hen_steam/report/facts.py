@@ -149,9 +149,10 @@ class Facts:
 
     @cached_property
     def across_pinch(self) -> dict[str, float]:
-        routes = self.network.named_routes([unit.name for unit in self.record.units])
-        record = self.record.model_copy(update={"routes": routes})
-        return heat_across_pinch(self.case, record, self.pinch) if self.pinch else {}
+        try:
+            return heat_across_pinch(self.case, self.record, self.pinch) if self.pinch else {}
+        except KeyError:  # A route names a unit that the design lacks, and the audit says so.
+            return {}
 
     @cached_property
     def mixed_across_pinch(self) -> float:

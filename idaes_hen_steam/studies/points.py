@@ -75,8 +75,8 @@ class Point:
 
     def finish(self, outcome: Outcome) -> None:
         """Store the design, with its case so that `check` and `report` can open it."""
-        if outcome.design and self.case and self.folder:
-            case_file = tomli_w.dumps(self.case.model_dump(mode="json", exclude_none=True))
+        if outcome.design and self.folder:
+            case_file = tomli_w.dumps(outcome.design.case.model_dump(mode="json", exclude_none=True))
             try:
                 with uninterrupted():
                     remove_outdated(self.folder / PAGE_FILE, self.folder / WORKBOOK_FILE)

@@ -14,7 +14,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from idaes_hen_steam.case import Case
+from idaes_hen_steam.case import Case, override
 from idaes_hen_steam.case.steam import Carbon
 from idaes_hen_steam.design.record import DesignRecord
 from idaes_hen_steam.design.result import Design
@@ -193,7 +193,9 @@ def _design(case: Case, settings: dict[str, Any], carbon_price: float | None) ->
         if carbon_price is None:
             return Outcome("designed", _synthesize(case, **settings))
         steered = case.model_copy(update={"carbon": Carbon(price=carbon_price)})
-        design = Design(case, _costed_for(case, _synthesize(steered, **settings).record))
+        record = _costed_for(case, _synthesize(steered, **settings).record)
+        # Its plant is the cheapest only under a limit, so that is the case that is stored with it.
+        design = Design(override(case, "carbon.limit", record.co2 or 0.0), record)
         if faults := design.audit():
             raise AuditError("; ".join(faults))
         return Outcome("designed", design)

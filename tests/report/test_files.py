@@ -78,13 +78,13 @@ def test_bound_warnings_added_units_and_alternatives_are_reported(tmp_path):
         changed(
             design,
             alternatives=[complete(design.case, matches, 1), changed(design, total_annual_cost=1)],
-            lower_bound=0.75 * design.total_annual_cost,
+            lower_bound=0.25 * design.total_annual_cost,
             warnings=["H is far from linear"],
             added_units=[AddedUnit(name="Heat pump", built=False, annual_cost=0, results={"Lift": 12.5})],
         ),
         tmp_path,
     )
-    assert all(text in page for text in ("Audit passed", "gap 25.0%", "H is far from linear", "Heat pump"))
+    assert all(text in page for text in ("Audit passed", "gap 75.0%", "H is far from linear", "Heat pump"))
     assert "not proved optimal" in page
     first, second = sheets["Alternatives"].values()
     assert (first["Audit"], first["Matches lost"], second["Audit"]) == (

@@ -71,6 +71,7 @@ def test_front_runs_from_the_cheapest_design_to_the_least_co2(tmp_path, monkeypa
     assert (tmp_path / "front.csv").read_text().startswith("carbon.limit,status,co2,total_annual_cost")
     stored = list(tmp_path.glob("*/design.json"))
     assert len(stored) == 4 + 1
+    assert load_case(next(tmp_path.glob("at_least_co2_*/case.toml"))).carbon.limit == 500
     for path in stored:
         check(path.with_name("case.toml"), path)
 
