@@ -21,7 +21,7 @@ def test_an_example_solves(tmp_path, example):
     if example is Example.TABLE:
         init(tmp_path, table=tmp_path / "streams.csv")
     design = synthesize(tmp_path / "case.toml", workers=1)
-    assert design.units
+    assert not design.units.empty
     assert design.audit() == []
 
 
