@@ -23,6 +23,8 @@ BOILER, TURBINE, DEAERATOR = "boiler", "turbine", "deaerator"
 _MOST_STATED_FLOW = 2000.0
 # Allows for sprays, drains and the deaerator's steam on top of what is delivered.
 _FLOW_MARGIN = 3.0
+# Steam that is compressed and let down again turns power into heat, a little each time round.
+_MOST_ROUNDS = 30.0
 
 
 @dataclass(frozen=True)
@@ -120,7 +122,10 @@ class Plant:
                 water.saturated_liquid(unit.pressure) for unit in (steam.deaerator, steam.condenser)
             )
             exhaust = max(water.saturated_liquid(top) - feed, 0) / (feed - cold)
-        return _FLOW_MARGIN * (1 + exhaust) * delivered + 1.0
+        limit = _FLOW_MARGIN * (1 + exhaust) * delivered + 1.0
+        if steam.compressors and (steam.let_down or steam.turbines):
+            return max(limit, min(_MOST_ROUNDS * limit, _MOST_STATED_FLOW))
+        return limit
 
 
 def _limits(table: Piece, switch: str | None) -> dict[str, Any]:

@@ -25,6 +25,8 @@ from idaes_hen_steam.unit_models.scaling import MagnitudeScaler
 HenSteamCosting: type
 
 _ADDED = "added_units"
+# $/y. About what the trickle through equipment that is not built can cost.
+_SPECK = 2.0
 _TONNES_A_YEAR = units.tonne / units.year
 
 
@@ -164,8 +166,15 @@ class HenSteamCostingData(FlowsheetCostingBlockData):
         """The present costs by category, in $ a year."""
         amounts = {category: value(cost) for category, cost in self.annual_cost.items()}
         # Flows that are zero to a solver's tolerance leave specks of cost, of either sign.
-        speck = 1e-7 * sum(map(abs, amounts.values()))
-        return Costs(**{category: amount for category, amount in amounts.items() if abs(amount) > speck})
+        speck = max(1e-7 * sum(map(abs, amounts.values())), _SPECK)
+        signed = {"utilities", _ADDED}
+        return Costs(
+            **{
+                item: cost
+                for item, cost in amounts.items()
+                if (abs(cost) if item in signed else cost) > speck
+            }
+        )
 
     def added_units(self) -> tuple[AddedUnit, ...]:
         """The units that users costed, each with the figures of its `report()` if it is built."""

@@ -151,6 +151,15 @@ def test_a_carbon_limit_shares_the_load_between_a_cheap_and_a_clean_boiler():
     assert found.steam.levels[0].marginal_cost == near((enthalpy(3) - FEED) / 0.8 * 8 * 50 / TONNES)
 
 
+def test_a_plant_with_nothing_to_do_costs_nothing():
+    level = {"name": "LPS", "pressure": 3, "export_price": 1, "max_export": 1}
+    found, rows = results(
+        site_case(levels=[level], boiler=BOILER, let_down=True, boilers=[GAS | {"level": "LPS"}])
+    )
+    assert set(found.costs.model_dump().values()) == {0}
+    assert not any(row.built for row in rows.values())
+
+
 @st.composite
 def sites(draw):
     bars = sorted(draw(st.lists(st.integers(2, 55), min_size=2, max_size=3, unique=True)), reverse=True)

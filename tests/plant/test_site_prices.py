@@ -93,6 +93,20 @@ def test_sales_that_pay_without_end_need_a_limit():
     assert limited.nearest_operation(np.zeros(3)).flow("gas") == pytest.approx(300)
 
 
+def test_a_compressor_and_a_valve_can_raise_steam_from_power_alone():
+    lift = COMPRESSOR | {"inlet": "LPS", "outlet": "MPS"}
+    case = site_case(
+        levels=[LEVELS[0] | {"pressure": 4}, LEVELS[1]],
+        compressors=[lift],
+        let_down=True,
+        power={"buy_price": 0.01},
+    )
+    heat = 2 * (enthalpy(3, "Q", 1) - enthalpy(1.5, "Q", 0))
+    assert PlantPrices(load_case(case)).nearest_operation(np.zeros(5)).cost == pytest.approx(
+        80 * heat / 0.9, rel=1e-4
+    )
+
+
 def offered_cost(offer, loads):
     def plane(t):
         return t.offset + np.dot(t.prices, loads.used) + np.dot(t.raised, loads.raised) + t.co2 * loads.co2
