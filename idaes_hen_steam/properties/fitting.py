@@ -55,7 +55,7 @@ def _fit_saturation(bubble: States, dew: States) -> Saturation:
     sides = {"Liq": bubble, "Vap": dew}
     return Saturation(
         temperature=Curve.fit(root, bubble.temperature, 12),
-        inverse_temperature=Curve.fit(root, 1 / bubble.temperature, 12),
+        inverse_temperature=Curve.fit(root, 1 / bubble.temperature, 16),
         enthalpy={phase: Curve.fit(root, side.enthalpy, 14) for phase, side in sides.items()},
         entropy={phase: Curve.fit(root, side.entropy, 14) for phase, side in sides.items()},
     )
@@ -88,12 +88,12 @@ def _fit_vapor(states: States, dew: States) -> Vapor:
             dict(enumerate([12, 10, 8, 7, 6, 5, 4, 3], start=1)),
         ),
         # At constant pressure ds = dh / T, so the departure starts at the second power
-        # and entropy has no kink at the dew point.
+        # and entropy has no kink at the dew point. A compressor with a small lift needs this many terms.
         entropy_departure=Surface.fit(
             superheat,
             root,
             states.entropy - dew.entropy - excess / dew.temperature,
-            dict(enumerate([10, 8, 6, 5, 3, 2], start=2)),
+            dict(enumerate([12, 10, 9, 8, 7, 6, 5, 4, 3], start=2)),
         ),
         pressure_volume=Surface.fit(
             superheat, root, states.pressure * states.volume, dict(enumerate([9, 7, 6, 5, 4]))

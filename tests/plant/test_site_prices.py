@@ -71,6 +71,14 @@ def test_water_in_plain_numbers_agrees_with_coolprop(bar, superheat, ratio):
     assert water.saturated_liquid(bar) == pytest.approx(enthalpy(bar, "Q", 0), abs=0.02)
 
 
+@pytest.mark.parametrize(("inlet", "outlet"), [(0.7, 1.2), (3, 4), (10, 14), (40, 60)])
+def test_a_small_lift_is_accurate_enough_to_price_a_compressor(inlet, outlet):
+    ideal = enthalpy(outlet, "S", PropsSI("S", "P", inlet * 1e5, "Q", 1, "Water")) - enthalpy(inlet, "Q", 1)
+    assert water.isentropic_change(inlet, water.saturated_vapour(inlet), outlet) == pytest.approx(
+        ideal, rel=5e-5
+    )
+
+
 def test_a_level_that_cannot_be_supplied_is_named_with_its_shortfall():
     # Its condensate is hotter than the deaerator, so that takes no steam.
     with pytest.raises(InfeasibleError, match=r"LPS falls short of steam by 0\.5 kg/s"):
