@@ -14,7 +14,7 @@ import typer
 from idaes_hen_steam.errors import InputError
 
 # Seconds kept back from the time limit for starting Python, writing the results and exiting.
-_CLOSING, _CLOSING_PER_STREAM = 1.5, 0.015
+_CLOSING, _CLOSING_PER_POINT = 1.0, 0.008
 
 
 def solve(
@@ -61,7 +61,7 @@ def solve(
             load_for_water()
 
         if time_limit is not None:
-            closing = _CLOSING + _CLOSING_PER_STREAM * len(problem.streams)
+            closing = _CLOSING + _CLOSING_PER_POINT * sum(min(len(s.points), 8) for s in problem.streams)
             time_limit = max(time_limit - (time.monotonic() - started) - closing, 1e-3)
         design = synthesize(
             problem,

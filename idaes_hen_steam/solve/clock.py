@@ -11,7 +11,8 @@ from typing import Any
 
 # A run that has no design yet when its time is up may take this much longer (s) to finish its first.
 GRACE = 4.0
-GRACE_AFTER_INTERRUPT = 30.0
+# The same once the search has a network, or a signal asks for the best so far: that work must not be lost.
+LONG_GRACE = 30.0
 OUT_OF_TIME = "No design was found in the time allowed. Allow more, or set no limit."
 
 
@@ -24,7 +25,7 @@ class Clock:
         self.seconds = seconds if seconds != math.inf else None
         self.deadline = math.inf if seconds is None else time.monotonic() + seconds
         self._interrupted_at = math.inf
-        self.has_design = False
+        self.has_design = self.has_network = False
 
     @property
     def interrupted(self) -> bool:
@@ -41,7 +42,7 @@ class Clock:
         """The time that a solver may take now."""
         if self.has_design:
             return self.remaining()
-        return self.remaining() + (GRACE_AFTER_INTERRUPT if self.interrupted else GRACE)
+        return self.remaining() + (LONG_GRACE if self.interrupted or self.has_network else GRACE)
 
     @contextmanager
     def portion(self, share: float) -> Iterator[None]:

@@ -150,6 +150,8 @@ class Strategy:
         """The trials, and the first one's cost. `seconds` are for the search and GDPopt together."""
         clock, workspace = self._clock, self._workspace
         spare = clock.remaining() - seconds if clock.is_limited else 0.0
+        if searches:
+            searches.stop()
         copying, each = self._build_times() if clock.is_limited else (0.0, 0.0)
 
         def reserve(exchangers: int) -> float:
@@ -172,21 +174,22 @@ class Strategy:
             searches = Searches(spaces, self._pricing, self._settings.seed, self._settings.workers, budget)
         searches.run(go_on)
         self._report(f"Searched {searches.moves:,} moves", None)
+        clock.has_network = True
         rows = searches.proposals(CONSTRAINED_TRIALS)
         self._last_loads = [proposal.loads for proposal in rows[0]]
         return [from_proposals(workspace, row) for row in rows], sum(proposal.cost for proposal in rows[0])
 
     def _build_times(self) -> tuple[float, float]:
         """Seconds to copy the flowsheet, and to add one exchanger, by a trial on this machine."""
-        started = time.thread_time()
+        started = time.monotonic()
         trial = networks_of(self._workspace.bare())[0]
-        copied = time.thread_time()
+        copied = time.monotonic()
         if not trial.case.existing:
             matches = zip(range(6), trial.matches, strict=False)
             stages = trial.stages.value
             trial.set_candidates((m.hot.name, m.cold.name, m.positions(stages)[0]) for _, m in matches)
         corners = max((len(shape.heat) for shape in trial.shapes.values()), default=2)
-        each = (time.thread_time() - copied) / len(trial.candidates) if trial.candidates else 0.01
+        each = (time.monotonic() - copied) / len(trial.candidates) if trial.candidates else 0.01
         return copied - started, each * (1 + (corners - 2) / 8)
 
     def _solve(self, trials: Sequence[Trial], patience: int, **options: Any) -> None:
