@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from idaes_hen_steam.case import limits
 from idaes_hen_steam.case.steam import CONDENSER, Steam
@@ -97,7 +97,11 @@ def _turbine_faults(steam: Steam) -> Iterator[str]:
 
 
 def _machine_faults(steam: Steam) -> Iterator[str]:
-    tables = {"boilers": steam.boilers, "turbines": steam.turbines, "compressors": steam.compressors}
+    tables: dict[str, tuple[Any, ...]] = {
+        "boilers": steam.boilers,
+        "turbines": steam.turbines,
+        "compressors": steam.compressors,
+    }
     names = [row.name for rows in tables.values() for row in rows]
     if len(names) > MAX_MACHINES:
         yield f"steam: there are {len(names)} boilers, turbines and compressors; the limit is {MAX_MACHINES}"

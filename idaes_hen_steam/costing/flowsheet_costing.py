@@ -77,8 +77,8 @@ class HenSteamCostingData(FlowsheetCostingBlockData):
     def set_carbon(self, carbon: Carbon) -> None:
         """Apply a case's price and limit to all the CO2 that this block counts."""
         self.carbon_price.set_value(carbon.price)
-        if carbon.limit is not None and self.component("carbon_limit") is not None:
-            self.carbon_limit.set_value(min(carbon.limit, self.carbon_limit.value))
+        if carbon.limit is not None and (earlier := self.component("carbon_limit")) is not None:
+            earlier.set_value(min(carbon.limit, earlier.value))
         elif carbon.limit is not None:
             self.carbon_limit = Param(
                 initialize=carbon.limit, mutable=True, units=_TONNES_A_YEAR, doc="Of CO2"

@@ -190,9 +190,9 @@ def plant_state(plant: Block) -> SteamState:
     rows += [row for level in plant.levels for row in _header_rows(plant, level) if row.flow]
     balance = _power_balance(plant, rows)
     boiler, condenser = own.get("boiler"), own.get("condenser")
-    figures = {}
+    figures: dict[str, Any] = {}
     if deaerator := own.get("deaerator"):
-        heating = {port.level: port.flow for port in deaerator.ports if port.node == "header"}
+        heating = {port.level: port.flow for port in deaerator.ports if port.node == "header" and port.level}
         figures["deaerator_steam_flow"] = sum(
             flow * _shares(plant, level)[0] for level, flow in heating.items()
         )

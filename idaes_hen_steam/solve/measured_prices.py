@@ -159,7 +159,9 @@ class MeasuredPrices:
         shift = unloaded.cost - unloaded.penalty - scale * self._envelope.cost(idle)
         plans = tuple(
             tuple(
-                Plane(shift + scale * (offset + slopes @ idle), scale * slopes[part]).tariff(0.1 * PENALTY)
+                Plane(shift + scale * float(offset + slopes @ idle), scale * slopes[part]).tariff(
+                    0.1 * PENALTY
+                )
                 for offset, slopes in plan.planes
             )
             for plan in self._envelope.plans

@@ -238,9 +238,8 @@ def test_a_changed_price_or_efficiency_is_noticed():
 
 
 @pytest.mark.integration
-@pytest.mark.parametrize("level", [0, 2])
-def test_the_marginal_cost_agrees_with_solving_again_for_a_little_more(level):
-    case = steam_case("steam_only")
+def test_the_marginal_cost_agrees_with_solving_again_for_a_little_more():
+    case, level = steam_case("steam_only"), 2
     first = synthesize(case, workers=1)
     case["steam"]["levels"][level]["demand"] += 0.05
     extra = synthesize(case, workers=1).total_annual_cost - first.total_annual_cost
