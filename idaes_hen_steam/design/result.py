@@ -109,8 +109,8 @@ class Design:
 def _with_host_streams(case: Case, record: DesignRecord) -> Case:
     """The case, with the streams that a flowsheet supplied or changed as the design had them."""
     rows = {stream.name: stream.model_dump(exclude_none=True) for stream in case.streams}
-    stored = {row.get("name"): row for row in record.host_streams}
-    if all(rows.get(str(name)) == row for name, row in stored.items()):
+    stored = {str(row.get("name")): row for row in record.host_streams}
+    if all(rows.get(name) == row for name, row in stored.items()):
         return case
     try:
         return load_case(case, streams=list({**rows, **stored}.values()))

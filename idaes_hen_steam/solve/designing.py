@@ -31,6 +31,7 @@ CHANGED = "The steam plant or the costs are not those that the case describes."
 RATING_SHARE = 0.3
 
 Bound = tuple[float | None, str | None]
+NO_BOUND: Bound = (None, None)
 
 
 def design_flowsheet(problem: Any, clock: Clock, settings: Settings, ahead: HeadStart | None) -> Design:
@@ -47,29 +48,33 @@ def design_flowsheet(problem: Any, clock: Clock, settings: Settings, ahead: Head
     standing = [ratings.of(network.current_case()) for network in workspace.networks]
     solutions = strategy.solve(ahead.searches if ahead else None, standing)
     warnings = [*strategy.warnings, *solvers.failures, *[INTERRUPTED] * clock.interrupted]
-    designs = []
-    for index, bound in enumerate(bounds):
-        case, best = solutions[0].cases[index], solutions[0].records[index]
-        if case.existing:
-            rated = solutions[0] if case.existing.max_changes == 0 else ratings.of(case)
-            before = rated and _finished(
-                case, rated.records[index * (rated is solutions[0])], (None, None), []
-            )
-            best = best.model_copy(update={"before": before})
-        others = (
-            Design(s.cases[index], _finished(case, s.records[index], bound, warnings)) for s in solutions[1:]
-        )
-        designs.append(Design(case, _finished(case, best, bound, warnings), others))
-        for name in best.unchecked:
-            _log.warning(
-                f"{name} could not be traced on its property package, so its exchangers are unchecked."
-            )
+    designs = [_design(solutions, index, bound, ratings, warnings) for index, bound in enumerate(bounds)]
     if model is not None:
         workspace.write_back(model, solutions[0].values, solutions[0].cases, solutions[0].structures)
         for network, design in zip(networks_of(model), designs, strict=True):
             network.design = design
     settings.report(strategy.verdict(solutions[0]), designs[0].total_annual_cost)
     return designs[0]
+
+
+def _design(
+    solutions: list[Solution], index: int, bound: Bound, ratings: "_Ratings", warnings: list[str]
+) -> Design:
+    """One network's part of the first solution, with the others as its alternatives."""
+    best, *others = (
+        Design(s.cases[index], _finished(s.cases[index], s.records[index], bound, warnings))
+        for s in solutions
+    )
+    case, record = best.case, best.record
+    for name in record.unchecked:
+        _log.warning(f"{name} could not be traced on its property package, so its exchangers are unchecked.")
+    if case.existing and case.existing.max_changes == 0:
+        record = record.model_copy(
+            update={"before": _finished(case, solutions[0].records[index], NO_BOUND, [])}
+        )
+    elif rated := ratings.of(case):
+        record = record.model_copy(update={"before": _finished(case, rated.records[0], NO_BOUND, [])})
+    return Design(case, record, others)
 
 
 def _check_and_bound(network: Any) -> Bound:

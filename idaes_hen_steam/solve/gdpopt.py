@@ -20,8 +20,8 @@ from idaes_hen_steam.solve.subproblem import Subproblem
 from idaes_hen_steam.solve.subsolvers import RELAY, SubSolvers
 from idaes_hen_steam.solve.workspace import EVERYWHERE, Values, networks_of, restore, snapshot
 
-Found = Callable[[Any, bool], None]
-"""Takes a solved subproblem, and whether the master problem suggested its structure."""
+Found = Callable[[Any], None]
+"""Takes a solved subproblem."""
 
 # GDPopt reports as errors the starts that it skips, which here is routine.
 _QUIET = logging.Logger("idaes_hen_steam.gdpopt", logging.CRITICAL)
@@ -142,13 +142,13 @@ class _Run:
         if self.start and (not solved or _is_worse(value(model.hen_steam_goal), expected)):
             # A local solver can lose a good start, so solve the flowsheet at the start's own loads too.
             if solved:
-                self.found(model, False)
+                self.found(model)
             restore(model, self.start.values)
             solved = subproblem.solve_at_fixed_loads()
         return solved
 
     def after_feasible(self, solver: Any, model: Any, tools: Any) -> None:
-        self.found(model, self.start is None)
+        self.found(model)
         cost = value(model.hen_steam_goal)
         if cost < self.best - 1e-6 * abs(cost):
             self.best, self.values = cost, snapshot(model)

@@ -43,7 +43,8 @@ def _load(highs: highspy.Highs, model: Any) -> list[Any]:
 
     objective = next(model.component_data_objects(Objective, active=True))
     priced, cost = linear(int(objective.sense) * objective.expr, objective)
-    starts, indices, weights, limits = [], [], [], []
+    indices: list[int] = []
+    starts, weights, limits = [], [], []
     for row in model.component_data_objects(Constraint, active=True):
         low, body, high = row.to_bounded_expression(evaluate_bounds=True)
         own, form = linear(body, row)
@@ -66,8 +67,8 @@ def _as_numbers(low: float | None, high: float | None) -> list[float]:
     return [-math.inf if low is None else low, math.inf if high is None else high]
 
 
-def _by_end(pairs: list[list[float]]) -> list[np.ndarray]:
-    return [np.ascontiguousarray(column) for column in np.array(pairs, float).reshape(-1, 2).T]
+def _by_end(pairs: list[list[float]]) -> tuple[np.ndarray, np.ndarray]:
+    return np.array([low for low, _ in pairs], float), np.array([high for _, high in pairs], float)
 
 
 def _run(highs: highspy.Highs, give_up: Callable[[], bool]) -> bool:

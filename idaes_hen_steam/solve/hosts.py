@@ -1,6 +1,7 @@
 """Keeps the streams of a host's units on their true curves, and checks designs on the units' own packages."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -8,7 +9,6 @@ import numpy as np
 from pyomo.environ import Var
 
 from idaes_hen_steam.core.matches import Matches, Side
-from idaes_hen_steam.core.network import SIDES
 from idaes_hen_steam.core.profile import cuts
 from idaes_hen_steam.flowsheet.tracing import HostTrace, TraceError
 from idaes_hen_steam.solve.solutions import Solution
@@ -75,7 +75,7 @@ class HostCurves:
             record = solution.records[index]
             update = {"unchecked": tuple(causes), "warnings": (*record.warnings, *warnings)}
             records.append(record.model_copy(update=update))
-        return Solution(**{**vars(solution), "records": tuple(records)})
+        return replace(solution, records=tuple(records))
 
 
 def _agrees(trace: HostTrace, side: Side, shares: list[float], offset: float) -> bool:
@@ -86,7 +86,8 @@ def _agrees(trace: HostTrace, side: Side, shares: list[float], offset: float) ->
         for shift in (-_SIDEWAYS, _SIDEWAYS)
     ]
     low, high = np.minimum(*near) - TOLERANCE, np.maximum(*near) + TOLERANCE
-    traced, true = np.interp(places, *zip(*trace.shape(), strict=True)), np.array(trace.temperatures(shares))
+    corners, kelvin = np.array(trace.shape()).T
+    traced, true = np.interp(places, corners, kelvin), np.array(trace.temperatures(shares))
     is_safe = true >= low if side.kind == "hot" else true <= high
     return bool((is_safe & (low <= traced) & (traced <= high)).all())
 
@@ -98,7 +99,7 @@ def _shares(name: str, matches: Matches, solution: Solution, index: int) -> Iter
         if name not in (unit.hot, unit.cold):
             continue
         match, side = matches[unit.hot, unit.cold], unit.side_of(name)
-        places = cuts(*(part for each in SIDES for part in (getattr(match, each).profile, spans[each])))
+        places = cuts(match.hot.profile, spans["hot"], match.cold.profile, spans["cold"])
         first, last = spans[side] if side == "hot" else spans[side][::-1]
         for start, end in pairwise(place.along for place in places):
             for part in range(5):

@@ -22,6 +22,11 @@ _log = idaeslog.getLogger("idaes_hen_steam.solve")
 VANISHING = 1e-6
 
 
+def units_of(network: Network) -> Hashable:
+    """Equal for networks that have the same units, wherever these stand."""
+    return frozenset(Counter((u.hot, u.cold, u.reuses, u.moved) for u in network.units).items())
+
+
 @dataclass(frozen=True)
 class Solution:
     """A solution of the whole flowsheet, with a case, a structure and a record for each network."""
@@ -33,15 +38,12 @@ class Solution:
     records: tuple[DesignRecord, ...]
     # For each network, its units that do something, or that the user has fixed as built.
     working: tuple[list[int], ...]
-    # Whether GDPopt's master problem suggested its structure, and not the search.
-    is_suggested: bool = False
 
     @property
     def matches(self) -> Hashable:
-        """Equal for solutions that build the same units, wherever these stand."""
+        """Equal for solutions that build the same exchangers and added units."""
         added = tuple(unit.name for record in self.records for unit in record.added_units if unit.built)
-        kinds = (Counter((u.hot, u.cold, u.reuses, u.moved) for u in each.units) for each in self.structures)
-        return added, *(frozenset(count.items()) for count in kinds)
+        return (added, *map(units_of, self.structures))
 
     @property
     def idle_units(self) -> int:
@@ -74,11 +76,16 @@ class Solutions:
     def ranked(self) -> list[Solution]:
         return sorted(self._best.values(), key=lambda solution: solution.rank)
 
+    @property
+    def best(self) -> Solution | None:
+        return next(iter(self.ranked), None)
+
     def clear(self) -> None:
         self._best.clear()
+        self.rejected = None
 
-    def take(self, model: Any, is_suggested: bool = False) -> None:
-        solution = self._read(model, is_suggested)
+    def take(self, model: Any) -> None:
+        solution = self._read(model)
         pairs = zip(solution.cases, solution.records, strict=True)
         if faults := [fault for case, record in pairs for fault in audit(case, record, checked_only=True)]:
             _log.debug(f"A solution fails its audit: {faults}")
@@ -93,7 +100,7 @@ class Solutions:
             self._best[solution.matches] = solution
             self._improved(self.ranked[0])
 
-    def _read(self, model: Any, is_suggested: bool) -> Solution:
+    def _read(self, model: Any) -> Solution:
         cases, structures, records, working = [], [], [], []
         for index, network in enumerate(networks_of(model)):
             solved = network.get_structure()
@@ -110,8 +117,8 @@ class Solutions:
                     or unit.duty >= VANISHING * min(duties[name] for name in unit.slot[:2] if name in duties)
                 ]
             )
-        columns = map(tuple, (cases, structures, records, working))
-        return Solution(value(model.hen_steam_goal), snapshot(model), *columns, is_suggested)  # type: ignore[arg-type, call-arg]
+        objective, values = value(model.hen_steam_goal), snapshot(model)
+        return Solution(objective, values, tuple(cases), tuple(structures), tuple(records), tuple(working))
 
     def _as_custom_if_need_be(self, case: Case, record: DesignRecord) -> DesignRecord:
         """The plant of a user's model need not be the one that its case describes."""

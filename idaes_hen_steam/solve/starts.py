@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from idaes_hen_steam.core.matches import Match
 from idaes_hen_steam.core.network import Network
-from idaes_hen_steam.core.skeleton import merged, with_new_units, with_stages
+from idaes_hen_steam.core.skeleton import merged, standing, with_new_units, with_stages
 from idaes_hen_steam.flowsheet.connections import aim_pressures
 from idaes_hen_steam.search.proposal import Proposal
 from idaes_hen_steam.solve.gdpopt import Start
@@ -43,6 +43,22 @@ def from_proposals(workspace: Workspace, proposals: Sequence[Proposal]) -> Trial
         structures.append(structure)
         temperatures.append(tuple(t + network.case.kelvin_offset for t in proposal.level_temperatures))
     return Trial(tuple(structures), tuple(temperatures))
+
+
+def without_search(
+    workspace: Workspace, skeletons: Sequence[Network], rated: Sequence[Network | None]
+) -> list[Trial]:
+    """The loads that are known already, if every network has some: as it stands, or as the model holds it."""
+    structures = []
+    for network, skeleton, stands in zip(workspace.networks, skeletons, rated, strict=True):
+        structure = network.get_structure()
+        if network.case.existing:
+            structure = stands or standing(network.matches)
+            positions = {unit.reuses: unit.position for unit in skeleton.units}
+            units = tuple(unit._replace(position=positions[unit.reuses]) for unit in structure.units)
+            structure = structure._replace(units=units)
+        structures.append(structure.only([n for n, unit in enumerate(structure.units) if unit.duty > 0]))
+    return [Trial(tuple(structures))] if all(structure.units for structure in structures) else []
 
 
 def _token_duty(network: Any, match: Match) -> float:

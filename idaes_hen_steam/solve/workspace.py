@@ -123,6 +123,18 @@ class Workspace:
     def is_open(self) -> bool:
         return all(freedom.is_open for freedom in self.freedoms)
 
+    @property
+    def is_constrained(self) -> bool:
+        return any(freedom.is_constrained for freedom in self.freedoms)
+
+    def whole(self, most: int) -> list[Network] | None:
+        """Each network's whole superstructure, unless an open one has more than `most` exchangers."""
+        skeletons = [
+            whole_superstructure(network, stages, most) if freedom.is_open else network.skeleton
+            for network, freedom, stages in zip(self.networks, self.freedoms, self.stages, strict=True)
+        ]
+        return None if None in skeletons else list(filter(None, skeletons))
+
     def rescale(self, weight: float) -> None:
         """Restate the objective in $ a year, given what a dollar a year adds to it."""
         self.model.hen_steam_goal.set_value(self.model.hen_steam_goal.expr / weight)

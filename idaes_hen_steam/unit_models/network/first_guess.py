@@ -46,7 +46,8 @@ def first_guess(
         if not recover and match.unit_class == "process":
             per_kw += 1e3 * NOMINAL_STEAM_PRICE
         duty.append(milp.addVariable(0, most, per_kw))
-        built.append(milp.addIntegral(*((choice.value,) * 2 if choice.fixed else (0, 1)), fixed))
+        low, high = (choice.value, choice.value) if choice.fixed else (0, 1)
+        built.append(milp.addIntegral(low, high, fixed))
         milp.addConstr(duty[-1] <= most * built[-1])
         milp.addConstr(duty[-1] >= max(1e-4 * most, match.least_duty) * built[-1])
     _add_rules(
