@@ -65,9 +65,9 @@ class StockUnits:
         for name, source in self._sources.items():
             for number, step in enumerate(source.line.steps, start=1):
                 if len(step) > 1:
-                    options = source.options | source.balance_options
-                    mixers[name, number] = options | {"inlet_list": _ports(step)}
-                    splitters[name, number] = options | {
+                    shared = source.options | source.balance_options
+                    mixers[name, number] = shared | {"inlet_list": _ports(step)}
+                    splitters[name, number] = shared | {
                         "outlet_list": _ports(step),
                         # Equal temperatures would not decide the state of a stream that is boiling.
                         "energy_split_basis": EnergySplittingType.enthalpy_split,

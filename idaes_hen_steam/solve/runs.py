@@ -26,7 +26,7 @@ TRACING = "Tracing the host streams"
 
 
 class Runs:
-    """`found` pass their audit. `checked` also hold on the property packages of the hosts, if there are any."""
+    """`found` pass their audit. `checked` also hold on the hosts' property packages, if there are any."""
 
     def __init__(self, workspace: Workspace, pricing: Pricing, solvers: SubSolvers, report: Progress) -> None:
         self._workspace, self._pricing, self._solvers, self._report = workspace, pricing, solvers, report
@@ -41,7 +41,7 @@ class Runs:
         self._report("Solving with GDPopt", best.annual_cost)
 
     def move_to(self, solution: Solution | None) -> None:
-        """Go on from a solution's streams, on their true curves. What was found on others no longer counts."""
+        """Go on from a solution's streams, on their true curves. What was found on others is dropped."""
         if self._workspace.has_hosts:
             self._report(TRACING, None)
         self._hosts.follow(solution)
@@ -61,7 +61,7 @@ class Runs:
         other: bool = False,
         guess: bool = False,
     ) -> None:
-        """`reach` limits how far live streams move, `other` asks for another plant, and `guess` adds trials."""
+        """`reach` limits how far live streams move, `other` asks for another plant, `guess` adds trials."""
         if self._clock.allowance() <= 0:
             return
         self._report("Solving with GDPopt", None)
