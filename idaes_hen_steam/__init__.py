@@ -5,7 +5,27 @@ Each name is imported on first use, because IDAES and CoolProp take seconds to l
 
 import sys
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    # IDAES makes each block class at run time. A block with no index is an instance of its data class.
+    from idaes_hen_steam.case import load_case
+    from idaes_hen_steam.costing import HenSteamCostingData as HenSteamCosting
+    from idaes_hen_steam.design.result import Design
+    from idaes_hen_steam.flowsheet.assembly import build_flowsheet
+    from idaes_hen_steam.flowsheet.stock import build_stock_flowsheet
+    from idaes_hen_steam.properties.parameters import (
+        CoolPropSteamParameterData as CoolPropSteamParameterBlock,
+    )
+    from idaes_hen_steam.solve.synthesis import synthesize
+    from idaes_hen_steam.studies.front import front
+    from idaes_hen_steam.studies.sweeping import sweep
+    from idaes_hen_steam.unit_models.boiler import BoilerData as Boiler
+    from idaes_hen_steam.unit_models.condenser import CondenserData as Condenser
+    from idaes_hen_steam.unit_models.deaerator import DeaeratorData as Deaerator
+    from idaes_hen_steam.unit_models.desuperheater import DesuperheaterData as Desuperheater
+    from idaes_hen_steam.unit_models.extraction_turbine import ExtractionTurbineData as ExtractionTurbine
+    from idaes_hen_steam.unit_models.network import HeatExchangerNetworkData as HeatExchangerNetwork
 
 _HOMES = {
     "Boiler": "unit_models.boiler",
@@ -24,10 +44,27 @@ _HOMES = {
     "sweep": "studies.sweeping",
     "synthesize": "solve.synthesis",
 }
-__all__ = sorted(_HOMES)
+# Written out, since type checkers do not run the module.
+__all__ = [
+    "Boiler",
+    "Condenser",
+    "CoolPropSteamParameterBlock",
+    "Deaerator",
+    "Design",
+    "Desuperheater",
+    "ExtractionTurbine",
+    "HeatExchangerNetwork",
+    "HenSteamCosting",
+    "build_flowsheet",
+    "build_stock_flowsheet",
+    "front",
+    "load_case",
+    "sweep",
+    "synthesize",
+]
 
 
-def __getattr__(name: str) -> Any:
+def _load(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     found = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
@@ -44,5 +81,8 @@ def _register_solver() -> None:
 def __dir__() -> list[str]:
     return __all__
 
+
+if not TYPE_CHECKING:  # Or a misspelt name would pass as Any.
+    __getattr__ = _load
 
 _register_solver()

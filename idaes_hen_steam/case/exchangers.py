@@ -16,16 +16,28 @@ class Rules(Table):
     """The `[network]` table."""
 
     superstructure: Literal["stagewise", "free"] | None = None
+    """Free allows any routes, with several exchangers in series on a branch. Absent, it is stage-wise; a
+    retrofit is always free."""
     stages: Annotated[fields.Count, Field(le=limits.MAX_STAGES)] | None = None
+    """The most stages allowed, if stage-wise. Absent, the program chooses."""
     heater_placement: Literal["anywhere", "ends"] = "anywhere"
+    """Whether heaters stand only at the ends of the streams."""
     cooler_placement: Literal["anywhere", "ends"] = "anywhere"
+    """Whether coolers stand only at the ends of the streams."""
     lmtd: Literal["exact", "chen"] = "exact"
+    """The mean temperature difference: the logarithmic one, or Chen's approximation."""
     forbidden_matches: Pairs = ()
+    """`[hot, cold]` pairs of names that may not meet. One side may be a utility or steam level."""
     required_matches: Pairs = ()
+    """Such pairs that get at least one exchanger."""
     max_units: fields.Count | None = None
+    """The most exchangers, heaters and coolers in all."""
     max_branches: fields.Count | None = None
+    """The most branches of a split. 1 forbids splits."""
     min_duty: fields.Heat | None = None
+    """The least duty of any unit."""
     cross_zone_cost: fields.AnnualCost | None = None
+    """Of piping, for each exchanger between two zones."""
 
     @field_validator("forbidden_matches", "required_matches", mode="before")
     @classmethod
@@ -40,9 +52,14 @@ class AreaLaw(Table):
     """$ a year for each shell: `fixed_cost + area_cost * area ** area_exponent`."""
 
     fixed_cost: fields.AnnualCost
+    """Of each shell."""
     area_cost: fields.AnnualCost
+    """Times the area in m², raised to `area_exponent`."""
     area_exponent: fields.Exponent
+    """Above 0, at most 2."""
     max_area: fields.Area | None = None
+    """Of one shell. A larger exchanger is the fewest equal shells that hold it, each priced by the law. It
+    counts as one unit."""
 
     def shells(self, area: float, slack: float = 0.0) -> int:
         """The fewest that hold `area`, which may overfill them by the share `slack` of one."""
@@ -51,6 +68,7 @@ class AreaLaw(Table):
 
 class CostLaw(AreaLaw):
     u: fields.Coefficient | None = None
+    """Overall coefficient. Absent, `1 / (1/h_hot + 1/h_cold)`."""
 
     def overall_u(self, h_hot: float | None, h_cold: float | None) -> float:
         if self.u is not None:
@@ -64,12 +82,19 @@ class SpecialLaw(Table):
     """Keys of a law that hold for the matches of one side, or for one match."""
 
     hot: fields.Name | None = None
+    """The hot side of its matches. Give this, `cold` or both."""
     cold: fields.Name | None = None
+    """The cold side of its matches."""
     fixed_cost: fields.AnnualCost | None = None
+    """Replaces that of the law."""
     area_cost: fields.AnnualCost | None = None
+    """Replaces that of the law."""
     area_exponent: fields.Exponent | None = None
+    """Replaces that of the law."""
     max_area: fields.Area | None = None
+    """Replaces that of the law."""
     u: fields.Coefficient | None = None
+    """Replaces that of the law."""
 
     @model_validator(mode="after")
     def _check_sides(self) -> Self:
@@ -80,10 +105,15 @@ class SpecialLaw(Table):
 
 class Exchangers(Table):
     process: CostLaw
+    """The law of exchangers between two streams."""
     heater: CostLaw
+    """The law of those heated by steam or a utility."""
     cooler: CostLaw
+    """The law of those cooled by a utility."""
     generator: CostLaw | None = None
+    """The law of those that raise steam. Absent, the cooler's."""
     special: tuple[SpecialLaw, ...] = ()
+    """The first row that fits a match replaces keys of its law."""
 
     def law(self, unit_class: UnitClass, hot: str | None = None, cold: str | None = None) -> CostLaw:
         """The law of a class of units; given the two sides, with the first special row that fits them."""

@@ -51,24 +51,41 @@ class ExistingUnit(Table):
     """`duty` and the fractions are how it runs today. They are only a start for the solver."""
 
     name: fields.Name
+    """As the routes name it."""
     hot: fields.Name
+    """The stream, utility or steam level on its hot side."""
     cold: fields.Name
+    """That on its cold side."""
     area: fields.Area
+    """As installed."""
     duty: fields.Heat | None = None
+    """As it runs today."""
     hot_fraction: fields.Share | None = None
+    """The share of the hot stream that passes it today."""
     cold_fraction: fields.Share | None = None
+    """The share of the cold stream that passes it today."""
 
 
 class Existing(Table):
     """A change whose cost is not given is not made: no unit is then repiped, or none moved."""
 
     units: tuple[ExistingUnit, ...] = Field(max_length=limits.MAX_EXISTING_UNITS)
+    """The exchangers that stand. `design` or `workbook`, a path relative to the case file, may replace
+    `units` and `routes`."""
     routes: dict[fields.Name, NamedRoute]
+    """For each stream, its steps from supply to target, naming each of its units once. A step is a unit, or a
+    split into branches of units in series. Splits do not nest."""
     repipe_cost: fields.AnnualCost | None = None
+    """For each side of a unit that gets another stream or utility. Absent, no unit is repiped."""
     move_cost: fields.AnnualCost | None = None
+    """For a unit that keeps both sides but changes its place. Absent, none is moved."""
     added_area: AreaLaw | None = None
+    """The law for the area that a unit needs above what it has. Absent, the match's own."""
     capital_recovery_factor: fields.Fraction | None = None
+    """The share of an investment that the laws charge each year. It only turns them back into an investment
+    and a payback."""
     max_changes: fields.CountFromZero | None = None
+    """The most units that are new, enlarged, repiped or moved. 0 rates the network as it stands."""
 
     def __hash__(self) -> int:
         return hash(self.units)

@@ -24,13 +24,21 @@ class Utility(Table):
     """Heating or cooling bought at a price, or at a negative one sold."""
 
     name: fields.Name
+    """Its own among all streams, utilities and steam levels."""
     kind: Kind
+    """Whether it heats or cools."""
     t_supply: fields.Temperature
+    """Where it enters an exchanger."""
     t_target: fields.Temperature
+    """Where it leaves. It may equal `t_supply`."""
     price: fields.HeatPrice
+    """Negative for heat that is sold."""
     h: fields.Coefficient | None = None
+    """Film coefficient, as for a stream."""
     approach: fields.ApproachShare | None = None
+    """Its share of the temperature difference, as for a stream."""
     co2: fields.HeatEmission = 0.0
+    """Counts under `[carbon]`."""
 
     @model_validator(mode="after")
     def _check_direction(self) -> Self:
@@ -42,16 +50,29 @@ class Case(Table):
     """A whole problem. `streams` is empty where a host flowsheet supplies them."""
 
     format: fields.Count = 1
+    """The format's version, 1 or 2. Every key works under either; a newer one is refused."""
     name: fields.Title = ""
+    """A title."""
     temperature_unit: Literal["degC", "K"] = "degC"
+    """For every plain temperature, and for the results."""
     min_approach: fields.Approach
+    """The least temperature difference in any exchanger, unless its sides have an `approach` of their own. It
+    may be left to a stream table that states it."""
     streams: tuple[Stream, ...] = ()
+    """Or the path of a stream table, relative to the case file. Left out where a host flowsheet supplies the
+    streams, or for a steam plant alone."""
     utilities: tuple[Utility, ...] = ()
+    """Bought heating and cooling, with or without `[steam]`."""
     network: Rules = Rules()
+    """The superstructure, and the plant's rules."""
     exchangers: Exchangers
+    """The cost laws."""
     steam: Steam | None = None
+    """The steam plant."""
     carbon: Carbon | None = None
+    """A price and a limit on CO2, with or without `[steam]`."""
     existing: Existing | None = None
+    """The network that stands. It makes the run a retrofit."""
 
     # How the case was written. That is no part of the problem, so it is neither dumped nor compared.
     _notes: tuple[str, ...] = PrivateAttr(default=())

@@ -33,22 +33,46 @@ class StreamRow(Table):
     """A process stream as it is written, in one of its three forms."""
 
     name: fields.Name
+    """Its own among all streams, utilities and steam levels."""
     kind: Kind | None = None
+    """A hot stream is to be cooled. Needed only at one temperature; otherwise it must fit the
+    temperatures."""
     t_supply: fields.Temperature | None = None
+    """Of a line or a fluid: where it starts."""
     t_target: fields.Temperature | None = None
+    """Of a line or a fluid: where it ends. It equals `t_supply` for a line that boils or condenses."""
     cp: fields.HeatCapacityFlow | None = None
+    """Of a line: the heat capacity flow rate. Give this or `duty`."""
     duty: fields.Duty | None = None
+    """Of a line: all its heat. Beside `cp` it must agree within 1%, and is the one used. At one temperature,
+    give only this."""
     h: float | tuple[float, ...] | None = None
+    """Film coefficient; for a `curve`, one number or one for each segment. Needed if the stream can enter an
+    exchanger whose cost law has no `u`."""
     curve: tuple[tuple[fields.Temperature, fields.Heat], ...] | None = None
+    """Points joined by straight lines: the temperature, and the heat exchanged since the supply. The heat
+    starts at 0 and rises. The temperature may stay level, but never turns back."""
     fluid: fields.Name | None = None
+    """A CoolProp name, such as `Ammonia` or `INCOMP::T66`. It is replaced by a curve within 0.1 K of
+    CoolProp's, with its bubble and dew points as corners."""
     pressure: fields.FluidPressure | None = None
+    """Of a fluid. One pressure holds throughout."""
     flow: fields.MassFlow | None = None
+    """Of a fluid."""
     quality_supply: fields.Share | None = None
+    """Of a fluid: its vapour fraction, in place of `t_supply`."""
     quality_target: fields.Share | None = None
+    """Of a fluid: its vapour fraction, in place of `t_target`."""
     soft: StrictBool = False
+    """The stream may leave before its target, at no cost, as a flue gas does."""
     approach: fields.ApproachShare | None = None
+    """Its share of the temperature difference. An exchanger keeps the sum of its two sides' all along its
+    length. Absent, half of `min_approach`."""
     zone: fields.Name | None = None
+    """Streams of different zones meet only if `network.cross_zone_cost` is given; those with no zone are a
+    zone of their own. Utilities and steam serve every zone."""
     max_branches: Annotated[fields.Count, Field(le=limits.MAX_STREAMS)] | None = None
+    """Replaces `network.max_branches` for this stream."""
 
     @field_validator("h", mode="before")
     @classmethod

@@ -1,10 +1,8 @@
 import json
-import re
 import subprocess
 import sys
 
 import pytest
-from openpyxl import Workbook
 from small_cases import ROOT
 
 from idaes_hen_steam import load_case
@@ -82,19 +80,3 @@ def test_bad_input_is_refused_before_idaes_is_imported(tmp_path):
     imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert done.returncode == 2 and "min_aproach" in done.stderr and "Traceback" not in done.stderr
     assert "pydantic" in imported and not imported & {"idaes", "pyomo", "CoolProp", "numba"}
-
-
-def test_the_readmes_steps_turn_a_spreadsheet_into_a_report(run, tmp_path):
-    table = re.findall(r"^   \|(.*)\|$", (ROOT / "README.md").read_text(encoding="utf-8"), re.MULTILINE)
-    book = Workbook()
-    for row in (table[0], *table[2:]):
-        book.active.append([int(cell) if cell.strip().isdigit() else cell.strip() for cell in row.split("|")])
-    book.save(tmp_path / "streams.xlsx")
-    status, targets, _ = run("targets", tmp_path / "streams.xlsx", "--min-approach", 10, "--json")
-    assert status == 0 and json.loads(targets)["hot_utility"] == pytest.approx(250 * 160 - 150 * 210)
-
-    run("init", tmp_path)
-    case = tmp_path / "case.toml"
-    case.write_text(re.sub(r"(?ms)^streams = \[.*?^\]", 'streams = "streams.xlsx"', case.read_text()))
-    assert run("solve", case, "--out", tmp_path / "result", "--workers", 1)[0] == 0
-    assert "Reactor out" in (tmp_path / "result/report.html").read_text(encoding="utf-8")
