@@ -11,10 +11,10 @@ from idaes_hen_steam.search.problem import Problem
 
 HARVEST_EXCESS = 2.0  # barriers
 POLISH_ITERATIONS = 300
-FIRST_STIFFNESS = 10.0  # typical costs for each square kelvin of violation
+FIRST_STIFFNESS = 1.0  # typical costs for each square kelvin of violation
 FIRST_SOFTNESS = 2e-2  # typical costs
+FIRST_PROBE = 3e-7
 _PROGRESS = np.linspace(0.0, 1.0, PLATEAUS)
-TUNE = [0.33, 0.33, 0.3, 0.3, 0.4, 0.1]
 
 
 class Annealer:
@@ -25,7 +25,6 @@ class Annealer:
         self.work_limit = 2**62
         self._net = net = np.zeros(1, STATE)[0]
         net["random_state"], net["banned"] = seed, NONE
-        net["tune"][: len(TUNE)] = TUNE
         problem.write(net)
         self._levels = net["levels"][: len(problem.accounts.levels)]
         self._accounts = net["accounts"][: problem.accounts.count]
@@ -91,6 +90,7 @@ class Annealer:
         net["iterations_left"], net["step"], net["error"] = POLISH_ITERATIONS, -1.0, np.inf
         net["quadratic_penalty"] = FIRST_STIFFNESS * self.problem.typical_cost
         net["softness"] = FIRST_SOFTNESS * self.problem.typical_cost
+        net["probe"], net["inset"] = FIRST_PROBE, TOLERANCE / 2
         net["margins"][: net["slot_count"]] = 0.0
         while not advance(net, self.work_limit):
             yield

@@ -19,7 +19,7 @@ from idaes_hen_steam.search.starts import from_network
 from idaes_hen_steam.search.translate import to_proposal
 from idaes_hen_steam.search.worker import Worker
 
-STEP_WORK = 2_500_000  # for each worker
+STEP_WORK = 16_000_000  # for each worker
 ARCHIVE_SIZE = 60
 RESUMED = 4  # networks polished again after a change of prices
 
@@ -27,7 +27,10 @@ RESUMED = 4  # networks polished again after a change of prices
 AGREEMENT = 1e-5  # two runs end at the same network if their costs differ by less than this share
 PROGRESS = 2e-4  # the least saving, as a share of the cost, that renews the patience
 IDLE_EFFORT_PER_STREAM = 3
-AGREEING_RUNS = 10
+AGREEING_RUNS = 4
+MOST_AGREEING_RUNS = 100
+PATIENT_SECONDS = 60  # the budget at which the idle effort may reach the square of the number of streams
+STREAMS_RATED_IN_A_STEP = 16
 SECONDS_PER_AGREEING_RUN = 4
 
 
@@ -125,17 +128,22 @@ class StructureSearch:
         if not streams or self._has_news:
             return not streams
         effort = self._steps * len(self._workers)
-        idle_effort = (self._steps - self._progress_step) * len(self._workers)
-        has_stalled = idle_effort > IDLE_EFFORT_PER_STREAM * streams
-        if not leader:
-            return has_stalled
-        agreeing = sum(self._is_near(cost, leader, AGREEMENT) for cost in self._run_costs)
+        idle = (self._steps - self._progress_step) * len(self._workers)
+        if not (leader and leader.feasible):
+            return idle > IDLE_EFFORT_PER_STREAM * streams
         if self._problem.max_changes == 0:
-            return agreeing >= 2 or idle_effort > streams / 4
-        if self._seconds is None or not leader.feasible:
-            return has_stalled or (agreeing >= AGREEING_RUNS and effort >= streams**2 / 4)
-        runs_needed = AGREEING_RUNS + self._seconds / SECONDS_PER_AGREEING_RUN
-        return agreeing >= min(runs_needed, 10 * AGREEING_RUNS) and effort >= streams**2 / 2
+            return idle > streams / STREAMS_RATED_IN_A_STEP
+        agreeing = sum(self._is_near(cost, leader, AGREEMENT) for cost in self._run_costs)
+        if self._seconds is None:
+            is_easy = agreeing >= AGREEING_RUNS and effort >= max(streams**2 / 6, streams + 3)
+            return is_easy or idle > IDLE_EFFORT_PER_STREAM * streams
+        is_easy = agreeing >= min(
+            2 * AGREEING_RUNS + self._seconds / SECONDS_PER_AGREEING_RUN, MOST_AGREEING_RUNS
+        )
+        patience = max(
+            IDLE_EFFORT_PER_STREAM * streams, streams**2 * self._seconds / PATIENT_SECONDS, effort / 2
+        )
+        return (is_easy and effort >= streams**2 / 2) or idle > patience
 
     @property
     def best(self) -> Proposal | None:

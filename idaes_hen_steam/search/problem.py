@@ -179,7 +179,6 @@ class Problem:
         values = {
             "positions": positions,
             "account": account,
-            "is_plain": not (match.least_duty or hot.stops_at_target or cold.stops_at_target),
             "is_curved": not (hot.profile.is_straight and cold.profile.is_straight),
             "by_film": match.law.u is None,
             "chen": match.lmtd == "chen",
@@ -196,7 +195,8 @@ class Problem:
         if not (self.built and self.case.existing):
             return np.zeros(0, layout.EXISTING), []
         rows = self.case.existing.units
-        existing, owned = np.zeros(len(rows), layout.EXISTING), []
+        existing = np.zeros(len(rows), layout.EXISTING)
+        owned: list[int] = []
         existing["area"] = [row.area for row in rows]
         existing["usable"] = existing["area"] * (1 + AREA_ALLOWANCE / 2)
         existing["place"] = self.route_places(self.built)

@@ -9,6 +9,7 @@ from idaes_hen_steam.core.network import Exchanger, Network, Route, Step
 from idaes_hen_steam.search.candidate import Candidate
 from idaes_hen_steam.search.kernels.layout import (
     BRANCH_SHIFT,
+    COLD,
     HOT,
     NONE,
     POSITION_SHIFT,
@@ -27,11 +28,16 @@ def to_proposal(problem: Problem, candidate: Candidate) -> Proposal:
     existing = problem.case.existing.units if problem.case.existing else ()
     exchangers = [
         Exchanger(
-            names[hot], names[cold], 0, duty, *shares, None if old == NONE else existing[old].name, moved
+            hot=names[unit["node"][HOT]],
+            cold=names[unit["node"][COLD]],
+            position=0,
+            duty=float(unit["duty"]),
+            hot_fraction=float(unit["share"][HOT]),
+            cold_fraction=float(unit["share"][COLD]),
+            reuses=None if unit["reuses"] == NONE else existing[unit["reuses"]].name,
+            moved=bool(unit["moved"]),
         )
-        for (hot, cold), duty, shares, old, moved in zip(
-            *(units[name].tolist() for name in ("node", "duty", "share", "reuses", "moved")), strict=True
-        )
+        for unit in units
     ]
     streams = names[: problem.stream_count]
     if problem.is_free:
@@ -61,7 +67,7 @@ def _route(problem: Problem, units: np.ndarray, stream: int) -> Route:
 def _level_temperatures(problem: Problem, candidate: Candidate) -> tuple[float, ...]:
     """A level with no unit on it drifts in the search; it is put midway between its limits."""
     temperatures, levels = list(candidate.level_temperatures), problem.accounts.levels
-    used = np.isin(levels["node"], candidate.units["node"]).any(axis=1).tolist()
+    used = [np.isin(nodes, candidate.units["node"]).any() for nodes in levels["node"]]
     for index, level in enumerate(levels):
         if not used[index] and level["knots"] > 1:
             floor = max([level["lowest"], *compress(temperatures[index + 1 :], used[index + 1 :])])

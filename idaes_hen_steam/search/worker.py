@@ -26,11 +26,11 @@ T = TypeVar("T")
 Task = Generator[None, None, T]  # yields wherever it may be paused
 
 # Each job draws its settings from these ranges, evenly on a log scale: cases differ in which suit them.
-TEMPERATURES = (0.05, 1.0)  # barriers
+TEMPERATURES = (0.04, 0.8)  # barriers
 STRICTNESS = (0.1, 10.0)
-MOVES_PER_STREAM = (700, 12_000)
-FOCUS_SIZES = (6, 30)
-FREEDOMS = (0.0, 0.5, 1.0)
+MOVES_PER_STREAM = (400, 8000)
+FOCUS_SIZES = (5, 24)
+FREEDOMS = (0.0, 0.3, 0.6)
 
 SPREAD = (0.5, 2.0)  # of a job's temperature about its run's
 COOLING = 0.25
@@ -44,7 +44,7 @@ TOLERATED_RISE = 0.1  # barriers: how much dearer, on average, a network that a 
 BANNING_SHARE = 0.3  # of the jobs on the leader
 SAME_COST = 1e-6
 MAX_FAILURES = 20  # jobs in a row that end a run
-EVEN_SHARE_STREAMS = 60  # at this size the leader gets half the jobs
+EVEN_SHARE_STREAMS = 40  # at this size the leader gets half the jobs
 
 
 @dataclass
@@ -65,7 +65,6 @@ class Worker:
         self._hottest = problem.accounts.angles(())
         self._built = problem.built and from_network(self._bench, problem.built, self._hottest)
         self._lone_units = [lone_units(problem, stream) for stream in self._streams]
-        self._freedom = 0.0
         self._leader: Candidate | None = None
         self._findings = Findings()
         self._task = self._search()
@@ -92,7 +91,6 @@ class Worker:
         while True:
             yield from self._take_starts()
             temperature = self._draw(TEMPERATURES)
-            self._freedom = self._problem.is_free * self._random.choice(FREEDOMS)
             if candidate := (yield from self._build(temperature)):
                 outcome = yield from self._improve(candidate, temperature)
                 self._findings.run_costs.append(outcome.cost)
@@ -169,8 +167,11 @@ class Worker:
         """Some whole sub-networks, or a connected piece of a large one, beginning at a stream."""
         size = min(len(self._streams), round(self._draw(FOCUS_SIZES)))
         focus: dict[int, None] = {}
-        for stream in [first, *self._random.sample(self._streams, size)]:
-            if len(focus) < size and stream not in focus:
+        seeds, changed = [first], candidate.unit_streams[candidate.units["is_change"]].tolist()
+        if changed and len(changed) >= self._problem.max_changes:
+            seeds.append(self._random.choice(changed))  # to give up one change for another
+        for stream in [*seeds, *self._random.sample(self._streams, size)]:
+            if (len(focus) < size or stream in seeds) and stream not in focus:
                 connected = candidate.connected(stream)
                 focus.update(
                     dict.fromkeys(connected if len(connected) <= 2 * size else connected[: size // 2])
@@ -185,7 +186,7 @@ class Worker:
             (temperature, min(FINAL_TEMPERATURE, COOLING * temperature)),
             (strictness, max(strictness, FINAL_STRICTNESS)),
             round(self._draw(MOVES_PER_STREAM) * len(focus)),
-            self._freedom,
+            self._random.choice(FREEDOMS) if self._problem.is_free else 0.0,
             banned,
         )
         return (yield from self._finish(focus))

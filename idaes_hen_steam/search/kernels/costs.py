@@ -6,6 +6,7 @@ from idaes_hen_steam.search.kernels.compiling import kernel, wide
 from idaes_hen_steam.search.kernels.curves import mean_gap, sweep, temperature_at
 from idaes_hen_steam.search.kernels.layout import (
     AREA,
+    AREA_TOLERANCE,
     COLD,
     END,
     HOT,
@@ -14,14 +15,12 @@ from idaes_hen_steam.search.kernels.layout import (
     NONE,
     SHORTFALL,
     SINK,
-    TARGET,
-    TOLERANCE,
     TYPICAL_GAP,
     Record,
 )
 
 NEGLIGIBLE = 1e-8  # K
-FULL_SHELL = 1 - 1e-6  # of `max_area`, so that rounding never asks for another
+FULL_SHELL = 1 - 2e-5  # of `max_area`, so that what is tolerated never asks for another shell
 FORGIVEN = 5e-3  # the share by which a unit that is given may be too small, and is then left to the polish
 
 
@@ -33,7 +32,7 @@ def _linear_weight(net: Record, unit: Record) -> float:
 @kernel
 def _penalty(net: Record, slot: int, limit: int, violation: float) -> float:
     unit = net.units[slot]
-    unit.violation = max(unit.violation, violation)
+    unit.violation = max(unit.violation, violation - (limit == AREA) * AREA_TOLERANCE)
     if net.is_polishing:
         net.violations[slot, limit] = violation
         return net.quadratic_penalty * max(0.0, violation + net.margins[slot, limit]) ** 2
@@ -81,14 +80,8 @@ def cost_without_area(net: Record, slot: int) -> float:
     )
     for side in range(2):
         cost += _penalty(net, slot, END + side, match.approach - unit.gap[side])
-    if not match.is_plain:
-        for side in range(2):
-            node = net.nodes[unit.node[side]]
-            if node.stops_at_target and unit.share[side] < 1.0:
-                beyond = (cold_end if side == COLD else hot_end) / node.duty - 1.0
-                cost += _penalty(net, slot, TARGET + side, TYPICAL_GAP * beyond)
-        if match.least_duty > 0.0:
-            cost += _penalty(net, slot, wide(LEAST_DUTY), TYPICAL_GAP * (1.0 - unit.duty / match.least_duty))
+    if match.least_duty > 0.0:
+        cost += _penalty(net, slot, wide(LEAST_DUTY), TYPICAL_GAP * (1.0 - unit.duty / match.least_duty))
     return cost
 
 
@@ -102,8 +95,8 @@ def _price(law: Record, area: float, shells: int) -> float:
 
 
 @kernel
-def _overload(law: Record, area: float, usable: float, shells: int) -> float:
-    room = usable + shells * law.max_area * FULL_SHELL if shells > 0 else usable
+def _overload(law: Record, area: float, existing: float, shells: int) -> float:
+    room = existing + shells * law.max_area * FULL_SHELL if shells > 0 else existing
     return TYPICAL_GAP * math.log(area / room)
 
 
@@ -127,7 +120,7 @@ def _cost_of_shells(net: Record, slot: int, law: Record, area: float) -> float:
             saving = _price(law, area - owned, shells) - _price(law, area - owned, shells - 1)
             if shells == 1 and not unit.is_change and net.new_tally.changes >= net.max_changes:
                 saving += net.change_penalty
-            shells -= overload < TOLERANCE or overload * _linear_weight(net, unit) < saving
+            shells -= overload < AREA_TOLERANCE or overload * _linear_weight(net, unit) < saving
         else:
             shells -= overload < TYPICAL_GAP * FORGIVEN
     unit.shells = shells
@@ -146,15 +139,13 @@ def cost_of_area(net: Record, slot: int) -> float:
     unit = net.units[slot]
     match, cost = net.matches[unit.match], 0.0
     if match.is_curved:
-        area, least = sweep(net, unit, match)
-        cost = _penalty(net, slot, wide(INSIDE), match.approach - least)
+        area = sweep(net, unit, match)
+        for limit in range(INSIDE, LEAST_DUTY):
+            cost += _penalty(net, slot, limit, match.approach - net.least_gaps[limit - INSIDE])
     else:
         floor = 0.5 * match.approach
-        area = (
-            unit.duty
-            * match.resistance
-            / mean_gap(match, max(unit.gap[HOT], floor), max(unit.gap[COLD], floor))
-        )
+        gap = mean_gap(match, max(unit.gap[HOT], floor), max(unit.gap[COLD], floor))
+        area = unit.duty * match.resistance / gap
     law = net.added_law if net.has_added_law and unit.reuses != NONE else match.law
     if unit.reuses == NONE and law.max_area == math.inf:
         unit.shells = 1

@@ -52,15 +52,18 @@ def mean_gap(match: Record, one: float, other: float) -> float:
 
 
 @kernel
-def sweep(net: Record, unit: Record, match: Record) -> tuple[float, float]:
-    """A unit's area and its least temperature difference, piece by piece from its hot end."""
+def sweep(net: Record, unit: Record, match: Record) -> float:
+    """A unit's area, piece by piece from its hot end. Leaves the least differences in `least_gaps`."""
     hot, cold = net.nodes[unit.node[HOT]], net.nodes[unit.node[COLD]]
     hot_span = unit.duty / unit.share[HOT] if unit.node[HOT] < net.stream_count else 1.0
     cold_span = unit.duty / unit.share[COLD] if unit.node[COLD] < net.stream_count else 1.0
     hot_from, cold_from = unit.start[HOT], unit.start[COLD] + cold_span
     on_hot, on_cold = _segment_at(net, hot, hot_from), _segment_at(net, cold, cold_from)
     floor, gap = 0.5 * match.approach, unit.gap[COLD]
-    least, along, area = gap, 0.0, 0.0
+    along = area = 0.0
+    for group in range(len(net.least_gaps)):
+        # The ends count, or the polish would meet a jump where a corner leaves the unit.
+        net.least_gaps[group] = min(unit.gap[HOT], gap) if net.is_polishing else math.inf
     while along < 1.0:
         hot_piece, cold_piece = net.segments[on_hot], net.segments[on_cold]
         hot_cut = cold_cut = 1.0
@@ -69,12 +72,14 @@ def sweep(net: Record, unit: Record, match: Record) -> tuple[float, float]:
         if on_cold > cold.segments[net.exact, 0]:
             cold_cut = min(1.0, (cold_from - cold_piece.heat) / cold_span)
         if hot_cut <= cold_cut:
-            cut, on_hot = hot_cut, on_hot + 1
+            cut, group, on_hot = hot_cut, on_hot & 1, on_hot + 1
         else:
-            cut, on_cold = cold_cut, on_cold - 1
+            cut, group, on_cold = cold_cut, 2 + (on_cold & 1), on_cold - 1
         next_gap = gap + (cut - along) * (hot_piece.slope * hot_span + cold_piece.slope * cold_span)
         resistance = hot_piece.resistance + cold_piece.resistance if match.by_film else match.resistance
         area += (cut - along) * resistance / mean_gap(match, max(gap, floor), max(next_gap, floor))
-        along, gap, least = cut, next_gap, min(least, next_gap)
-        net.work += 1
-    return area * unit.duty, least
+        along, gap = cut, next_gap
+        if along < 1.0:
+            net.least_gaps[group] = min(net.least_gaps[group], gap)
+        net.work += 2
+    return area * unit.duty

@@ -36,7 +36,7 @@ def _set_penalties(net: Record, temperature: float, strictness: float) -> None:
     net.shortfall_weight = min(2.0 + strictness, SHORTFALL_WEIGHT)
     net.linear_penalty = net.is_annealing * strictness * net.typical_price / TYPICAL_GAP
     net.least_charge = LEAST_CHARGE * temperature
-    worth_of_a_unit = net.typical_cost + net.tune[5] * net.typical_price * net.typical_duty
+    worth_of_a_unit = net.typical_cost + 0.15 * net.typical_price * net.typical_duty
     net.rule_penalty = min(strictness, NEVER) * worth_of_a_unit
     net.change_penalty = net.rule_penalty if net.max_changes > 0 else NEVER * worth_of_a_unit
 
@@ -85,7 +85,7 @@ def advance(net: Record, work_limit: int) -> bool:
                 return False
             net.moves_done += 1
             net.moves += 1
-            net.work += 2
+            net.work += 16
             if net.harvests and net.moves_done % HARVEST_INTERVAL == 0:
                 harvest(net, any_stream(net))
             if random_move(net):

@@ -23,7 +23,7 @@ def _plant_cost(net: Record) -> float:
         if overlap > 0.0:
             plan, at_kink = plan + overlap * overlap / (4 * net.softness), True
         row += 1
-        net.work += (row & 3) == 0
+        net.work += 1
         if row == plane.next_plan or plan >= cheapest:
             if plan < cheapest:
                 cheapest, net.at_kink = plan, at_kink
@@ -55,7 +55,7 @@ def _rule_cost(net: Record, tally: Record) -> float:
 def cost_change(net: Record, limit: float) -> float:
     """The cost of the edits in hand. Once that is sure to pass `limit`, some figure above it."""
     follow_streams(net)
-    net.work += net.saved_count
+    net.work += 8 * net.saved_count
     change = 0.0
     if net.plant_saved:
         net.plant_cost = _plant_cost(net)

@@ -8,6 +8,7 @@ from idaes_hen_steam.search.kernels.edits import save_unit, touch
 from idaes_hen_steam.search.kernels.layout import BRANCH_SHIFT, COLD, HOT, NONE, STEP_SHIFT, Record
 
 ROUNDING = 1e-13  # of a temperature in K or a stream's duty
+MET_CLAIM = 0.8  # the part of a branch's first share that counts against its claim, which must stay above 0
 
 
 @kernel
@@ -42,48 +43,57 @@ def _room(net: Record, stream: Record, unit: Record, mixed: float) -> float:
 
 
 @kernel
-def _claim_flow(net: Record, stream: Record, slot: int, mixed: float) -> float:
-    """List each branch's claim on the flow of a step, and return their sum.
+def _divide_flow(net: Record, stream: Record, slot: int, mixed: float) -> None:
+    """List the shares of the branches of a step.
 
-    A claim is the least flow that keeps the branch's approaches, times its bias. With one straight unit on
-    each branch, unbiased shares in this proportion are feasible whenever any shares are.
+    A branch claims the least flow that keeps its approaches, times its bias. With one straight unit on each
+    branch, unbiased shares in this proportion are feasible whenever any shares are. Where no branch may pass
+    the target, each first gets the share that brings it there, and the claims divide the rest.
     """
     side, step = stream.side, net.units[slot].place[stream.side] >> STEP_SHIFT
-    count, branch, bias, carried, total = 0, NONE, 1.0, 0.0, 0.0
+    count, name, duty, claims = 0, NONE, 0.0, 0.0
     while slot != NONE and net.units[slot].place[side] >> STEP_SHIFT == step:
         unit = net.units[slot]
-        if unit.place[side] >> BRANCH_SHIFT != branch:
-            branch, bias, carried = unit.place[side] >> BRANCH_SHIFT, unit.bias[side], 0.0
-            net.claims[count] = 0.0
+        if unit.place[side] >> BRANCH_SHIFT != name:
+            name, branch = unit.place[side] >> BRANCH_SHIFT, net.branches[count]
+            branch.duty, branch.claim, branch.bias = 0.0, 0.0, unit.bias[side]
             count += 1
-        carried += unit.duty
-        net.claims[count - 1] = max(net.claims[count - 1], bias * carried / _room(net, stream, unit, mixed))
-        slot = wide(unit.next[side])
+        branch = net.branches[count - 1]
+        branch.duty += unit.duty
+        branch.claim = max(branch.claim, branch.duty / _room(net, stream, unit, mixed))
+        duty, slot = duty + unit.duty, wide(unit.next[side])
+    left = max(stream.duty - mixed, duty) if stream.stops_at_target else np.inf
     for index in range(count):
-        total += net.claims[index]
-    return total
+        branch = net.branches[index]
+        branch.share = branch.duty / left
+        branch.claim = branch.bias * (max(branch.claim, branch.share) - MET_CLAIM * branch.share)
+        claims += branch.claim
+    for index in range(count):
+        branch = net.branches[index]
+        branch.share = branch.share + (1.0 - duty / left) * branch.claim / claims if count > 1 else 1.0
 
 
 @kernel
 def _walk_branches(net: Record, stream: Record) -> None:
     side, slot = stream.side, wide(stream.first)
-    step, branch, count = NONE, NONE, 0
-    mixed, arriving, start, share, claims = 0.0, 0.0, 0.0, 1.0, np.inf
+    step, branch, count, is_split = NONE, NONE, 0, False
+    mixed, arriving, start, share = 0.0, 0.0, 0.0, 1.0
     while slot != NONE:
         unit = net.units[slot]
         place, after = unit.place[side], wide(unit.next[side])
         if place >> STEP_SHIFT != step:
-            step, arriving, count, claims = place >> STEP_SHIFT, mixed, 0, 0.0
-            if after != NONE and net.units[after].place[side] >> STEP_SHIFT == step:
-                claims = _claim_flow(net, stream, slot, mixed)
+            step, arriving, count = place >> STEP_SHIFT, mixed, 0
+            is_split = after != NONE and net.units[after].place[side] >> STEP_SHIFT == step
+            if is_split:
+                _divide_flow(net, stream, slot, mixed)
         if place >> BRANCH_SHIFT != branch:
             branch, start = place >> BRANCH_SHIFT, arriving
-            share = net.claims[count] / claims if claims > 0.0 else 1.0
+            share = net.branches[count].share if is_split else 1.0
             count += 1
         if abs(unit.start[side] - start) > ROUNDING * stream.duty or unit.share[side] != share:
             save_unit(net, slot)
             unit.start[side], unit.share[side] = start, share
-        start += unit.duty / share if claims > 0.0 else unit.duty
+        start += unit.duty / share if is_split else unit.duty
         mixed += unit.duty
         slot = after
 

@@ -34,9 +34,12 @@ LAST_STEP = 63 << POSITION_SHIFT - STEP_SHIFT  # of a free route, kept for a uni
 TAIL = LAST_STEP + 1 << STEP_SHIFT  # the place of a sink or shortfall
 
 # What a unit may violate, each measured in K. A share of a duty or an area counts as that of `TYPICAL_GAP`.
-END, INSIDE, TARGET, LEAST_DUTY, AREA, LIMITS = 0, 2, 3, 5, 6, 7  # END and TARGET take one for each side
+# END takes a number for each side. INSIDE takes four, for the odd and the even corners of each side, as the
+# polish converges badly on a limit that is the least of two which both bind.
+END, INSIDE, LEAST_DUTY, AREA, LIMITS = 0, 2, 6, 7, 8
 TYPICAL_GAP = 20.0
 TOLERANCE = 1e-6
+AREA_TOLERANCE = 1e-5 * TYPICAL_GAP  # the limits on areas lie further than this inside the true ones
 
 MAX_NODES = limits.MAX_STREAMS + limits.MAX_UTILITIES + 2 * limits.MAX_LEVELS + 4
 MAX_MATCHES = MAX_NODES**2 // 4
@@ -85,7 +88,6 @@ LAW = _record(fixed_cost="f8", area_cost="f8", area_exponent="f8", max_area="f8"
 MATCH = _record(
     positions="i8",  # bit p: may it stand at position p of the grid? Zero if it cannot be built at all
     account="i2",  # the load on the plant that it adds to, or NONE
-    is_plain="?",  # straight, with no limit but the approach at its ends
     is_curved="?",
     by_film="?",  # whether `resistance` gives way to that of the segments
     chen="?",
@@ -121,6 +123,8 @@ UNIT = _record(
     padding="f8",  # what its cost has beyond the true fixed charge
     cost="f8",  # with penalties, without the plant
 )
+
+BRANCH = _record(duty="f8", bias="f8", claim="f8", share="f8")
 
 EXISTING = _record(node=("i2", 2), holder="i4", place=("i8", 2), area="f8", usable="f8")
 
@@ -193,7 +197,6 @@ STATE = _record(
     temperatures=("f8", PLATEAUS),
     strictnesses=("f8", PLATEAUS),
     focus_count=("i8", 2),
-    tune=("f8", 16),
     # How networks are costed
     exact="i8",  # 1 for the exact curves, 0 for the thinned ones
     is_annealing="?",
@@ -209,7 +212,7 @@ STATE = _record(
     softness="f8",  # the width, in $/y, over which the kinks of the plant's cost are rounded
     # The network
     random_state="u8",
-    work="i8",  # a count that follows processor time
+    work="i8",  # follows processor time: 16 for a move, 8 for a unit costed, 2 for a piece, 1 for a plane
     moves="i8",
     plant_cost="f8",
     tally=TALLY,
@@ -229,7 +232,10 @@ STATE = _record(
     # The polish
     iterations_left="i8",
     step="f8",
+    has_hessian="?",
+    probe="f8",  # the step of the finite differences
     error="f8",
+    inset="f8",
     tree_size="i8",
     variable_count="i8",
     # Tables
@@ -239,7 +245,8 @@ STATE = _record(
     free=("i2", MAX_UNITS),
     saved_units=(UNIT, MAX_UNITS),
     saved_slots=("i2", MAX_UNITS),
-    claims=("f8", MAX_UNITS),
+    branches=(BRANCH, MAX_UNITS),
+    least_gaps=("f8", LEAST_DUTY - INSIDE),
     touched=("i2", MAX_NODES),
     focus=("i2", (2, MAX_NODES)),
     utilities=("i2", (2, MAX_NODES)),

@@ -37,7 +37,7 @@ def _any_partner(net: Record, stream: int, origin: int) -> int:
     side, draw = 1 - net.nodes[stream].side, uniform(net)
     if draw < 0.15 or net.focus_count[side] == 0:
         return wide(net.utilities[side, below(net, net.utility_count[side])])
-    if draw < 0.45 and origin != NONE and net.nodes[origin].side == side:
+    if draw > 0.7 and origin != NONE and net.nodes[origin].side == side:
         return origin
     return wide(net.focus[side, below(net, net.focus_count[side])])
 
@@ -106,7 +106,7 @@ def _place(net: Record, index: int, load: float) -> None:
             if stream >= net.stream_count:
                 continue
             slot = wide(leg.came_by if side == leg.side else net.path[(index + 1) % net.path_length].unit)
-            if uniform(net) < net.tune[2]:
+            if uniform(net) < 0.25:
                 slot = any_unit(net, stream, wide(NONE))
             elif net.units[slot].duty - load <= EMPTY * load and not is_pinned(net, net.units[slot]):
                 unit.place[side], unit.bias[side] = net.units[slot].place[side], net.units[slot].bias[side]
@@ -165,8 +165,8 @@ def _push_load(net: Record, origin: int, first: int, novelty: float, emptying: f
 
 
 @kernel
-def _gather_branches(net: Record, slot: int) -> None:
-    """Fill the path with a unit and all that are tied to it by splits."""
+def _gather_branches(net: Record) -> None:
+    """Add to the path all the units that are tied to its first by splits."""
     index = 0
     while index < net.path_length:
         unit = net.units[net.path[index].unit]
@@ -190,7 +190,7 @@ def _move_on_grid(net: Record, slot: int, side: int) -> bool:
         return False
     net.path[0].unit, net.path_length = slot, 1
     if min(unit.share[HOT], unit.share[COLD]) < 1.0 and uniform(net) < 0.5:
-        _gather_branches(net, slot)
+        _gather_branches(net)
     else:
         unit.bias[HOT] = unit.bias[COLD] = 1.0
     for index in range(net.path_length):
@@ -212,10 +212,9 @@ def _move_freely(net: Record, slot: int, side: int) -> bool:
     moved = False
     for each in range(2):
         stream = wide(unit.node[each])
-        if stream < net.stream_count and net.nodes[stream].first != NONE:
-            if each == side or uniform(net) < net.tune[3]:
-                put_near(net, unit, each, net.units[any_unit(net, stream, wide(NONE))])
-                moved = True
+        if net.nodes[stream].first != NONE and (each == side or uniform(net) < 0.3):
+            put_near(net, unit, each, net.units[any_unit(net, stream, wide(NONE))])
+            moved = True
     return moved and link(net, slot) and review(net, slot)
 
 
@@ -243,7 +242,7 @@ def _shift_level(net: Record) -> bool:
 
 @kernel
 def random_move(net: Record) -> bool:
-    """Shift load (15%), rematch (60%), move a unit (19%), shift a split (4%) or a steam level (2%).
+    """Shift load (20%), rematch (57%), move a unit (17%), shift a split (4%) or a steam level (2%).
 
     A retrofit shifts load more often, as areas are limits there, and also reassigns its existing units.
     """
@@ -255,12 +254,12 @@ def random_move(net: Record) -> bool:
     unit = net.units[slot]
     if not is_movable(net, unit):
         return False
-    if net.existing_count > 0 and uniform(net) < net.tune[4]:
-        if draw < 0.25:
+    if net.existing_count > 0 and uniform(net) < 0.25:
+        if draw < 0.3:
             return unit.kind < SINK and reassign(net, slot, stream)
         draw = 0.0
-    if draw < 0.75:
-        novelty, emptying = (0.0, 0.2) if draw < 0.15 else (0.6, 0.55)
+    if draw < 0.77:
+        novelty, emptying = (0.0, 0.2) if draw < 0.2 else (0.52, 0.6)
         return net.free_count > MAX_PATH and _push_load(net, stream, slot, novelty, emptying)
     if draw > 0.94:
         return _shift_split(net, slot, stream)

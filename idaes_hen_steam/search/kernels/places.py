@@ -91,12 +91,12 @@ def put_near(net: Record, unit: Record, side: int, anchor: Record) -> None:
     """On one stream: in parallel with another unit, next to it on its branch, or next to its step."""
     stream, place, draw = net.nodes[unit.node[side]], anchor.place[side], uniform(net)
     step = place >> STEP_SHIFT
-    if anchor.share[side] < 1.0 and draw > 1.0 - net.tune[0]:
+    if anchor.share[side] < 1.0 and draw > 2 / 3:
         branch = place >> BRANCH_SHIFT << BRANCH_SHIFT
         unit.place[side] = _next_to(net, stream, place, wide(0), branch, branch + 2 * MIDDLE_RANK - 1)
         unit.bias[side] = anchor.bias[side]
         return
-    if draw > net.tune[1] or step >= LAST_STEP or stream.max_branches == 1:
+    if draw > 1 / 3 or step >= LAST_STEP or stream.max_branches == 1:
         step = min(_next_to(net, stream, place, wide(STEP_SHIFT), wide(NONE), wide(LAST_STEP)), LAST_STEP - 1)
     branch = below(net, wide(1 << STEP_SHIFT - BRANCH_SHIFT))
     unit.place[side] = step << STEP_SHIFT | branch << BRANCH_SHIFT | MIDDLE_RANK
