@@ -15,7 +15,6 @@ nb_execution_mode = "off"
 
 default_role = "literal"
 autodoc_member_order = "bysource"
-autodoc_typehints = "description"
 
 
 def _describe_block(app, what, name, block, options, lines):
