@@ -26,10 +26,10 @@ T = TypeVar("T")
 Task = Generator[None, None, T]  # yields wherever it may be paused
 
 # Each job draws its settings from these ranges, evenly on a log scale: cases differ in which suit them.
-TEMPERATURES = (0.04, 0.8)  # barriers
+TEMPERATURES = (0.02, 1.0)  # barriers
 STRICTNESS = (0.1, 10.0)
-MOVES_PER_STREAM = (400, 8000)
-FOCUS_SIZES = (5, 24)
+MOVES_PER_STREAM = (250, 11_000)
+FOCUS_SIZES = (5, 30)
 FREEDOMS = (0.0, 0.3, 0.6)
 
 SPREAD = (0.5, 2.0)  # of a job's temperature about its run's
