@@ -1,11 +1,13 @@
 """`hen-steam solve`: from a case file to a stored design and its report."""
 
+import atexit
 import contextlib
 import gc
 import math
 import signal
 import sys
 import time
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
@@ -44,8 +46,6 @@ def solve(
     from idaes_hen_steam.cli.progress import progress_display
     from idaes_hen_steam.files import check_writable
 
-    # A scheduler's request to end is treated like Ctrl-C.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     check_writable(out)
     problem = load_case(case)
     for note in problem.notes:
@@ -53,7 +53,11 @@ def solve(
     if not (problem.streams or problem.steam):
         raise InputError(f"{case}: streams: the case has none")
     # IDAES logs to standard output, which is for results.
-    with progress_display(started, time_limit) as progress, contextlib.redirect_stdout(sys.stderr):
+    with (
+        _sigterm_as_ctrl_c(),
+        progress_display(started, time_limit) as progress,
+        contextlib.redirect_stdout(sys.stderr),
+    ):
         progress("Loading the search", None)
         from idaes_hen_steam.solve.synthesis import synthesize
 
@@ -80,5 +84,14 @@ def solve(
     from idaes_hen_steam.cli.summary import print_summary
 
     print_summary(design)
-    gc.freeze()  # Or Python would spend most of a second collecting the models before it exits.
+    atexit.register(gc.freeze)  # Or Python would spend most of a second on the models before it exits.
     print(f"\nWrote {', '.join(map(str, others))} and {last}")
+
+
+@contextlib.contextmanager
+def _sigterm_as_ctrl_c() -> Iterator[None]:
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, previous)

@@ -89,7 +89,7 @@ class Design:
 
     @property
     def costs(self) -> "pd.Series":
-        """$ a year by item, as in `design.json`: `power_revenue` is positive, and comes off the total."""
+        """$ a year by item, as in `design.json`. The revenues are positive, and come off the total."""
         import pandas as pd
 
         return pd.Series(self.record.costs.model_dump(), name="annual_cost").rename_axis("item")

@@ -58,8 +58,9 @@ def _load(highs: highspy.Highs, model: Any) -> list[Any]:
     highs.changeColsCost(len(priced), np.array(priced, np.int32), np.array(cost.linear_coefs, float))
     highs.changeObjectiveOffset(cost.constant)
     highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), kinds)
-    matrix = np.array(starts, np.int32), np.array(indices, np.int32), np.array(weights, float)
-    highs.addRows(len(starts), *_by_end(limits), len(indices), *matrix)
+    matrix: list[Any] = [np.array(starts, np.int32), np.array(indices, np.int32), np.array(weights, float)]
+    lower, upper = _by_end(limits)
+    highs.addRows(len(starts), lower, upper, len(indices), *matrix)
     return variables
 
 

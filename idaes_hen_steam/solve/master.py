@@ -18,7 +18,8 @@ def guide_master(network: Any) -> Any:
     """
     for level, temperature in hottest_steam(network).items():
         network.level_temperature[level].setub(temperature)
-    network.master_cuts, network.isothermal_mixing = ConstraintList(), ConstraintList()
+    network.master_cuts = ConstraintList(doc="Linear limits that every solution keeps")
+    network.isothermal_mixing = ConstraintList(doc="The branches of a split leave in one state")
     units = network.units
     for name, route in network.skeleton.routes.items():
         side, duty = network.matches.streams[name].kind, value(network.duty[name])

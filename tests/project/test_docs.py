@@ -4,7 +4,6 @@ import json
 import re
 import runpy
 import shlex
-import signal
 import sys
 from importlib import import_module
 from pathlib import Path
@@ -82,9 +81,7 @@ def shell(tmp_path, monkeypatch):
     monkeypatch.setenv("COLUMNS", "120")
     # `solve` would otherwise load CoolProp its own way for every later test of this process.
     import_module("CoolProp.CoolProp")
-    handler = signal.getsignal(signal.SIGTERM)
-    yield run
-    signal.signal(signal.SIGTERM, handler)
+    return run
 
 
 @pytest.mark.integration
