@@ -107,11 +107,12 @@ class _Run:
                 variable.unfix()
 
     def solve_master(self, master: Any) -> bool:
-        self.master_solved = self.solvers.solve_mip(master)
+        brief = self.patience <= 1
+        self.master_solved = self.solvers.solve_mip(master, brief)
         if not (self.master_solved or self.start) and self.guides:
             while self.guides:
                 self.guides.pop().deactivate()
-            self.master_solved = self.solvers.solve_mip(master)
+            self.master_solved = self.solvers.solve_mip(master, brief)
         if not (self.master_solved or self.start):
             raise _Finished
         # GDPopt would take an infeasible master for the end. A start that breaks it is only passed over.

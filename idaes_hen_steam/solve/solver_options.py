@@ -7,17 +7,29 @@ from typing import Any
 IPOPT_OPTIONS = {"tol": 1e-7, "max_iter": 300, "bound_push": 1e-6, "bound_frac": 1e-6, "mu_init": 1e-2}
 # The master problem only suggests a structure. A count of nodes, unlike a time, keeps runs repeatable.
 GAP, NODES = 1e-2, 500
+# For one suggestion among a few known networks, branching alone is several times quicker.
+HIGHS_BRIEF = {
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pool_soft_limit": 50,
+    "mip_pscost_minreliable": 0,
+}
 # Seconds that stand for no limit.
 _FOR_EVER = 1e6
 
 
-def options_for(name: str, seconds: float) -> dict[str, Any]:
+def options_for(name: str, seconds: float, brief: bool = False) -> dict[str, Any]:
     """For the solver that Pyomo knows by `name`, through any of its interfaces. Empty for an unknown one."""
     seconds = min(seconds, _FOR_EVER)
     by_family: dict[str, dict[str, Any]] = {
         "ipopt": IPOPT_OPTIONS | {"max_cpu_time": seconds},
         "pounce": IPOPT_OPTIONS | {"max_cpu_time": seconds},
-        "highs": {"time_limit": seconds, "mip_rel_gap": GAP, "mip_max_nodes": NODES},
+        "highs": {"time_limit": seconds, "mip_rel_gap": GAP, "mip_max_nodes": NODES}
+        | (HIGHS_BRIEF if brief else {}),
         "glpk": {"tmlim": math.ceil(seconds), "mipgap": GAP},  # glpsol takes whole seconds only.
         "cbc": {"seconds": seconds, "ratioGap": GAP, "maxNodes": NODES},
         "gurobi": {"TimeLimit": seconds, "MIPGap": GAP, "NodeLimit": NODES},

@@ -118,13 +118,15 @@ class _Solver:
         elif self.name and given not in SolverFactory:
             raise InputError(f"{self.label} is not installed, or Pyomo cannot find it")
 
-    def solve(self, model: Any, seconds: float, accepted: set[Any], give_up: Callable[[], bool]) -> bool:
+    def solve(
+        self, model: Any, seconds: float, accepted: set[Any], give_up: Callable[[], bool], brief: bool = False
+    ) -> bool:
         if seconds <= 0:
             return False
         try:
             with _without_pyomos_log():
                 if "highs" in self.name:
-                    return solve_with_highs(model, options_for(self.name, seconds), give_up)
+                    return solve_with_highs(model, options_for(self.name, seconds, brief), give_up)
                 return self._solve_through_pyomo(model, seconds, accepted)
         except (InfeasibleConstraintException, subprocess.TimeoutExpired) as error:
             _log.debug(f"{model.name}: {error}")
@@ -188,7 +190,7 @@ class SubSolvers:
         """For checks that must be made whatever the time."""
         return self._nlp.solve(model, TRIAL_SECONDS, SOLVED, lambda: False)
 
-    def solve_mip(self, model: Any) -> bool:
+    def solve_mip(self, model: Any, brief: bool = False) -> bool:
         """Find a good solution of a master problem, not necessarily the best."""
         clock = self.clock
         discrete = [v for v in model.component_data_objects(Var) if not v.is_continuous() and not v.fixed]
@@ -196,7 +198,7 @@ class SubSolvers:
             return True  # There is nothing to choose, and the subproblem checks every constraint.
         seconds = clock.allowance()
         seconds = min(seconds, max(MASTER_SHARE * seconds, 1))
-        if not self._mip.solve(model, seconds, USABLE, lambda: clock.allowance() <= 0):
+        if not self._mip.solve(model, seconds, USABLE, lambda: clock.allowance() <= 0, brief):
             return False
         for variable in discrete:
             if variable.value is not None:
