@@ -14,11 +14,13 @@ from typing import Annotated
 import typer
 
 from idaes_hen_steam.errors import InputError
+from idaes_hen_steam.solve.collecting import collecting_seldom
 
 # Seconds kept back from the time limit for starting Python, writing the results and exiting.
 _CLOSING, _CLOSING_PER_POINT = 1.0, 0.008
 
 
+@collecting_seldom()
 def solve(
     case: Annotated[Path, typer.Argument(metavar="CASE", help="The case file.")],
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the design and its report.")],
@@ -42,8 +44,8 @@ def solve(
         raise InputError(f"--time-limit must be a positive number of seconds, not {time_limit:g}")
 
     from idaes_hen_steam.case import load_case
-    from idaes_hen_steam.cli.coolprop import load_for_water
     from idaes_hen_steam.cli.progress import progress_display
+    from idaes_hen_steam.cli.startup import defer_statistics, load_for_water
     from idaes_hen_steam.files import check_writable
 
     check_writable(out)
@@ -61,6 +63,7 @@ def solve(
         progress("Loading the search", None)
         from idaes_hen_steam.solve.synthesis import synthesize
 
+        defer_statistics()
         if problem.steam:
             load_for_water()
 

@@ -1,16 +1,15 @@
 """`synthesize`: from a case or a flowsheet to an audited design."""
 
-import gc
 import sys
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any
 
 from idaes_hen_steam.case import load_case
 from idaes_hen_steam.core.plant_states import check_steam_states
 from idaes_hen_steam.design.result import Design
 from idaes_hen_steam.solve.clock import Clock
+from idaes_hen_steam.solve.collecting import collecting_seldom
 from idaes_hen_steam.solve.compiling import start_compiling
 from idaes_hen_steam.solve.head_start import HeadStart
 from idaes_hen_steam.solve.settings import DEFAULT_MIP, DEFAULT_NLP, Settings, checked_workers
@@ -18,7 +17,6 @@ from idaes_hen_steam.targets.feasibility import check_feasible
 
 # Pyomo keeps its temporary files and its expression walkers in globals, so calls from threads take turns.
 _ONE_AT_A_TIME = threading.RLock()
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def synthesize(
@@ -56,7 +54,7 @@ def synthesize(
     """
     workers = checked_workers(time_limit, seed, workers)
     settings = Settings(seed, workers, search, nlp_solver, mip_solver, progress or (lambda stage, cost: None))
-    with _ONE_AT_A_TIME, _collecting_seldom():
+    with _ONE_AT_A_TIME, collecting_seldom():
         clock, ahead = Clock(time_limit), None
         with clock.catching_interrupt():
             try:
@@ -74,17 +72,6 @@ def synthesize(
             finally:
                 if ahead:
                     ahead.stop()
-
-
-@contextmanager
-def _collecting_seldom() -> Iterator[None]:
-    """Importing IDAES and copying models make many objects, which Python would scan again and again."""
-    thresholds = gc.get_threshold()
-    gc.set_threshold(thresholds[0] and max(thresholds[0], _OBJECTS_BETWEEN_COLLECTIONS))
-    try:
-        yield
-    finally:
-        gc.set_threshold(*thresholds)
 
 
 def _is_block(problem: Any) -> bool:
