@@ -85,6 +85,7 @@ def test_a_fault_is_named(paper, changes, message):
 
 @settings(derandomize=True, max_examples=400, deadline=None, suppress_health_check=list(HealthCheck))
 @given(data=st.data(), value=JUNK | st.just(REMOVE))
+@pytest.mark.component
 def test_any_value_anywhere_gives_a_sound_case_or_an_input_error(paper, data, value):
     key = data.draw(st.sampled_from(list(every_key(paper))))
     try:

@@ -148,6 +148,7 @@ def test_a_fluid_boils_at_the_temperature_of_the_steam_tables(example):
         ("site", "carbon.limit", "carbon.limit", 9000),
     ],
 )
+@pytest.mark.component
 def test_override_is_the_same_as_an_edit(example, name, key, position, value):
     case, changed = load_case(example(name)), load_case(edited(example(name), {position: value}))
     assert override(case, key, value) == changed != case
@@ -164,6 +165,7 @@ def test_override_reaches_what_has_no_name_or_is_absent(example):
 
 @settings(derandomize=True, max_examples=500, deadline=None, suppress_health_check=list(HealthCheck))
 @given(data=st.data(), name=st.sampled_from(["curves", "retrofit", "site"]), value=JUNK | st.just(REMOVE))
+@pytest.mark.component
 def test_any_value_anywhere_gives_a_sound_case_or_an_input_error(example, data, name, value):
     document = example(name)
     key = data.draw(st.sampled_from(list(every_key(document))))

@@ -60,6 +60,7 @@ def test_a_case_from_a_table_keeps_what_it_states_and_marks_the_rest(write, tmp_
     ),
     approach=st.integers(1, 40),
 )
+@pytest.mark.component
 def test_every_stream_can_reach_its_target_on_the_assumed_utilities(write, tmp_path_factory, ends, approach):
     folder = tmp_path_factory.mktemp("case")
     rows = ["Ts,Tt,cp,type", *(f"{a},{b},1," for a, b in ends), "150,140,,HU"]

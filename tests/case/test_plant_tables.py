@@ -90,6 +90,7 @@ def test_a_column_of_minimum_approaches(read):
         {"Scan": [["ΔTmin", "Cost"], [5, 9], [20, 8]], "Streams": [["ΔTmin", 10], *ROWS]},
     ],
 )
+@pytest.mark.component
 def test_a_stated_minimum_approach(read, content):
     table = read(content)
     assert (table.min_approach, len(table.streams)) == (pytest.approx(10), 2)

@@ -248,6 +248,7 @@ def assert_same_streams(table, streams):
     line_end=st.sampled_from(["\n", "\r\n"]),
     titles=st.sampled_from([[], [["Site study, 2nd draft"], []], [["", ""]]]),
 )
+@pytest.mark.component
 def test_random_text_tables_read_back(write, data, streams, separator, marks, encoding, line_end, titles):
     header, rows = data.draw(grids(streams))
     spelling = str.maketrans({",": marks[0], ".": marks[1]})
@@ -259,6 +260,7 @@ def test_random_text_tables_read_back(write, data, streams, separator, marks, en
 
 @settings(QUICK, max_examples=30)
 @given(data=st.data(), streams=STREAMS)
+@pytest.mark.component
 def test_random_workbooks_and_dataframes_read_back(write, data, streams):
     header, rows = data.draw(grids(streams))
     content = workbook(Data=[["Site study"], [], *([None, *row] for row in [header, *rows])])
@@ -292,6 +294,7 @@ WORDS = st.sampled_from(
 
 @settings(QUICK, max_examples=300)
 @given(rows=st.lists(st.lists(WORDS, max_size=7), max_size=5), separator=st.sampled_from(";, "))
+@pytest.mark.component
 def test_a_jumble_gives_streams_or_an_input_error(write, rows, separator):
     lines = [["name", "Ts", "Tt", "duty", "type", "price"], ["Z", "9", "8", "1", "-", "-"], *rows]
     try:

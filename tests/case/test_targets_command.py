@@ -58,6 +58,7 @@ def test_a_case_without_streams_is_refused(paper_path, write):
         targets(write(head + rest.partition("\n]")[2], "case.toml"))
 
 
+@pytest.mark.component
 def test_no_slow_library_is_imported(paper_path):
     script = (
         "import sys, pathlib; from idaes_hen_steam.cli.targets import targets;"

@@ -35,6 +35,7 @@ def test_init_writes_the_papers_scenario_2_and_overwrites_nothing(run, tmp_path)
     assert run("init", path)[0] == 2
 
 
+@pytest.mark.integration
 def test_solve_then_check_then_check_a_tampered_design(run, tmp_path):
     case = tmp_path / "case.toml"
     case.write_text((CASES / "edge/wet_extraction.toml").read_text().replace('"C1"', '"[bold]C1"'))
@@ -62,6 +63,7 @@ def test_an_unreachable_target_is_exit_3_and_writes_nothing(run, tmp_path):
     "options",
     [["--time-limit", "0"], ["--time-limit", "nan"], ["--workers", "0"], ["--nlp-solver", "nonesuch"]],
 )
+@pytest.mark.component
 def test_a_bad_option_is_exit_2(run, tmp_path, options):
     assert run("solve", CASES / "edge/equal_cp.toml", "--out", tmp_path, *options)[0] == 2
 
@@ -72,6 +74,7 @@ def test_an_output_folder_that_is_a_file_is_refused_before_solving(run, tmp_path
     assert status == 2 and "taken" in error and "Searching" not in error
 
 
+@pytest.mark.component
 def test_bad_input_is_refused_before_idaes_is_imported(tmp_path):
     case = tmp_path / "case.toml"
     case.write_text((CASES / "paper/scenario2.toml").read_text().replace("min_approach", "min_aproach"))

@@ -183,6 +183,7 @@ def test_level_that_a_user_added_needs_a_film_coefficient():
     ),
     st.booleans(),
 )
+@pytest.mark.component
 def test_wild_numbers_are_faults_and_never_a_crash(changes, custom):
     changes |= {"units.2.duty": changes.get("units.2.duty", 1300), "custom_plant": custom}
     assert audit(CASE, tampered(changes))

@@ -156,5 +156,6 @@ def test_a_custom_plant_may_count_enthalpy_from_another_datum():
 
 @settings(derandomize=True, deadline=None, max_examples=150)
 @given(st.dictionaries(st.sampled_from(list(numbers(DESIGN))), WILD, max_size=4), st.booleans())
+@pytest.mark.component
 def test_wild_numbers_are_faults_and_never_a_crash(changes, custom):
     assert audit(CASE, changed(DESIGN, {"units.1.duty": 3100, "custom_plant": custom} | changes))

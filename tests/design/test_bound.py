@@ -46,6 +46,7 @@ FREE_AREA = laws(area_cost=0, fixed_cost=0)
 
 @settings(derandomize=True, deadline=None, max_examples=40)
 @given(generators)
+@pytest.mark.component
 def test_no_audited_design_is_cheaper_or_called_impossible(rng):
     case = random_case(rng)
     records = [as_record(random_design(case, rng)) for _ in range(6)]
@@ -92,6 +93,7 @@ def test_steam_that_earns_money_is_bounded_by_the_cold_streams():
 
 @settings(derandomize=True, deadline=None, max_examples=5)
 @given(generators)
+@pytest.mark.component
 def test_no_pressures_make_steam_cheaper_and_some_come_close(rng):
     """A reboiler on free area leaves only the plant, which is tried at a grid of pressures."""
     steam = stored_case("paper/free_pressure").steam.model_dump()
@@ -114,6 +116,7 @@ def test_no_pressures_make_steam_cheaper_and_some_come_close(rng):
 
 @settings(derandomize=True, deadline=None, max_examples=60)
 @given(generators)
+@pytest.mark.component
 def test_nothing_on_curves_and_free_routes_beats_the_bound_or_the_targets(rng):
     case = random_curved_case(rng)
     records = [as_record(random_routed_design(case, rng)) for _ in range(3)]

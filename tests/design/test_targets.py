@@ -259,6 +259,7 @@ def test_scan_takes_each_segments_film_and_the_plants_cost():
     assert point.energy_cost == approx(3240094 + 176611 + 125158 - 1467250, rel=0.02)
 
 
+@pytest.mark.component
 def test_heavy_packages_stay_unloaded():
     script = f"""
 import sys

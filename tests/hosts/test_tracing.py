@@ -120,6 +120,7 @@ def test_the_pressure_falls_with_the_heat():
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.component
 def test_water_follows_coolprop(seed):
     random = np.random.default_rng(seed)
     pressure, ends = 10 ** random.uniform(5, 6.7), random.permutation([2000, random.uniform(52e3, 58e3)])

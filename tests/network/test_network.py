@@ -57,6 +57,7 @@ def feed_steam(m):
 
 @settings(derandomize=True, deadline=None)
 @given(st.floats(0.01, 900), st.floats(0.01, 900))
+@pytest.mark.component
 def test_the_exact_mean_is_the_log_mean(a, b):
     expected = (a + b) / 2 if math.isclose(a, b, rel_tol=1e-6) else (a - b) / math.log(a / b)
     assert mean_difference(a, b, "exact") == pytest.approx(expected, rel=3e-7)
@@ -108,6 +109,7 @@ def test_a_specified_network_has_no_structural_warnings(split):
     DiagnosticsToolbox(split).assert_no_structural_warnings()
 
 
+@pytest.mark.component
 def test_units_are_consistent_inside_the_disjuncts_too():
     m = build_flowsheet(with_steam("scenario2"))
     assert_units_consistent(m)
@@ -172,6 +174,7 @@ def test_the_initializer_says_when_no_candidate_will_do():
         network.default_initializer().initialize(m.fs.network)
 
 
+@pytest.mark.component
 def test_report_scaler_json_and_clone():
     m = alone(with_steam())
     network = m.fs.network

@@ -60,6 +60,7 @@ def fired_cost(steam, loads):
         pytest.param({"LPS": 200}, 0.076, 200, id="instead of the fired boiler"),
     ],
 )
+@pytest.mark.integration
 def test_an_option_is_built_where_it_pays(loads, power_price, electric):
     steam = steam_table("edge/cold_condensate", deaerator=None, condenser=None)
     m = loaded_plant(steam, loads)
@@ -80,6 +81,7 @@ def test_an_option_is_built_where_it_pays(loads, power_price, electric):
     assert_unit_balances(m.fs.plant.header["LPS"])
 
 
+@pytest.mark.component
 def test_two_options_share_a_header_and_superheat_counts_as_heat():
     steam, loads = steam_table("edge/cold_condensate"), {"LPS": 3000}
     m = loaded_plant(steam, loads)
@@ -137,6 +139,7 @@ def cost_cheap_work(block):
     )
 
 
+@pytest.mark.component
 def test_a_stock_compressor_does_not_stall_at_zero_flow():
     m = loaded_plant(steam_table("edge/only_cold"), {"MPS": 5000})
     m.fs.plant.recompression = unit = Compressor(property_package=m.fs.water)

@@ -132,6 +132,7 @@ def test_carbon_alone_is_a_price_up_to_the_limit_and_steep_beyond():
 
 
 @pytest.mark.parametrize("name", ["waste_heat", "carbon_limit"])
+@pytest.mark.component
 def test_a_refined_offer_costs_what_trying_every_combination_does(name):
     case = load_case(CASES / "steam" / f"{name}.toml")
     prices, plant, random = PlantPrices(case), Plant.of(case), np.random.default_rng(1)

@@ -29,6 +29,8 @@ from idaes_hen_steam.flowsheet.steam_plant import SteamPlant
 from idaes_hen_steam.testing import assert_unit_balances
 from idaes_hen_steam.unit_models.base import WaterUnitData
 
+pytestmark = pytest.mark.component
+
 # Sheng et al., Energies 13 (2020) 1467, Tables 2 and 3: loads in kW, then $ a year.
 PAPER_LEVELS = ("HPS", "MPS", "LPS")
 PAPER_COSTS = ("fuel", "boiler", "turbine", "power_revenue")

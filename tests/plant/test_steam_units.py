@@ -17,6 +17,8 @@ from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.testing import assert_unit_balances
 from idaes_hen_steam.unit_models.steam_load import SteamLoad
 
+pytestmark = pytest.mark.component
+
 MOLAR_MASS = PropsSI("M", "Water")
 FLOWS = pytest.mark.parametrize("flow", [100, 0])
 

@@ -21,6 +21,7 @@ def test_a_generated_case_is_valid_and_within_reach_of_its_utilities(count):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="the benchmark reads memory through wait4")
+@pytest.mark.integration
 def test_a_run_is_measured_and_tabled_and_not_repeated(tmp_path):
     results = tmp_path / "results.jsonl"
     options = ["--suites", "records", "--seeds", "1", "--only", "gen1"]

@@ -59,6 +59,7 @@ def test_each_name_and_argument_is_still_there(module):
 
 
 @pytest.mark.parametrize("command", FLAGS)
+@pytest.mark.component
 def test_each_flag_is_still_there(command):
     parameters = typer.main.get_command(app).commands[command].params
     assert set(FLAGS[command].split()) <= {flag for parameter in parameters for flag in parameter.opts}

@@ -39,12 +39,14 @@ def imports(layer, but=()):
 
 
 @pytest.mark.parametrize("layer", MAY_IMPORT)
+@pytest.mark.component
 def test_imports_run_one_way(layer):
     used = {parts[1] for parts in imports(layer, RELEASED) if parts[0] == "idaes_hen_steam"}
     assert used - BASE - {layer} <= MAY_IMPORT[layer]
 
 
 @pytest.mark.parametrize("layer", sorted(RESULTS | {"search", "report"}))
+@pytest.mark.component
 def test_the_plain_layers_do_without_pyomo(layer):
     assert not {parts[0] for parts in imports(layer)} & {"pyomo", "idaes"}
 

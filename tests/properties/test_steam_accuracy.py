@@ -51,6 +51,7 @@ def assert_matches_coolprop(model, inputs):
 @given(pressures, fractions)
 @example(160e5, 1)
 @example(1e3, 1)
+@pytest.mark.component
 def test_superheated_steam(model, pressure, fraction):
     state = assert_matches_coolprop(model, single_phase(pressure, fraction, 923.15))
     assert value(state.vapor_frac) == pytest.approx(1, abs=1e-6)
@@ -59,6 +60,7 @@ def test_superheated_steam(model, pressure, fraction):
 @seeded
 @given(pressures, st.floats(0.05, 1))
 @example(160e5, 1)
+@pytest.mark.component
 def test_subcooled_water(model, pressure, fraction):
     state = assert_matches_coolprop(model, single_phase(pressure, fraction, 273.2))
     assert value(state.vapor_frac) == pytest.approx(0, abs=1e-6)
@@ -66,6 +68,7 @@ def test_subcooled_water(model, pressure, fraction):
 
 @seeded
 @given(pressures, st.floats(0.01, 1))
+@pytest.mark.component
 def test_wet_steam(model, pressure, quality):
     state = assert_matches_coolprop(model, ("P", pressure, "Q", quality))
     assert value(state.vapor_frac) == pytest.approx(quality, abs=2e-5)
@@ -76,6 +79,7 @@ def test_wet_steam(model, pressure, quality):
 @given(pressures, st.sampled_from([("Liq", 0), ("Vap", 1)]))
 @example(160e5, ("Liq", 0))
 @example(1e3, ("Vap", 1))
+@pytest.mark.component
 def test_saturation(model, pressure, side):
     phase, quality = side
     inputs = ("P", pressure, "Q", quality)
@@ -143,6 +147,7 @@ def test_htpx_names_what_it_cannot_use(model, arguments, message):
         model.fs.water.htpx(**arguments)
 
 
+@pytest.mark.component
 def test_the_stored_coefficients_are_what_a_new_fit_gives():
     stored, fitted = correlations(), fit_correlations()
     for root in (-1, -0.3, 0.4, 1):

@@ -45,6 +45,7 @@ def test_properties_are_built_on_demand(m):
         state.visc_d_phase  # noqa: B018
 
 
+@pytest.mark.component
 def test_every_property_has_consistent_units_and_adds_no_unknown(m):
     state = m.fs.state[0]
     assert len(build_every_property(state)) > 30
@@ -125,6 +126,7 @@ def test_json_restores_a_state(m):
     assert value(restored.fs.state[0].temperature) == temperature
 
 
+@pytest.mark.component
 def test_importing_changes_no_idaes_setting_and_does_not_load_coolprop():
     script = (
         "import sys, idaes.core\n"

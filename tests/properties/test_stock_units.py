@@ -10,6 +10,8 @@ from pyomo.util.check_units import assert_units_consistent
 
 from idaes_hen_steam.testing import assert_unit_balances
 
+pytestmark = pytest.mark.component
+
 
 def initialize_and_solve(m, unit):
     assert unit.default_initializer(solver="pounce_v2").initialize(unit) == InitializationStatus.Ok

@@ -16,6 +16,8 @@ import idaes_hen_steam
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.testing import assert_unit_balances
 
+pytestmark = pytest.mark.component
+
 ROOT = Path(__file__).parents[2]
 SCRIPT = ROOT / "flowsheets" / "swap_property_package.py"
 

@@ -19,6 +19,8 @@ from report.site_designs import site_design
 from idaes_hen_steam.design.plant_record import AddedUnit
 from idaes_hen_steam.report import grid_diagram, write_report
 
+pytestmark = pytest.mark.component
+
 FLAGS = [
     "--disable-gpu",
     "--disable-quic",

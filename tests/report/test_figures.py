@@ -95,6 +95,7 @@ def test_a_bypass_is_a_branch():
 
 @settings(derandomize=True, max_examples=30, deadline=None)
 @given(size=st.integers(1, 24), seed=st.integers(0, 999), stages=st.integers(1, 8))
+@pytest.mark.component
 def test_every_stream_meets_its_exchangers_in_order_and_the_pinch_between_them(size, seed, stages):
     design = generated_design(size, seed, stages)
     figure, pinch = report.grid_diagram(design), Facts(design).pinch
@@ -219,6 +220,7 @@ def test_an_added_unit_may_stand_in_for_the_boiler():
 
 
 @pytest.mark.parametrize("draw", FIGURES)
+@pytest.mark.component
 def test_figures_save_as_svg_and_as_png_of_twice_the_size(draw, tmp_path):
     figure = draw(steam_design("paper/scenario2"))
     svg = ET.parse(figure.save(tmp_path / "new" / "figure.svg")).getroot()
@@ -231,6 +233,7 @@ def test_figures_save_as_svg_and_as_png_of_twice_the_size(draw, tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore:Glyph .* missing")
+@pytest.mark.component
 def test_png_draws_names_as_text_not_as_mathematics():
     def image(name):
         return Image.open(io.BytesIO(report.grid_diagram(renamed(small_design(), H=name)).to_png()))

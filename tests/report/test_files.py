@@ -96,6 +96,7 @@ def test_bound_warnings_added_units_and_alternatives_are_reported(tmp_path):
 
 
 @pytest.mark.parametrize("name", [*AWKWARD_NAMES, "+1", "@SUM(A1)", "123", "<r>&</r>", "\ufffe\u202e"])
+@pytest.mark.component
 def test_a_name_stays_text_wherever_it_is_used(tmp_path, name):
     design = renamed(small_design(), H=name, Oil=f"{name}2", E1=f"{name}3", Small=name)
     page, sheets = written(changed(design, warnings=[name]), tmp_path)
@@ -150,6 +151,7 @@ def test_a_file_in_the_way_is_named_and_kept(tmp_path):
     assert (tmp_path / "out").read_text() == "mine"
 
 
+@pytest.mark.component
 def test_the_command_loads_neither_idaes_nor_matplotlib(tmp_path):
     stored = steam_design("literature/gen1_4stream").save(tmp_path)
     script = (

@@ -19,6 +19,8 @@ from idaes_hen_steam.search.problem import Problem
 from idaes_hen_steam.search.starts import from_network
 from idaes_hen_steam.search.translate import to_proposal
 
+pytestmark = pytest.mark.component
+
 NO_LEVELS = np.empty(0)
 
 

@@ -11,6 +11,8 @@ from small_cases import HOT_OIL, LAW, ROOT, WATER, stream, three_streams
 from idaes_hen_steam.case import load_case
 from idaes_hen_steam.core.offer import LevelOffer, SteamOffer, Tariff
 
+pytestmark = pytest.mark.component
+
 
 def unit_cost(duty, one, other, fixed=2000, exponent=0.8):
     mean = one if one == other else (one - other) / math.log(one / other)

@@ -13,6 +13,8 @@ from small_cases import HOT_OIL, LAW, WATER, stream
 
 from idaes_hen_steam.core.offer import LevelOffer, SteamOffer, Tariff
 
+pytestmark = pytest.mark.component
+
 PAIR = stream("H", 150, 50, 10), stream("C", 50, 150, 10)
 STANDING = {
     "units": [

@@ -13,6 +13,8 @@ from small_cases import HOT_OIL, ROOT, WATER, paper_steam, small_case, three_str
 from idaes_hen_steam import CoolPropSteamParameterBlock, build_flowsheet, synthesize
 from idaes_hen_steam.errors import InfeasibleError, InputError
 
+pytestmark = pytest.mark.integration
+
 
 def enthalpy(bar, celsius):
     return PropsSI("Hmolar", "P", bar * 1e5, "T", celsius + 273.15, "Water")

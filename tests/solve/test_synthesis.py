@@ -12,6 +12,8 @@ from idaes_hen_steam import build_flowsheet, synthesize
 from idaes_hen_steam.errors import AuditError, InfeasibleError, InputError
 from idaes_hen_steam.solve import head_start, recording, strategy
 
+pytestmark = pytest.mark.integration
+
 
 def matches(design):
     return {(unit.hot, unit.cold) for unit in design.record.units}

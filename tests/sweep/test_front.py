@@ -20,6 +20,8 @@ from idaes_hen_steam.studies import running
 from idaes_hen_steam.studies.front import front
 from idaes_hen_steam.studies.sweeping import sweep
 
+pytestmark = pytest.mark.component
+
 FREE_OF_CHARGE = {"fixed_cost": 0, "area_cost": 0, "area_exponent": 1, "u": 1}
 # A kW from the heat pump in place of gas costs 90 $/y more and avoids 1.5 t/y: 60 $/t.
 CASE = {

@@ -26,6 +26,8 @@ from idaes_hen_steam.studies import running
 from idaes_hen_steam.studies.running import dask_executor
 from idaes_hen_steam.studies.sweeping import sweep
 
+pytestmark = pytest.mark.component
+
 CASE = """
 min_approach = 10
 streams = [{ name = "H1", t_supply = 150, t_target = 50, cp = 20 }]
