@@ -1,8 +1,6 @@
-"""Steam levels as hot utilities, without the seconds that importing CoolProp takes."""
+"""Water's boiling point, without the seconds that importing CoolProp takes."""
 
 import math
-
-from idaes_hen_steam.case.model import Case, Utility
 
 # IAPWS R7-97(2012), the industrial formulation IF97: the coefficients n1 to n10 of its saturation line.
 _N = (
@@ -32,16 +30,3 @@ def saturation_temperature(pressure: float) -> float:
     d = 2 * g / (-f - math.sqrt(f**2 - 4 * e * g))
     middle = (_N[9] + d) / 2
     return middle - math.sqrt(middle**2 - _N[8] - _N[9] * d)
-
-
-def steam_utilities(case: Case, margin: float = 0.0) -> list[Utility]:
-    """Each level as an unpriced hot utility, at its highest pressure and `margin` kelvin hotter."""
-    utilities = []
-    for level in case.steam.levels if case.steam else ():
-        temperature = saturation_temperature(level.pressure_bounds[1]) - case.kelvin_offset + margin
-        utilities.append(
-            Utility.model_construct(
-                name=level.name, kind="hot", t_supply=temperature, t_target=temperature, price=0.0, h=level.h
-            )
-        )
-    return utilities

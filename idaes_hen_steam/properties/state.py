@@ -28,6 +28,8 @@ _ENTHALPY = pyunits.J / pyunits.mol
 _ENTROPY = pyunits.J / pyunits.mol / pyunits.K
 _VOLUME = pyunits.m**3 / pyunits.mol
 
+_OF_PRESSURE = {"scaled_pressure": 1, "temperature_sat": pyunits.K, "enth_mol_sat_phase": _ENTHALPY}
+
 # Rounds the corners at the phase boundaries over 0.05 J/mol, which moves a temperature by under 0.001 K.
 _SMOOTHING = 0.05 / ENTHALPY_SCALE
 
@@ -102,6 +104,12 @@ class CoolPropSteamStateData(StateBlockData):
             if name == "temperature"
             else per_mole * water.entropy(bar, enthalpy)
         )
+
+    def fold_pressure(self) -> None:
+        """Write as numbers what depends on pressure alone. The state is then right at this pressure only."""
+        for name, units in _OF_PRESSURE.items():
+            for expression in self.component(name).values() if self.component(name) is not None else ():
+                expression.set_value(value(expression) * units)
 
     def _scaled_pressure(self) -> None:
         self.scaled_pressure = Expression(expr=pressure_root(self.pressure / pyunits.Pa))

@@ -15,7 +15,9 @@ from pyomo.repn import generate_standard_repn
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.flowsheet.connections import estimate_steam
 from idaes_hen_steam.flowsheet.plant_results import demand_constraints
+from idaes_hen_steam.properties.state import CoolPropSteamStateData
 from idaes_hen_steam.solve.master import guide_master
+from idaes_hen_steam.solve.presolve import presolved
 from idaes_hen_steam.solve.subproblem import Subproblem
 from idaes_hen_steam.solve.subsolvers import RELAY, SubSolvers
 from idaes_hen_steam.solve.workspace import EVERYWHERE, Values, networks_of, restore, snapshot
@@ -183,6 +185,15 @@ def _fold_external_functions(master: Any) -> None:
             constraint.set_value((constraint.lb, form.to_expression(), constraint.ub))
 
 
+def _fold_known_pressures(model: Any) -> None:
+    """GDPopt walks every equation many times, and most of their length is polynomials in pressure."""
+    states = [block for block in model.block_data_objects() if isinstance(block, CoolPropSteamStateData)]
+    with presolved(model, demand_constraints(model)) if states else contextlib.nullcontext():
+        for state in states:
+            if state.pressure.fixed:
+                state.fold_pressure()
+
+
 def _drop_logic(subproblem: Any) -> None:
     """The master problem satisfies the model's logic, whose restatement here would make this a MINLP."""
     for block in subproblem.component_objects(Block):
@@ -200,6 +211,7 @@ def run_gdpopt(
     run = _Run(starts, solvers, patience, found, bypasses)
     for unit in (unit for network in networks_of(model) for unit in network.units):
         unit.built.del_component("sections")  # They hold for one subproblem only, and would bind the master.
+    _fold_known_pressures(model)
     try:
         with contextlib.suppress(_Finished):
             _LocalOuterApproximation().solve(

@@ -165,7 +165,7 @@ def heat_across_pinch(case: Case, record: DesignRecord, pinch: Pinch | None = No
     streams, middle = Matches(case).streams, (pinch.hot + pinch.cold) / 2
 
     def above(name: str, span: tuple[float, float], of_utility: float) -> float:
-        if name not in streams or not span[0] < span[1]:
+        if name not in streams or not span[0] < span[1] < np.inf:
             return of_utility
         stretch = between(streams[name], *span)
         # The pinch is rounded, and what boils at it must not slip to one side for that.

@@ -5,12 +5,14 @@ import subprocess
 import sys
 
 import pytest
+from CoolProp.CoolProp import PropsSI
 from idaes.core.initialization import InitializationStatus
 from idaes.core.scaling import get_scaling_factor
 from idaes.core.util import from_json, to_json
 from idaes.core.util.exceptions import InitializationError, PropertyNotSupportedError
 from idaes.models.properties.tests import test_harness
 from properties.steam_rigs import flowsheet, water
+from pyomo.core.expr import identify_variables
 from pyomo.environ import Constraint, Expression, Var, value
 from pyomo.util.check_units import assert_units_consistent
 
@@ -54,6 +56,18 @@ def test_every_property_has_consistent_units_and_adds_no_unknown(m):
     variables = list(state.component_objects(Var))
     assert [variable.local_name for variable in variables] == ["flow_mol", "enth_mol", "pressure"]
     assert all(variable.has_lb() and variable.has_ub() for variable in variables)
+
+
+@pytest.mark.parametrize(("bar", "kelvin"), [(2, 330), (40, 700)])
+def test_a_state_with_its_pressure_folded_still_follows_its_enthalpy(m, bar, kelvin):
+    state = m.fs.state[0]
+    state.pressure.fix(bar * 1e5)
+    build_every_property(state)
+    state.fold_pressure()
+    state.enth_mol.fix(PropsSI("Hmolar", "P", bar * 1e5, "T", kelvin, "Water"))
+    assert value(state.temperature) == pytest.approx(kelvin, abs=0.1)
+    assert [v.local_name for v in identify_variables(state.temperature)] == ["enth_mol"]
+    assert_units_consistent(m)
 
 
 def test_only_flows_vanish_at_zero_flow(m):

@@ -6,7 +6,8 @@ from collections import defaultdict
 from pathlib import Path
 
 from idaes_hen_steam.case import load_case
-from idaes_hen_steam.core.saturation import steam_utilities
+from idaes_hen_steam.case.model import Utility
+from idaes_hen_steam.core.saturation import saturation_temperature
 from idaes_hen_steam.design.plant_record import Costs, LevelState, SteamState
 from idaes_hen_steam.design.record import DesignRecord, Unit
 from idaes_hen_steam.design.result import Design
@@ -226,3 +227,12 @@ def _steam(case, units, costs):
     ]
     keys = ("boiler_flow", "exhaust_flow", "fuel_flow", "power", "deaerator_steam_flow", "condenser_duty")
     return SteamState(levels=levels, **{key: getattr(cycle, key) for key in keys})
+
+
+def steam_utilities(case):
+    """Each level as an unpriced hot utility, at its highest pressure."""
+    for level in case.steam.levels if case.steam else ():
+        t = saturation_temperature(level.pressure_bounds[1]) - case.kelvin_offset
+        yield Utility.model_construct(
+            name=level.name, kind="hot", t_supply=t, t_target=t, price=0.0, h=level.h
+        )
