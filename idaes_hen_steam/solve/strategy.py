@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 from idaes_hen_steam.core.network import Network
 from idaes_hen_steam.errors import AuditError, InputError, NoDesignFound, OutOfTime
@@ -47,6 +47,7 @@ class Strategy:
         self._runs = Runs(workspace, pricing, solvers, settings.report)
         self._rated: Sequence[Solution | None] = [None] * len(workspace.networks)
         self._proposed: Sequence[Proposal] = ()  # The search's best, for each network.
+        self._offered: list[list[Hashable]] = []  # The units of its best few.
         self.warnings: list[str] = []
 
     def solve(self, started: Searches | None = None, rated: Sequence[Solution | None] = ()) -> list[Solution]:
@@ -137,6 +138,7 @@ class Strategy:
         searches.run(go_on)
         rows = searches.proposals(MOST_TRIALS)
         self._proposed, clock.has_network = rows[0], True
+        self._offered = [[units_of(proposal.network) for proposal in row] for row in rows[:DESIGNS]]
         self._report(f"Searched {searches.moves:,} moves", sum(proposal.cost for proposal in rows[0]))
         return [from_proposals(workspace, row) for row in rows]
 
@@ -207,7 +209,7 @@ class Strategy:
         """What GDPopt added, as a line of progress."""
         if not self._proposed:
             return "Finished with GDPopt alone"
-        is_same = list(map(units_of, best.structures)) == [units_of(p.network) for p in self._proposed]
+        is_same = list(map(units_of, best.structures)) in self._offered
         whose = "the search's" if is_same else "its own"
         return f"Finished with {whose} structure, {self._change(best):+.4%} on the search's cost"
 
