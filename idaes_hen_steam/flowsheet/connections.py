@@ -9,6 +9,7 @@ from idaes_hen_steam.core.offer import Loads
 from idaes_hen_steam.core.plant_dispatch import Setup
 from idaes_hen_steam.core.saturation import SATURATION_ERROR, saturation_temperature
 from idaes_hen_steam.flowsheet.steam_plant import SteamPlantData
+from idaes_hen_steam.properties.state import CoolPropSteamStateData
 from idaes_hen_steam.unit_models.network.steam_side import estimate_steam_side, water_inlets
 from idaes_hen_steam.unit_models.states import guess
 
@@ -80,3 +81,8 @@ def follow_plant(network: Any) -> None:
             for name, variable in inlet.vars.items():
                 guess(variable[time], arc.source.vars[name][time])
     estimate_steam_side(network)
+
+
+def foldable_states(model: Any) -> list[Any]:
+    """The states that offer `fold_pressure`, which are those on our own package for steam."""
+    return [block for block in model.block_data_objects() if isinstance(block, CoolPropSteamStateData)]

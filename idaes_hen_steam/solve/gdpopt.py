@@ -13,9 +13,8 @@ from pyomo.gdp import Disjunct, GDP_Error
 from pyomo.repn import generate_standard_repn
 
 from idaes_hen_steam.errors import InputError
-from idaes_hen_steam.flowsheet.connections import estimate_steam
+from idaes_hen_steam.flowsheet.connections import estimate_steam, foldable_states
 from idaes_hen_steam.flowsheet.plant_results import demand_constraints
-from idaes_hen_steam.properties.state import CoolPropSteamStateData
 from idaes_hen_steam.solve.master import guide_master
 from idaes_hen_steam.solve.presolve import presolved
 from idaes_hen_steam.solve.subproblem import Subproblem
@@ -187,7 +186,7 @@ def _fold_external_functions(master: Any) -> None:
 
 def _fold_known_pressures(model: Any) -> None:
     """GDPopt walks every equation many times, and most of their length is polynomials in pressure."""
-    states = [block for block in model.block_data_objects() if isinstance(block, CoolPropSteamStateData)]
+    states = foldable_states(model)
     with presolved(model, demand_constraints(model)) if states else contextlib.nullcontext():
         for state in states:
             if state.pressure.fixed:
