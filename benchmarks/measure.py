@@ -11,7 +11,9 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from statistics import median
 
-SOLVE = [sys.executable, "-m", "idaes_hen_steam", "solve"]
+# Without -P, a clone's source would hide the installed package, whose search is the one compiled.
+PYTHON = [sys.executable, "-P"]
+COMMAND = [*PYTHON, "-m", "idaes_hen_steam"]
 PROGRESS_LINE = re.compile(r"\s*(?P<time>[\d.]+) s  (?P<stage>[^:]+)(: best (?P<cost>[-\d,]+))?")
 VERDICT = re.compile(r"Finished with (?P<whose>.+) structure, (?P<change>\S+)%")
 NEAR = 1e-3
@@ -78,7 +80,7 @@ def import_seconds() -> float:
     times = []
     for _ in range(3):
         started = time.monotonic()
-        subprocess.run([sys.executable, "-c", "import idaes.core, CoolProp.CoolProp"], check=True)
+        subprocess.run([*PYTHON, "-c", "import idaes.core, CoolProp.CoolProp"], check=True)
         times.append(time.monotonic() - started)
     return median(times)
 
@@ -90,7 +92,7 @@ def second_call_seconds(case: Path, seed: int) -> float:
         "synthesize(case, seed=seed); started = time.monotonic(); synthesize(case, seed=seed); "
         "print(time.monotonic() - started)"
     )
-    return float(subprocess.check_output([sys.executable, "-c", program, case, str(seed)]).split()[-1])
+    return float(subprocess.check_output([*PYTHON, "-c", program, case, str(seed)]).split()[-1])
 
 
 def _read_progress(trial: Trial, lines: list[re.Match[str]], final: float) -> None:

@@ -14,6 +14,7 @@ import time
 from pathlib import Path
 
 import openpyxl
+from measure import COMMAND
 
 ROWS = 10_000
 LIMIT_SECONDS = 5.0
@@ -49,7 +50,6 @@ def workbooks():
 
 
 def main():
-    command = [sys.executable, "-c", "from idaes_hen_steam.cli import main; main()", "targets"]
     failed = False
     print("| Workbook | Result | Wall time, s | CPU time, s |\n|---|---|--:|--:|")
     for title, expected, sheets in workbooks():
@@ -61,7 +61,7 @@ def main():
         with tempfile.TemporaryDirectory() as folder:
             book.save(path := Path(folder, "plant.xlsx"))
             start, used = time.perf_counter(), sum(os.times()[2:4])
-            status = subprocess.run([*command, path], capture_output=True, timeout=120).returncode
+            status = subprocess.run([*COMMAND, "targets", path], capture_output=True, timeout=120).returncode
             seconds, used = time.perf_counter() - start, sum(os.times()[2:4]) - used
         result = {0: "read", 2: "refused"}.get(status, f"exit {status}")
         print(f"| {title} | {result} | {seconds:.1f} | {used:.1f} |", flush=True)

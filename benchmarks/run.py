@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from generated import generated_case, refined_case, site_case
-from measure import SOLVE, Trial, import_seconds, load_trials, measure, second_call_seconds
+from measure import COMMAND, Trial, import_seconds, load_trials, measure, second_call_seconds
 from tables import print_tables
 
 HERE = Path(__file__).parent
@@ -46,7 +46,7 @@ def command_for(run: Run, out: Path) -> list[str]:
         case.write_text(GENERATED[run.suite](int(run.case)), encoding="utf-8")
     if run.suite == "scip":
         return [sys.executable, str(HERE / "scip_baseline.py"), str(case), str(out), str(run.seconds)]
-    command = [*SOLVE, str(case), "--out", str(out), "--seed", str(run.seed)]
+    command = [*COMMAND, "solve", str(case), "--out", str(out), "--seed", str(run.seed)]
     command += ["--time-limit", str(run.seconds)] if run.seconds else []
     return command + ["--no-search"] * (run.suite == "gdpopt")
 

@@ -26,7 +26,10 @@ def test_a_run_is_measured_and_tabled_and_not_repeated(tmp_path):
     results = tmp_path / "results.jsonl"
     options = ["--suites", "records", "--seeds", "1", "--only", "gen1"]
     command = [sys.executable, ROOT / "benchmarks/run.py", results, *options]
-    first, second = (subprocess.run(command, capture_output=True, text=True, check=True) for _ in range(2))
+    (tmp_path / "idaes_hen_steam.py").write_text("raise SystemExit('not the installed package')")
+    first, second = (
+        subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True) for _ in range(2)
+    )
     (trial,) = map(json.loads, results.read_text().splitlines())
     assert trial["cost"] == pytest.approx(154_896, rel=1e-3)  # MINLPLib's heatexch_gen1
     assert sum(trial["stages"].values()) == pytest.approx(trial["seconds"], abs=0.1)
