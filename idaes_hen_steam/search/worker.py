@@ -20,17 +20,11 @@ from idaes_hen_steam.search.candidate import Candidate
 from idaes_hen_steam.search.kernels.layout import NONE, SHORTFALL, UNIT
 from idaes_hen_steam.search.pool import Part, Pool, split
 from idaes_hen_steam.search.problem import UNLIMITED, Problem
+from idaes_hen_steam.search.ranges import FREEDOMS, STRICTNESS, ranges_for
 from idaes_hen_steam.search.starts import from_network, lone_units
 
 T = TypeVar("T")
 Task = Generator[None, None, T]  # yields wherever it may be paused
-
-# Each job draws its settings from these ranges, evenly on a log scale: cases differ in which suit them.
-TEMPERATURES = (0.02, 1.0)  # barriers
-STRICTNESS = (0.1, 10.0)
-MOVES_PER_STREAM = (250, 11_000)
-FOCUS_SIZES = (5, 30)
-FREEDOMS = (0.0, 0.3, 0.6)
 
 SPREAD = (0.5, 2.0)  # of a job's temperature about its run's
 COOLING = 0.25
@@ -44,7 +38,6 @@ TOLERATED_RISE = 0.1  # barriers: how much dearer, on average, a network that a 
 BANNING_SHARE = 0.3  # of the jobs on the leader
 SAME_COST = 1e-6
 MAX_FAILURES = 20  # jobs in a row that end a run
-EVEN_SHARE_STREAMS = 40  # at this size the leader gets half the jobs
 
 
 @dataclass
@@ -58,6 +51,7 @@ class Worker:
     def __init__(self, problem: Problem, seed: str) -> None:
         self._problem = problem
         self._streams = range(problem.stream_count)
+        self._ranges = ranges_for(problem.stream_count, is_retrofit=bool(problem.built))
         self._random = random.Random(seed)
         self.annealer = Annealer(problem, self._random.getrandbits(63))
         self.starts: deque[tuple[np.ndarray, np.ndarray]] = deque()  # units and level angles
@@ -90,7 +84,7 @@ class Worker:
     def _search(self) -> Iterator[None]:
         while True:
             yield from self._take_starts()
-            temperature = self._draw(TEMPERATURES)
+            temperature = self._draw(self._ranges.temperatures)
             if candidate := (yield from self._build(temperature)):
                 outcome = yield from self._improve(candidate, temperature)
                 self._findings.run_costs.append(outcome.cost)
@@ -101,7 +95,7 @@ class Worker:
             units, angles = self.starts.popleft()
             if self.annealer.load(units, angles) == NONE and not (yield from self._finish(self._streams)):
                 self.annealer.load(units, angles)
-                yield from self._anneal(self._streams, TEMPERATURES[0], STRICTNESS[1])
+                yield from self._anneal(self._streams, self._ranges.temperatures[0], STRICTNESS[1])
 
     def _build(self, temperature: float) -> Task[Candidate | None]:
         """Anneal from the existing network, or from utilities. If a limit breaks, do so more strictly."""
@@ -118,7 +112,7 @@ class Worker:
 
     def _improve(self, candidate: Candidate, temperature: float) -> Task[Candidate]:
         # The larger the problem, the less one run can achieve, and the more work the leader gets.
-        leader_share = len(self._streams) / (len(self._streams) + EVEN_SHARE_STREAMS)
+        leader_share = len(self._streams) / (len(self._streams) + self._ranges.even_share_streams)
         best, failures = candidate, 0
         while failures < min(MAX_FAILURES, 2 * len(self._streams)):
             yield from self._take_starts()
@@ -146,7 +140,7 @@ class Worker:
     def _challenge(self, leader: Candidate) -> Task[Candidate | None]:
         if self._random.random() < BANNING_SHARE:
             return self._do_without_a_match(leader)
-        return self._rework(leader, self._draw(TEMPERATURES))
+        return self._rework(leader, self._draw(self._ranges.temperatures))
 
     def _rework(self, candidate: Candidate, temperature: float) -> Task[Candidate | None]:
         short = candidate.unit_streams[candidate.units["kind"] == SHORTFALL].tolist()
@@ -161,11 +155,13 @@ class Worker:
         unit = self._random.randrange(len(candidate.units))
         focus = self._choose_focus(candidate, int(candidate.unit_streams[unit]))
         self.annealer.load(candidate.units, candidate.angles)
-        return self._anneal(focus, self._draw(TEMPERATURES), STRICTNESS[1], candidate.units["match"][unit])
+        return self._anneal(
+            focus, self._draw(self._ranges.temperatures), STRICTNESS[1], candidate.units["match"][unit]
+        )
 
     def _choose_focus(self, candidate: Candidate, first: int) -> list[int]:
         """Some whole sub-networks, or a connected piece of a large one, beginning at a stream."""
-        size = min(len(self._streams), round(self._draw(FOCUS_SIZES)))
+        size = min(len(self._streams), round(self._draw(self._ranges.focus_sizes)))
         focus: dict[int, None] = {}
         seeds, changed = [first], candidate.unit_streams[candidate.units["is_change"]].tolist()
         if changed and len(changed) >= self._problem.max_changes:
@@ -185,7 +181,7 @@ class Worker:
         yield from self.annealer.anneal(
             (temperature, min(FINAL_TEMPERATURE, COOLING * temperature)),
             (strictness, max(strictness, FINAL_STRICTNESS)),
-            round(self._draw(MOVES_PER_STREAM) * len(focus)),
+            round(self._draw(self._ranges.moves_per_stream) * len(focus)),
             self._random.choice(FREEDOMS) if self._problem.is_free else 0.0,
             banned,
         )
