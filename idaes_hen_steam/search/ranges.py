@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from idaes_hen_steam.search.problem import Problem
+
 STRICTNESS = (0.1, 10.0)
 FREEDOMS = (0.0, 0.3, 0.6)
 
@@ -17,6 +19,7 @@ WIDE = Ranges((0.02, 1.0), (250, 11_000), (5, 30), 40)
 THOROUGH = Ranges((0.05, 1.0), (700, 12_000), (6, 30), 60)
 
 
-def ranges_for(streams: int, is_retrofit: bool) -> Ranges:
-    """A new network that no job can cover gains little from the coldest and shortest jobs."""
-    return THOROUGH if streams > WIDE.focus_sizes[1] and not is_retrofit else WIDE
+def ranges_for(problem: Problem) -> Ranges:
+    """A new stage-wise network that no job can cover gains little from the coldest and shortest jobs."""
+    is_large = problem.stream_count > WIDE.focus_sizes[1]
+    return THOROUGH if is_large and not (problem.built or problem.is_free) else WIDE

@@ -51,7 +51,7 @@ class Worker:
     def __init__(self, problem: Problem, seed: str) -> None:
         self._problem = problem
         self._streams = range(problem.stream_count)
-        self._ranges = ranges_for(problem.stream_count, is_retrofit=bool(problem.built))
+        self._ranges = ranges_for(problem)
         self._random = random.Random(seed)
         self.annealer = Annealer(problem, self._random.getrandbits(63))
         self.starts: deque[tuple[np.ndarray, np.ndarray]] = deque()  # units and level angles
