@@ -71,7 +71,7 @@ def main() -> None:
     records = list(csv.DictReader((HERE / "best_known.csv").read_text(encoding="utf-8").splitlines()))
     done = {(trial.suite, trial.case, trial.seed) for trial in load_trials(arguments.results)}
 
-    from idaes_hen_steam.solve.compiling import compile_once
+    from idaes_hen_steam.solve.run.compiling import compile_once
 
     compile_once()
     for run in planned(records, arguments.seeds):

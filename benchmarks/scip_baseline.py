@@ -11,10 +11,10 @@ def main(case: str, out: Path, seconds: float) -> int:
     from pyomo.environ import Constraint, ConstraintList, TransformationFactory, Var
 
     from idaes_hen_steam import Design, build_flowsheet
-    from idaes_hen_steam.solve.master import guide_master
-    from idaes_hen_steam.solve.solutions import Solutions
-    from idaes_hen_steam.solve.subsolvers import silenced
-    from idaes_hen_steam.solve.workspace import Workspace
+    from idaes_hen_steam.solve.gdp.master import guide_master
+    from idaes_hen_steam.solve.gdp.subsolvers import silenced
+    from idaes_hen_steam.solve.run.solutions import Solutions
+    from idaes_hen_steam.solve.run.workspace import Workspace
 
     model = build_flowsheet(case)
     whole = model.fs.network.skeleton

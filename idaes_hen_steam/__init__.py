@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     # IDAES makes each block class at run time. A block with no index is an instance of its data class.
-    from idaes_hen_steam.case import load_case
     from idaes_hen_steam.costing import HenSteamCostingData as HenSteamCosting
     from idaes_hen_steam.design.result import Design
     from idaes_hen_steam.flowsheet.assembly import build_flowsheet
-    from idaes_hen_steam.flowsheet.stock import build_stock_flowsheet
+    from idaes_hen_steam.flowsheet.stock.assembly import build_stock_flowsheet
     from idaes_hen_steam.properties.parameters import (
         CoolPropSteamParameterData as CoolPropSteamParameterBlock,
     )
-    from idaes_hen_steam.solve.synthesis import synthesize
+    from idaes_hen_steam.readers.case_file import load_case
+    from idaes_hen_steam.solve.run.synthesis import synthesize
     from idaes_hen_steam.studies.front import front
     from idaes_hen_steam.studies.sweeping import sweep
     from idaes_hen_steam.unit_models.boiler import BoilerData as Boiler
@@ -38,11 +38,11 @@ _HOMES = {
     "HeatExchangerNetwork": "unit_models.network",
     "HenSteamCosting": "costing",
     "build_flowsheet": "flowsheet.assembly",
-    "build_stock_flowsheet": "flowsheet.stock",
+    "build_stock_flowsheet": "flowsheet.stock.assembly",
     "front": "studies.front",
-    "load_case": "case",
+    "load_case": "readers.case_file",
     "sweep": "studies.sweeping",
-    "synthesize": "solve.synthesis",
+    "synthesize": "solve.run.synthesis",
 }
 # Written out, since type checkers do not run the module.
 __all__ = [
@@ -75,7 +75,7 @@ def _load(name: str) -> Any:
 def _register_solver() -> None:
     """Pyomo has no entry point for solvers, so `hen_steam` is registered once both are imported."""
     if "pyomo.environ" in sys.modules:
-        import_module(f"{__name__}.solve.pyomo_solver")
+        import_module(f"{__name__}.solve.run.pyomo_solver")
 
 
 def __dir__() -> list[str]:

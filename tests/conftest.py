@@ -14,6 +14,6 @@ def pytest_collection_modifyitems(items):
 def compiled_search(request):
     """Or the first tests with a time limit would have to do without the search."""
     if request.node.get_closest_marker("integration"):
-        from idaes_hen_steam.solve.compiling import compile_once
+        from idaes_hen_steam.solve.run.compiling import compile_once
 
         compile_once()

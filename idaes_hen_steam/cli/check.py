@@ -17,9 +17,9 @@ def check(
 ) -> None:
     """Calculate a stored design, its lower bound and its alternatives again, and list their faults."""
     from idaes_hen_steam.audit.whole import scope, unchecked
-    from idaes_hen_steam.case.reader import load_case
     from idaes_hen_steam.design.result import Design
     from idaes_hen_steam.design.storage import DESIGN_FILE, read_record
+    from idaes_hen_steam.readers.case_file import load_case
 
     problem, path = load_case(case), design / DESIGN_FILE if design.is_dir() else design
     record, alternatives = read_record(path)

@@ -59,9 +59,9 @@ def init(
 
 
 def _from_table(file: Path, min_approach: float | None) -> str:
-    from idaes_hen_steam.case.reader import is_case_file, load_case
-    from idaes_hen_steam.case.tables import read_stream_table
-    from idaes_hen_steam.case.tables.starter import case_text
+    from idaes_hen_steam.readers.case_file import is_case_file, load_case
+    from idaes_hen_steam.readers.tables import read_stream_table
+    from idaes_hen_steam.readers.tables.starter import case_text
 
     if is_case_file(file):
         raise InputError(f"{file} is a case already; --from takes a stream table")

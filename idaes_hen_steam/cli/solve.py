@@ -14,7 +14,7 @@ from typing import Annotated
 import typer
 
 from idaes_hen_steam.errors import InputError
-from idaes_hen_steam.solve.collecting import collecting_seldom
+from idaes_hen_steam.solve.run.collecting import collecting_seldom
 
 # Seconds kept back from the time limit for starting Python, writing the results and exiting.
 _CLOSING, _CLOSING_PER_POINT = 1.0, 0.008
@@ -43,10 +43,10 @@ def solve(
     if time_limit is not None and not 0 < time_limit < math.inf:
         raise InputError(f"--time-limit must be a positive number of seconds, not {time_limit:g}")
 
-    from idaes_hen_steam.case import load_case
     from idaes_hen_steam.cli.progress import progress_display
     from idaes_hen_steam.cli.startup import defer_statistics, load_for_water
     from idaes_hen_steam.files import check_writable
+    from idaes_hen_steam.readers.case_file import load_case
 
     check_writable(out)
     problem = load_case(case)
@@ -61,7 +61,7 @@ def solve(
         contextlib.redirect_stdout(sys.stderr),
     ):
         progress("Loading the search", None)
-        from idaes_hen_steam.solve.synthesis import synthesize
+        from idaes_hen_steam.solve.run.synthesis import synthesize
 
         defer_statistics()
         if problem.steam:

@@ -38,8 +38,8 @@ def run_study(
     study: Callable[..., Any], case: Path, out: Path, keys: Sequence[str], scheduler: str | None
 ) -> list[dict[str, Any]]:
     """Call `study` with the case, and print the table that it returns, whose first columns are `keys`."""
-    from idaes_hen_steam.case import load_case
     from idaes_hen_steam.files import check_writable
+    from idaes_hen_steam.readers.case_file import load_case
     from idaes_hen_steam.studies.running import Terminated, dask_executor
 
     base, tell = load_case(case), partial(typer.echo, err=True)

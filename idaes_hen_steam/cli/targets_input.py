@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from idaes_hen_steam.case.model import Case
-from idaes_hen_steam.case.reader import is_case_file, load_case
 from idaes_hen_steam.case.streams import Stream
-from idaes_hen_steam.case.tables import StreamTable, read_stream_table
-from idaes_hen_steam.case.tables.starter import MIN_APPROACH, case_text
 from idaes_hen_steam.errors import InputError
+from idaes_hen_steam.readers.case_file import is_case_file, load_case
+from idaes_hen_steam.readers.tables import StreamTable, read_stream_table
+from idaes_hen_steam.readers.tables.starter import MIN_APPROACH, case_text
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,1 @@
-"""What a case means, with no solver: profiles, networks, the table of matches and the steam plant."""
+"""What a case means, with no solver: profiles, networks, sizing, the table of matches and water."""

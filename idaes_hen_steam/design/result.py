@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from idaes_hen_steam.case.model import Case
-from idaes_hen_steam.case.reader import load_case
 from idaes_hen_steam.design.plant_record import AddedUnit, LevelState
 from idaes_hen_steam.design.record import DesignRecord, Unit
 from idaes_hen_steam.design.row import Row
 from idaes_hen_steam.design.storage import read_records, write_records
 from idaes_hen_steam.errors import InputError
+from idaes_hen_steam.readers.case_file import load_case
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -44,7 +44,7 @@ class Design:
     def audit(self) -> list[str]:
         """Calculate the design again, apart from the flowsheet, and list its faults. Empty if it holds."""
         from idaes_hen_steam.audit.whole import audit
-        from idaes_hen_steam.targets.bound import claim_faults
+        from idaes_hen_steam.bound.claims import claim_faults
 
         faults = audit(self.case, self.record) + claim_faults(self.case, self.record)
         if self.record.before and self.case.existing:

@@ -9,15 +9,15 @@ from pyomo.environ import Block, ConcreteModel, Objective, TransformationFactory
 from pyomo.network import Arc
 
 from idaes_hen_steam.case.model import Case
-from idaes_hen_steam.case.reader import CaseSource, load_case
 from idaes_hen_steam.core.network import Slot
-from idaes_hen_steam.core.plant_states import check_steam_states
 from idaes_hen_steam.costing import HenSteamCosting
 from idaes_hen_steam.errors import InputError
-from idaes_hen_steam.flowsheet.connections import follow_plant
-from idaes_hen_steam.flowsheet.steam_plant import SteamPlant
-from idaes_hen_steam.flowsheet.steam_plant_choices import bound_state
+from idaes_hen_steam.flowsheet.plant.block import SteamPlant
+from idaes_hen_steam.flowsheet.plant.choices import bound_state
+from idaes_hen_steam.flowsheet.plant.connections import follow_plant
 from idaes_hen_steam.properties import CoolPropSteamParameterBlock
+from idaes_hen_steam.readers.case_file import CaseSource, load_case
+from idaes_hen_steam.site.states import check_steam_states
 from idaes_hen_steam.unit_models.network import HeatExchangerNetwork
 from idaes_hen_steam.unit_models.states import require_properties
 

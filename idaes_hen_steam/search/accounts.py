@@ -8,9 +8,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from idaes_hen_steam.core.offer import Loads, SteamOffer, Tariff
 from idaes_hen_steam.search.kernels import layout
 from idaes_hen_steam.search.kernels.layout import COLD, HOT, NONE, Record
+from idaes_hen_steam.site.offer import Loads, SteamOffer, Tariff
 
 
 class Accounts:

@@ -7,7 +7,6 @@ import numpy as np
 
 from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.core.network import Network, Slot
-from idaes_hen_steam.core.offer import SteamOffer
 from idaes_hen_steam.search.annealer import Annealer
 from idaes_hen_steam.search.cache import warm_up
 from idaes_hen_steam.search.candidate import Candidate
@@ -18,6 +17,7 @@ from idaes_hen_steam.search.shortfall import describe_shortfall
 from idaes_hen_steam.search.starts import from_network
 from idaes_hen_steam.search.translate import to_proposal
 from idaes_hen_steam.search.worker import Worker
+from idaes_hen_steam.site.offer import SteamOffer
 
 STEP_WORK = 16_000_000  # for each worker
 ARCHIVE_SIZE = 60

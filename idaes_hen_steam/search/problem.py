@@ -10,11 +10,11 @@ from idaes_hen_steam.case.exchangers import AreaLaw
 from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.core.matches import AREA_ALLOWANCE, Match, Matches, Side
 from idaes_hen_steam.core.network import SIDES, Network, Slot, as_built
-from idaes_hen_steam.core.offer import SteamOffer
 from idaes_hen_steam.search.accounts import Accounts
 from idaes_hen_steam.search.kernels import layout
 from idaes_hen_steam.search.kernels.layout import COLD, HOT, NONE, PROCESS, SHORTFALL, SINK, UTILITY, Record
 from idaes_hen_steam.search.thinning import segment_tables
+from idaes_hen_steam.site.offer import SteamOffer
 
 GRID_STAGES = 15  # where the case sets no limit; most stay empty
 UNLIMITED = 2**40

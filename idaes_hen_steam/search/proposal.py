@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from idaes_hen_steam.core.network import Network
-from idaes_hen_steam.core.offer import Loads
+from idaes_hen_steam.site.offer import Loads
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,1 @@
-"""Solver choice, the GDPopt driver, `synthesize` and `sweep`."""
+"""From a case or a flowsheet to an audited design: the run, GDPopt, and the search's prices."""

@@ -8,12 +8,12 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from idaes_hen_steam.bound.claims import bound_with_reason
 from idaes_hen_steam.case import Case
 from idaes_hen_steam.case.tolerances import is_proved
 from idaes_hen_steam.design.record import DesignRecord
 from idaes_hen_steam.design.result import Design
 from idaes_hen_steam.studies.points import Outcome, Point
-from idaes_hen_steam.targets.bound import bound_with_reason
 
 CARRIED_FROM = "carried_from"
 

@@ -8,9 +8,10 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from idaes_hen_steam.case import Case, load_case, override
-from idaes_hen_steam.case.reader import CaseSource
+from idaes_hen_steam.case import Case
 from idaes_hen_steam.errors import AuditError, InfeasibleError, InputError
+from idaes_hen_steam.readers.case_file import CaseSource, load_case
+from idaes_hen_steam.readers.overriding import override
 from idaes_hen_steam.studies.carrying import own_design
 from idaes_hen_steam.studies.outputs import table_rows, written
 from idaes_hen_steam.studies.plots import Rows, draw_front

@@ -10,10 +10,11 @@ from typing import Any, Literal, NamedTuple
 
 import tomli_w
 
-from idaes_hen_steam.case import Case, load_case
+from idaes_hen_steam.case import Case
 from idaes_hen_steam.design.result import Design
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.files import PAGE_FILE, WORKBOOK_FILE, remove_outdated, uninterrupted, write_atomically
+from idaes_hen_steam.readers.case_file import load_case
 
 CASE_FILE = "case.toml"
 # The longest name of a point's folder, and of a file in it.

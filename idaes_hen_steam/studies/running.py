@@ -14,13 +14,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from idaes_hen_steam.case import Case, override
+from idaes_hen_steam.case import Case
 from idaes_hen_steam.case.steam import Carbon
 from idaes_hen_steam.design.record import DesignRecord
 from idaes_hen_steam.design.result import Design
 from idaes_hen_steam.errors import AuditError, InfeasibleError, InputError
 from idaes_hen_steam.files import check_writable
-from idaes_hen_steam.solve.clock import usable_cores
+from idaes_hen_steam.readers.overriding import override
+from idaes_hen_steam.solve.run.clock import usable_cores
 from idaes_hen_steam.studies.carrying import bounded, carried_from, carry_over, without_marginal_costs
 from idaes_hen_steam.studies.isolation import ProcessFailure, call_isolated
 from idaes_hen_steam.studies.points import LONGEST_PATH, Outcome, Point, folder_for
@@ -219,8 +220,8 @@ def _costed_for(case: Case, record: DesignRecord) -> DesignRecord:
 
 
 def _synthesize(case: Case, **settings: Any) -> Design:
-    from idaes_hen_steam.solve.compiling import compile_once
-    from idaes_hen_steam.solve.synthesis import synthesize
+    from idaes_hen_steam.solve.run.compiling import compile_once
+    from idaes_hen_steam.solve.run.synthesis import synthesize
 
     # Off the clock, or the points that happen to run first would have less time than the rest.
     compile_once()

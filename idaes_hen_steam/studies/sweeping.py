@@ -9,10 +9,10 @@ from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from idaes_hen_steam.case import Case, load_case, override
-from idaes_hen_steam.case.overriding import UnknownKeyError
-from idaes_hen_steam.case.reader import CaseSource
+from idaes_hen_steam.case import Case
 from idaes_hen_steam.errors import InputError
+from idaes_hen_steam.readers.case_file import CaseSource, load_case
+from idaes_hen_steam.readers.overriding import UnknownKeyError, override
 from idaes_hen_steam.studies.outputs import table_rows, written
 from idaes_hen_steam.studies.plots import draw_sweep
 from idaes_hen_steam.studies.points import Outcome, Point

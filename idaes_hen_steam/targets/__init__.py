@@ -1,1 +1,1 @@
-"""What is known before solving: pinch targets, proofs of infeasibility and the lower bound."""
+"""What is known before solving: pinch targets and proofs of infeasibility."""

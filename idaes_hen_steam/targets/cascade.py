@@ -6,9 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from idaes_hen_steam.core.highs import Array, Indices, LinearProgramme
 from idaes_hen_steam.core.matches import Side
 from idaes_hen_steam.core.profile import Profile
-from idaes_hen_steam.targets.linear import Array, Indices, LinearProgramme
 
 # Less than this share of all duties is rounding.
 ROUNDING = 1e-10

@@ -8,6 +8,7 @@ import numpy as np
 
 from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.case.streams import Kind, Stream
+from idaes_hen_steam.core.highs import Array
 from idaes_hen_steam.core.matches import Matches, Side
 from idaes_hen_steam.core.profile import Profile
 from idaes_hen_steam.design.record import DesignRecord
@@ -22,7 +23,6 @@ from idaes_hen_steam.targets.cascade import (
     total_duty,
 )
 from idaes_hen_steam.targets.leeway import utilities_of
-from idaes_hen_steam.targets.linear import Array
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,13 @@ from typing import Literal
 import numpy as np
 
 from idaes_hen_steam.case.model import Case
+from idaes_hen_steam.core.highs import Array
 from idaes_hen_steam.core.matches import Matches, Side, class_of
-from idaes_hen_steam.core.plant import Plant
-from idaes_hen_steam.core.plant_dispatch import Dispatcher
 from idaes_hen_steam.core.profile import segments
+from idaes_hen_steam.site.dispatch import Dispatcher
+from idaes_hen_steam.site.plant import Plant
 from idaes_hen_steam.targets.cascade import ROUNDING, Cascade, as_used, total_duty
 from idaes_hen_steam.targets.leeway import utilities_of
-from idaes_hen_steam.targets.linear import Array
 from idaes_hen_steam.targets.pinch import pinch_targets, utility_loads
 
 _ROLES: tuple[Literal["stream", "utility", "steam"], ...] = ("stream", "utility", "steam")

@@ -11,9 +11,9 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from idaes_hen_steam.case import load_case, override
-from idaes_hen_steam.case.overriding import UnknownKeyError
-from idaes_hen_steam.core.plant_states import check_steam_states
 from idaes_hen_steam.errors import InputError
+from idaes_hen_steam.readers.overriding import UnknownKeyError
+from idaes_hen_steam.site.states import check_steam_states
 
 CASES = sorted((Path(__file__).parents[2] / "benchmarks" / "cases").glob("*/*.toml"))
 

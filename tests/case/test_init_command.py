@@ -6,10 +6,10 @@ from hypothesis import strategies as st
 from typer.testing import CliRunner
 
 from idaes_hen_steam.case import load_case
-from idaes_hen_steam.case.tables import read_stream_table
 from idaes_hen_steam.cli import app
 from idaes_hen_steam.cli.init import Example, init
 from idaes_hen_steam.errors import InputError
+from idaes_hen_steam.readers.tables import read_stream_table
 
 
 @pytest.mark.integration

@@ -11,8 +11,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from idaes_hen_steam.case import load_case
-from idaes_hen_steam.case.tables import read_stream_table
 from idaes_hen_steam.errors import InputError
+from idaes_hen_steam.readers.tables import read_stream_table
 
 HEADER = ["Stream", "Ts", "Tt", "CP"]
 PLAIN = "Stream,Ts,Tt,CP\nA,250,40,15\nB,20,180,20\n"

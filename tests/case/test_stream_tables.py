@@ -8,8 +8,8 @@ from case_files import workbook
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from idaes_hen_steam.case.tables import read_stream_table
 from idaes_hen_steam.errors import InputError
+from idaes_hen_steam.readers.tables import read_stream_table
 
 QUICK = settings(derandomize=True, max_examples=150, deadline=None, suppress_health_check=list(HealthCheck))
 BTU = 1.05505585262  # kJ; the International Table's, as the calorie of 4.1868 J is

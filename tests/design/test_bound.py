@@ -30,9 +30,9 @@ from pytest import approx
 
 from idaes_hen_steam.audit.steam_cycle import balance_cycle
 from idaes_hen_steam.audit.whole import audit
+from idaes_hen_steam.bound.capital import fewest_possible_units
+from idaes_hen_steam.bound.claims import bound_with_reason, is_proved, lower_bound
 from idaes_hen_steam.case import override
-from idaes_hen_steam.targets.bound import bound_with_reason, is_proved, lower_bound
-from idaes_hen_steam.targets.capital import fewest_possible_units
 from idaes_hen_steam.targets.feasibility import check_feasible
 from idaes_hen_steam.targets.pinch import pinch_targets
 

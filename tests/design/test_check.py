@@ -7,10 +7,10 @@ from pathlib import Path
 import pytest
 from design.worked_designs import CASES, as_record, steam_example, stored_case, work_out
 
+from idaes_hen_steam.bound.claims import is_proved, lower_bound
 from idaes_hen_steam.cli.check import check
 from idaes_hen_steam.design.result import Design
 from idaes_hen_steam.errors import AuditError
-from idaes_hen_steam.targets.bound import is_proved, lower_bound
 
 CASE, DESIGN = steam_example()
 CASE_FILE = CASES / "edge" / "phase_change.toml"

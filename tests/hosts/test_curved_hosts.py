@@ -23,7 +23,7 @@ from pyomo.network import Arc
 from small_cases import ROOT, small_case, stream, three_streams
 
 from idaes_hen_steam import Design, build_flowsheet, load_case, synthesize
-from idaes_hen_steam.flowsheet.tracing_path import SolutionPath, TraceError
+from idaes_hen_steam.flowsheet.hosts.path import SolutionPath, TraceError
 
 pytestmark = pytest.mark.integration
 APPROACH = 10  # K, as in `small_case`

@@ -15,7 +15,7 @@ from small_cases import LAW, ROOT, stream
 
 from idaes_hen_steam import CoolPropSteamParameterBlock, Design, build_stock_flowsheet
 from idaes_hen_steam.errors import InputError
-from idaes_hen_steam.flowsheet.tracing import HostTrace
+from idaes_hen_steam.flowsheet.hosts.trace import HostTrace
 
 pytestmark = pytest.mark.component
 U = LAW["u"]

@@ -15,9 +15,9 @@ from idaes.models.properties.modular_properties.state_definitions import FcTP, F
 from idaes.models.unit_models import Heater
 from pyomo.environ import Constraint, Var, value
 
-from idaes_hen_steam.flowsheet import tracing_path
-from idaes_hen_steam.flowsheet.tracing import HostTrace, TraceError
-from idaes_hen_steam.flowsheet.tracing_state import copy_values, ends_of, enthalpy_flow
+from idaes_hen_steam.flowsheet.hosts import path as tracing_path
+from idaes_hen_steam.flowsheet.hosts.state import copy_values, ends_of, enthalpy_flow
+from idaes_hen_steam.flowsheet.hosts.trace import HostTrace, TraceError
 
 SHARES = np.linspace(0, 1, 201)
 FIT = 0.06  # K between the steam package and CoolProp
@@ -135,7 +135,7 @@ def test_water_follows_coolprop(seed):
 
 
 def test_corners_are_found_where_the_package_does_not_name_them(monkeypatch):
-    monkeypatch.setattr("idaes_hen_steam.flowsheet.tracing.StateAlong.phase_boundaries", lambda _: [])
+    monkeypatch.setattr("idaes_hen_steam.flowsheet.hosts.trace.StateAlong.phase_boundaries", lambda _: [])
     liquid, vapour = (PropsSI("Hmolar", "Q", quality, "P", 1e6, "Water") for quality in (0, 1))
     model = flowsheet()
     shape = HostTrace(add_water_heater(model.fs, "unit", 1e6, liquid - 500, vapour + 100), solve).shape()
@@ -198,7 +198,7 @@ def test_a_trace_does_not_follow_later_changes():
 @pytest.mark.component
 def test_the_nlp_solver_takes_over_where_the_equations_cannot_be_evaluated(monkeypatch):
     monkeypatch.setattr(tracing_path, "_read", lambda *_: None)
-    monkeypatch.setattr("idaes_hen_steam.flowsheet.tracing.FIRST_STEPS", 4)
+    monkeypatch.setattr("idaes_hen_steam.flowsheet.hosts.trace.FIRST_STEPS", 4)
     _, unit = solved_mixture(btx(), raoult(0.2), raoult(0.6))
     assert HostTrace(unit, solve).shape()[0] == pytest.approx((0, raoult(0.2)), abs=0.003)
     with pytest.raises(TraceError, match="does not converge"):

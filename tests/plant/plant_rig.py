@@ -22,7 +22,7 @@ from pyomo.network import Arc
 
 from idaes_hen_steam import CoolPropSteamParameterBlock, HenSteamCosting
 from idaes_hen_steam.case.steam import Steam
-from idaes_hen_steam.flowsheet.steam_plant import SteamPlant
+from idaes_hen_steam.flowsheet.plant.block import SteamPlant
 from idaes_hen_steam.unit_models.steam_load import SteamLoad
 
 ROOT = Path(__file__).parents[2]

@@ -12,7 +12,7 @@ from pyomo.environ import Constraint, Var
 from pyomo.util.check_units import assert_units_consistent
 
 from idaes_hen_steam import build_flowsheet, synthesize
-from idaes_hen_steam.flowsheet.plant_results import plant_results
+from idaes_hen_steam.flowsheet.plant.results import plant_results
 
 pytestmark = pytest.mark.component
 BOILER = {

@@ -12,11 +12,11 @@ from plant.plant_rig import CASES, site_case
 
 from idaes_hen_steam import load_case
 from idaes_hen_steam.core import water
-from idaes_hen_steam.core.offer import Loads
-from idaes_hen_steam.core.plant import Plant
-from idaes_hen_steam.core.plant_dispatch import Dispatcher, Setup
-from idaes_hen_steam.core.plant_prices import PlantPrices
 from idaes_hen_steam.errors import InfeasibleError, InputError
+from idaes_hen_steam.site.dispatch import Dispatcher, Setup
+from idaes_hen_steam.site.offer import Loads
+from idaes_hen_steam.site.plant import Plant
+from idaes_hen_steam.site.prices import PlantPrices
 
 LEVELS = [{"name": "MPS", "pressure": 10}, {"name": "LPS", "pressure": 3, "demand": 2}]
 GAS = {"name": "gas", "level": "LPS", "efficiency": 0.8, "fuel_price": 30, "co2": 200}
@@ -155,7 +155,7 @@ def test_a_refined_offer_costs_what_trying_every_combination_does(name):
 def test_a_plant_is_priced_without_coolprop_or_pyomo():
     program = (
         "import sys; from idaes_hen_steam import load_case;"
-        "from idaes_hen_steam.core.plant_prices import PlantPrices;"
+        "from idaes_hen_steam.site.prices import PlantPrices;"
         "PlantPrices(load_case(sys.argv[1])); assert not {'CoolProp', 'pyomo'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", program, CASES / "steam" / "steam_only.toml"], check=True)

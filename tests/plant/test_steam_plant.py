@@ -25,7 +25,7 @@ from pyomo.util.check_units import assert_units_consistent
 
 from idaes_hen_steam.audit.steam_cycle import balance_cycle
 from idaes_hen_steam.errors import InputError
-from idaes_hen_steam.flowsheet.steam_plant import SteamPlant
+from idaes_hen_steam.flowsheet.plant.block import SteamPlant
 from idaes_hen_steam.testing import assert_unit_balances
 from idaes_hen_steam.unit_models.base import WaterUnitData
 

@@ -7,11 +7,15 @@ import idaes_hen_steam
 
 PACKAGE = ROOT / "idaes_hen_steam"
 BASE = {"errors", "files"}
-PLAIN = {"case", "core"}
-RESULTS = PLAIN | {"design", "targets", "audit"}
+PLAIN = {"case", "core", "rating", "readers", "site"}
+RESULTS = PLAIN | {"design", "targets", "bound", "audit"}
 MAY_IMPORT = {
     "case": set(),
     "core": {"case"},
+    "rating": {"case", "core"},
+    "readers": {"case", "core", "rating"},
+    "site": {"case", "core"},
+    "bound": PLAIN | {"design", "targets"},
     "targets": PLAIN | {"design"},
     "design": PLAIN,
     "audit": {"case", "design"},
@@ -25,8 +29,9 @@ MAY_IMPORT = {
     "report": RESULTS,
     "cli": RESULTS | {"solve", "studies", "report"},
 }
-# Released names that reach up: two re-exports, and `Design.audit`.
+# Released names that reach up: three re-exports, and `Design.audit`.
 RELEASED = {PACKAGE / "design" / name for name in ("bound.py", "targets.py", "result.py")}
+RELEASED |= {PACKAGE / "case" / "__init__.py"}
 
 
 def imports(layer, but=()):

@@ -3,7 +3,7 @@
 from small_cases import HOT_OIL, LAW, WATER, small_case
 
 from idaes_hen_steam.case import load_case
-from idaes_hen_steam.core.offer import LevelOffer, SteamOffer, Tariff
+from idaes_hen_steam.site.offer import LevelOffer, SteamOffer, Tariff
 
 # Each may be at any temperature from 100 to 250 degC.
 LEVELS = [

@@ -9,7 +9,7 @@ from search.recount import matches, recount, searched
 from small_cases import HOT_OIL, LAW, ROOT, WATER, stream, three_streams
 
 from idaes_hen_steam.case import load_case
-from idaes_hen_steam.core.offer import LevelOffer, SteamOffer, Tariff
+from idaes_hen_steam.site.offer import LevelOffer, SteamOffer, Tariff
 
 pytestmark = pytest.mark.component
 

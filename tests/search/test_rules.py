@@ -11,7 +11,7 @@ from search.recount import matches, recount, searched, settle
 from search.test_networks import unit_cost
 from small_cases import HOT_OIL, LAW, WATER, stream
 
-from idaes_hen_steam.core.offer import LevelOffer, SteamOffer, Tariff
+from idaes_hen_steam.site.offer import LevelOffer, SteamOffer, Tariff
 
 pytestmark = pytest.mark.component
 

@@ -3,7 +3,7 @@ from hypothesis import strategies as st
 from pyomo.environ import ConcreteModel, ConstraintList, Var
 from pytest import approx
 
-from idaes_hen_steam.solve.presolve import presolved
+from idaes_hen_steam.solve.gdp.presolve import presolved
 
 
 def chain(values, order, last_error=0.0):

@@ -10,10 +10,10 @@ from small_cases import ROOT, three_streams
 
 from idaes_hen_steam import synthesize
 from idaes_hen_steam.errors import InputError
-from idaes_hen_steam.solve import subsolvers
-from idaes_hen_steam.solve.clock import Clock
-from idaes_hen_steam.solve.highs import solve_with_highs
-from idaes_hen_steam.solve.subsolvers import SubSolvers
+from idaes_hen_steam.solve.gdp import subsolvers
+from idaes_hen_steam.solve.gdp.highs import solve_with_highs
+from idaes_hen_steam.solve.gdp.subsolvers import SubSolvers
+from idaes_hen_steam.solve.run.clock import Clock
 
 pytestmark = pytest.mark.integration
 
@@ -22,8 +22,8 @@ CHATTY_SOLVER = """
 import ctypes, io
 from pyomo.common import tee
 from pyomo.environ import Binary, ConcreteModel, Objective, SolverFactory, Var
-from idaes_hen_steam.solve.clock import Clock
-from idaes_hen_steam.solve.subsolvers import SubSolvers
+from idaes_hen_steam.solve.run.clock import Clock
+from idaes_hen_steam.solve.gdp.subsolvers import SubSolvers
 
 class Chatty:
     def solve(self, model, **arguments):

@@ -10,7 +10,7 @@ from small_cases import HOT_OIL, ROOT, WATER, paper_steam, small_case, stream, t
 
 from idaes_hen_steam import build_flowsheet, synthesize
 from idaes_hen_steam.errors import AuditError, InfeasibleError, InputError
-from idaes_hen_steam.solve import head_start, recording, strategy
+from idaes_hen_steam.solve.run import head_start, recording, strategy
 
 pytestmark = pytest.mark.integration
 

@@ -13,10 +13,11 @@ from pyomo.common.config import ConfigDict, ConfigValue, In, PositiveInt
 from pyomo.environ import Block, Param, Set, Var, value
 from pyomo.environ import units as u
 
-from idaes_hen_steam.case import Case, load_case
+from idaes_hen_steam.case import Case
 from idaes_hen_steam.core.matches import Matches
 from idaes_hen_steam.core.network import Exchanger, Network, Slot
 from idaes_hen_steam.errors import InputError
+from idaes_hen_steam.readers.case_file import load_case
 from idaes_hen_steam.unit_models.base import declare_documented_block
 from idaes_hen_steam.unit_models.network import exchanger, host, streams, superstructure
 from idaes_hen_steam.unit_models.network.balances import build_balances, set_balances

@@ -8,9 +8,10 @@ from pyomo.common.collections import ComponentSet
 from pyomo.environ import Block, Constraint, value
 from pyomo.environ import units as u
 
-from idaes_hen_steam.case import Case, load_case
+from idaes_hen_steam.case import Case
 from idaes_hen_steam.case.streams import Kind
 from idaes_hen_steam.errors import InputError
+from idaes_hen_steam.readers.case_file import load_case
 from idaes_hen_steam.unit_models.network.streams import ISOTHERMAL_SPAN
 from idaes_hen_steam.unit_models.network.values import set_free
 

@@ -1,0 +1,1 @@
+"""A cost that no design for a case goes under."""

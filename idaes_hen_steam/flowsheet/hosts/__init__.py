@@ -1,0 +1,1 @@
+"""Traces the streams of a user's own units on their property packages."""

@@ -1,0 +1,1 @@
+"""The site's equipment as IDAES units, wired together."""

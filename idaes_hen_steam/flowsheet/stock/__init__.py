@@ -1,0 +1,1 @@
+"""Hands a design on, as a flowsheet of IDAES's own unit models."""

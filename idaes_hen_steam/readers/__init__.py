@@ -1,0 +1,1 @@
+"""Reads case files, stream tables and workbooks into a `Case`."""

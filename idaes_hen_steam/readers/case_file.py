@@ -1,0 +1,155 @@
+"""Reads a case from a file or a mapping."""
+
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from idaes_hen_steam.case import fields
+from idaes_hen_steam.case.messages import describe, refusal
+from idaes_hen_steam.case.model import Case
+from idaes_hen_steam.case.units import TEMPERATURE_SCALES
+from idaes_hen_steam.errors import InputError
+from idaes_hen_steam.readers.decoding import decode, locate, read_bytes
+from idaes_hen_steam.readers.existing import take_network, utility_names, with_place
+from idaes_hen_steam.readers.tables import StreamTable, is_table, read_stream_table, workbooks
+
+CaseSource = str | os.PathLike[str] | Mapping[str, Any] | Case
+
+_TABLE_SUFFIXES = (".csv", ".tsv", *workbooks.SUFFIXES)
+
+
+def load_case(source: CaseSource, streams: Any = None) -> Case:
+    """Read and validate a case from a TOML file, a mapping with the same keys, or another Case.
+
+    `streams` replaces the case's own: a pandas DataFrame, the path of a stream table, or a list of rows.
+    Raises InputError, naming the key or stream, for anything that cannot be used.
+    """
+    document, path, notes = _open(source)
+    folder = path.parent if path else Path()
+    if streams is not None:
+        document["streams"] = streams
+    scale = document.get("temperature_unit")
+    scale = scale if scale in TEMPERATURE_SCALES else "degC"
+    if is_table(table := document.get("streams")):
+        if isinstance(table, str):
+            table = locate(table, folder if streams is None else Path(), "streams")
+        notes += _take_table(document, read_stream_table(table, scale, _hours(document)))
+    network = take_network(document, folder)
+    notes += network.notes
+    try:
+        case = Case.model_validate(document, context={"temperature_unit": scale})
+    except ValidationError as error:
+        faults = [with_place(fault, network.places) for fault in describe(error, document)]
+        raise refusal(str(path) if path else None, faults) from None
+    if isinstance(source, Case) and streams is None:
+        case._notes, case._stated_by_cp = source._notes, source._stated_by_cp
+    else:
+        case._notes, case._stated_by_cp = tuple(notes), _stated_by_cp(document, case)
+    return case
+
+
+def is_case_file(path: Path) -> bool:
+    """Whether a file is a case rather than a stream table: by its suffix, or else by a key every case has."""
+    suffix = path.suffix.lower()
+    # Unlike Path.is_file, this never raises, and it leaves a pipe unread.
+    if suffix == ".toml" or suffix in _TABLE_SUFFIXES or not os.path.isfile(path):  # noqa: PTH113
+        return suffix == ".toml"
+    return re.search(rb"(?m)^[ \t]*\[exchangers\b", read_bytes(path).replace(b"\0", b"")) is not None
+
+
+def _open(source: CaseSource) -> tuple[dict[str, Any], Path | None, list[str]]:
+    """The case's keys, the file they came from, and notes on reading it."""
+    if isinstance(source, Case):
+        return source.model_dump(warnings=False), None, []
+    if isinstance(source, Mapping):
+        return dict(source), None, []
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"a case is a TOML file's path, a mapping or a Case, not {type(source).__name__}; "
+            "pass a table of streams as `streams=`"
+        )
+    path = Path(source)
+    content = read_bytes(path)
+    if path.suffix.lower() in _TABLE_SUFFIXES:
+        raise InputError(
+            f"{path} is a stream table, not a case. A case also gives costs and utilities: "
+            f'write one with `hen-steam init DIR --from "{path.name}"`'
+        )
+    text, note = decode(content, str(path))
+    return _parse(text, path), path, [note] if note else []
+
+
+def _parse(text: str, path: Path) -> dict[str, Any]:
+    try:
+        document = tomllib.loads(text)
+    except RecursionError:
+        raise InputError(f"{path} is not a case: its lists or tables are nested too deeply") from None
+    except ValueError as error:
+        raise InputError(f"{path} is not valid TOML: {error}{_quoted_line(text, str(error))}") from None
+    if not document:
+        raise InputError(f"{path} is empty; `hen-steam init` writes a case to start from")
+    return document
+
+
+def _quoted_line(text: str, message: str) -> str:
+    if not (found := re.search(r"at line (\d+)", message)):
+        return ""
+    line = text.split("\n")[int(found[1]) - 1].strip()[:120]
+    return "\n  " + "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in line)
+
+
+def _hours(document: Mapping[str, Any]) -> float | None:
+    """Those of the steam plant, if they are sound. If not, validating the case will say so."""
+    try:
+        return TypeAdapter(fields.Hours).validate_python(document["steam"]["operating_hours"])
+    except (KeyError, TypeError, ValidationError):
+        return None
+
+
+def _take_table(document: dict[str, Any], table: StreamTable) -> list[str]:
+    """Put the table's rows in the document. The case's own approach and utilities, if it has any, prevail."""
+    document["streams"] = table.rows
+    notes = list(table.notes)
+    if table.min_approach is not None:
+        is_used = "min_approach" not in document
+        document.setdefault("min_approach", table.min_approach)
+        notes += [] if is_used else ["The case's own min_approach prevails over the table's."]
+    if "utilities" in document:
+        unused, reason = table.utilities, "the case lists its own"
+    else:
+        table.check_utilities()
+        unused, reason = [row for row in table.utilities if "price" not in row], "they have no price"
+        document["utilities"] = [row for row in table.utilities if "price" in row]
+        if document["utilities"]:
+            notes.append(
+                f"The case lists no utilities, so it takes the table's: {_names(document['utilities'])}."
+            )
+    if unused:
+        notes.append(f"These utilities of the table are not used, as {reason}: {_names(unused)}.")
+    network = document.get("network", {})
+    if isinstance(network, Mapping):
+        absent = {row["name"] for row in unused} - utility_names(document)
+        for key, pairs in table.matches.items():
+            if isinstance(own := network.get(key, []), list | tuple):
+                more = [pair for pair in pairs if pair not in own and not absent.intersection(pair)]
+                document["network"] = network = {**network, key: [*own, *more]}
+        if len({stream.zone for stream in table.streams}) > 1 and network.get("cross_zone_cost") is None:
+            notes.append("The table's zones exchange no heat, as network.cross_zone_cost is not given.")
+    return notes
+
+
+def _names(rows: list[dict[str, Any]]) -> str:
+    return ", ".join(row["name"] for row in rows)
+
+
+def _stated_by_cp(document: Mapping[str, Any], case: Case) -> frozenset[str]:
+    return frozenset(
+        stream.name
+        for stream, row in zip(case.streams, document.get("streams", ()), strict=False)
+        if isinstance(row, Mapping) and row.get("cp") is not None
+    )

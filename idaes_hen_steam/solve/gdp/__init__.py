@@ -1,0 +1,1 @@
+"""GDPopt and its sub-solvers."""

@@ -1,0 +1,1 @@
+"""What the site costs the search, and the plant with which each solve starts."""

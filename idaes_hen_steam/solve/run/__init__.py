@@ -1,0 +1,1 @@
+"""One run of `synthesize`: its clock, its order of work and its solutions."""

@@ -1,0 +1,129 @@
+"""Turns each solved subproblem into audited records, and keeps the best that differ."""
+
+from collections import Counter
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import idaes.logger as idaeslog
+from pyomo.environ import value
+
+from idaes_hen_steam.audit.whole import audit, audit_plant, scope
+from idaes_hen_steam.case.model import Case
+from idaes_hen_steam.core.network import Network
+from idaes_hen_steam.design.record import DesignRecord
+from idaes_hen_steam.solve.run.recording import read_record
+from idaes_hen_steam.solve.run.starts import Trial
+from idaes_hen_steam.solve.run.workspace import Values, Workspace, networks_of, snapshot
+
+_log = idaeslog.getLogger("idaes_hen_steam.solve")
+
+# An exchanger with less than this share of the smaller of its streams is on its way out.
+VANISHING = 1e-6
+
+
+def units_of(network: Network) -> Hashable:
+    """Equal for networks that have the same units, wherever these stand."""
+    return frozenset(Counter((u.hot, u.cold, u.reuses, u.moved) for u in network.units).items())
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A solution of the whole flowsheet, with a case, a structure and a record for each network."""
+
+    objective: float
+    values: Values
+    cases: tuple[Case, ...]
+    structures: tuple[Network, ...]
+    records: tuple[DesignRecord, ...]
+    # For each network, its units that do something, or that the user has fixed as built.
+    working: tuple[list[int], ...]
+
+    @property
+    def matches(self) -> Hashable:
+        """Equal for solutions that build the same exchangers and added units."""
+        added = tuple(unit.name for record in self.records for unit in record.added_units if unit.built)
+        return (added, *map(units_of, self.structures))
+
+    @property
+    def idle_units(self) -> int:
+        return sum(len(s.units) - len(own) for s, own in zip(self.structures, self.working, strict=True))
+
+    @property
+    def annual_cost(self) -> float:
+        return sum(record.total_annual_cost for record in self.records)
+
+    @property
+    def rank(self) -> float:
+        """The objective, with a token charge that prefers the same design without its idle exchangers."""
+        return self.objective + 1e-5 * abs(self.records[0].total_annual_cost) * self.idle_units
+
+    def as_trial(self) -> Trial:
+        """Without its idle exchangers."""
+        structures = (s.only(own) for s, own in zip(self.structures, self.working, strict=True))
+        return Trial(tuple(structures), values=self.values)
+
+
+class Solutions:
+    def __init__(self, workspace: Workspace, improved: Callable[[Solution], None]) -> None:
+        self._workspace, self._improved = workspace, improved
+        self._best: dict[Hashable, Solution] = {}
+        self.faults: list[str] = []
+        # The cheapest that failed its audit. It may only have bought more than its final areas need.
+        self.rejected: Solution | None = None
+
+    @property
+    def ranked(self) -> list[Solution]:
+        return sorted(self._best.values(), key=lambda solution: solution.rank)
+
+    @property
+    def best(self) -> Solution | None:
+        return next(iter(self.ranked), None)
+
+    def clear(self) -> None:
+        self._best.clear()
+        self.rejected = None
+
+    def take(self, model: Any) -> None:
+        solution = self._read(model)
+        pairs = zip(solution.cases, solution.records, strict=True)
+        if faults := [fault for case, record in pairs for fault in audit(case, record, checked_only=True)]:
+            _log.debug(f"A solution fails its audit: {faults}")
+            if self.rejected is None or solution.rank < self.rejected.rank:
+                self.faults, self.rejected = faults, solution
+        else:
+            self.keep(solution)
+
+    def keep(self, solution: Solution) -> None:
+        known = self._best.get(solution.matches)
+        if known is None or solution.rank < known.rank - 1e-9 * abs(known.rank):
+            self._best[solution.matches] = solution
+            self._improved(self.ranked[0])
+
+    def _read(self, model: Any) -> Solution:
+        cases, structures, records, working = [], [], [], []
+        for index, network in enumerate(networks_of(model)):
+            solved = network.get_structure()
+            case, final = network.current_case(), self._workspace.final_form(index, solved)
+            cases.append(case)
+            structures.append(final)
+            records.append(self._as_custom_if_need_be(case, read_record(network, case, solved, final)))
+            duties, kept = {s.name: s.duty for s in case.streams}, self._workspace.freedoms[index].built
+            working.append(
+                [
+                    number
+                    for number, unit in enumerate(final.units)
+                    if unit.slot in kept
+                    or unit.duty >= VANISHING * min(duties[name] for name in unit.slot[:2] if name in duties)
+                ]
+            )
+        objective, values = value(model.hen_steam_goal), snapshot(model)
+        return Solution(objective, values, tuple(cases), tuple(structures), tuple(records), tuple(working))
+
+    def _as_custom_if_need_be(self, case: Case, record: DesignRecord) -> DesignRecord:
+        """The plant of a user's model need not be the one that its case describes."""
+        extended = any(unit.built for unit in record.added_units) or record.costs.added_units
+        if not (self._workspace.is_users and (extended or audit_plant(case, record))):
+            return record
+        record = record.model_copy(update={"custom_plant": True})
+        return record.model_copy(update={"warnings": (*record.warnings, *filter(None, [scope(record)]))})

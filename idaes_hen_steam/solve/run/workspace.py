@@ -1,0 +1,204 @@
+"""Copies of a flowsheet to work on, so that the user's own is touched only to receive the solution."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from pyomo.environ import Block, BooleanVar, Expression, Objective, Suffix, TransformationFactory, Var
+from pyomo.gdp import Disjunct
+
+from idaes_hen_steam.case.model import Case
+from idaes_hen_steam.core.network import Network, Slot
+from idaes_hen_steam.core.skeleton import fewest_stages, merged, with_stages
+from idaes_hen_steam.errors import InputError
+from idaes_hen_steam.flowsheet.plant.connections import costing_of
+from idaes_hen_steam.solve.run.freedom import freedom_of
+from idaes_hen_steam.unit_models.network import HeatExchangerNetworkData
+from idaes_hen_steam.unit_models.network.host import read_hosts
+from idaes_hen_steam.unit_models.network.streams import set_shape
+from idaes_hen_steam.unit_models.network.superstructure import (
+    MOST_DEFAULT_CANDIDATES,
+    update_bounds,
+    whole_superstructure,
+)
+from idaes_hen_steam.unit_models.network.values import set_free
+
+EVERYWHERE = (Block, Disjunct)
+Values = Mapping[str, Any]
+"""The value of every variable of a model, by name. Names are the same in every copy."""
+
+
+def networks_of(model: Any) -> list[Any]:
+    return [b for b in model.block_data_objects(active=True) if isinstance(b, HeatExchangerNetworkData)]
+
+
+def named(model: Any, *kinds: type) -> Iterator[tuple[str, Any]]:
+    """Each member of these kinds of component, with its name. A block's name is worked out only once."""
+    for block in model.block_data_objects(descend_into=EVERYWHERE):
+        components = list(block.component_objects(kinds, descend_into=False))
+        prefix = f"{block.name}." if components and block is not model else ""
+        for component in components:
+            for member in component.values():
+                yield prefix + member.local_name, member
+
+
+def snapshot(model: Any) -> Values:
+    values = {}
+    for name, variable in named(model, Var, BooleanVar):
+        if variable.ctype is Var:
+            values[name] = variable.value
+        elif (binary := variable.get_associated_binary()) is not None and binary.value is not None:
+            values[name] = binary.value > 0.5
+    return values
+
+
+def restore(model: Any, values: Values) -> None:
+    """Load the variables that are not fixed."""
+    for name, variable in named(model, Var, BooleanVar) if values else ():
+        if (number := values.get(name)) is not None:
+            set_free(variable, number)
+
+
+def annual_cost(model: Any) -> Any:
+    """The sum of the networks' costing blocks; a network that has none counts by itself."""
+    totals = {}
+    for network in networks_of(model):
+        costing = costing_of(network)
+        if costing is None:
+            totals[network.name] = network.exchanger_cost + network.utility_cost
+        else:
+            totals[costing.name] = costing.total_annual_cost
+    return sum(totals.values())
+
+
+class Workspace:
+    """A private model whose objective, `hen_steam_goal`, is to be minimised."""
+
+    def __init__(self, model: Any, is_users: bool = True) -> None:
+        """Takes over `model`, which must be a copy if it `is_users`."""
+        self.model, self.networks, self.is_users = model, networks_of(model), is_users
+        if not self.networks:
+            raise InputError(f"the model {model.name!r} has no active HeatExchangerNetwork")
+        for costing in filter(None, map(costing_of, self.networks)):
+            costing.cost_process()  # In case a unit was costed since.
+        self.freedoms = [freedom_of(network, is_users) for network in self.networks]
+        self.stages = [network.stages.value for network in self.networks]
+        # A design keeps the positions of the candidates that the user has seen.
+        self._least_stages = [
+            network.stages.value
+            if network.candidates or network.config.stages or network.case.network.stages
+            else 1
+            for network in self.networks
+        ]
+        self._set_goal()
+        TransformationFactory("network.expand_arcs").apply_to(model)
+        for network, freedom in zip(self.networks, self.freedoms, strict=True):
+            read_hosts(network)
+            if freedom.is_open and network.candidates:
+                network.set_skeleton(network.skeleton.only(()))
+                network.forget_retired()
+
+    def _set_goal(self) -> None:
+        model = self.model
+        objectives = list(model.component_data_objects(Objective, active=True))
+        if len(objectives) > 1:
+            raise InputError(
+                f"the model has several active objectives: {', '.join(o.name for o in objectives)}"
+            )
+        goal = int(objectives[0].sense) * objectives[0].expr if objectives else annual_cost(model)
+        for component in (*objectives, *model.component_objects(Suffix, descend_into=EVERYWHERE)):
+            component.deactivate()
+        model.hen_steam_goal = Expression(expr=goal)
+        model.hen_steam_objective = Objective(expr=model.hen_steam_goal)
+
+    @property
+    def is_live(self) -> bool:
+        """Whether any stream is the flowsheet's to decide."""
+        return any(live_variables(network) for network in self.networks)
+
+    @property
+    def has_hosts(self) -> bool:
+        return any(network.hosts for network in self.networks)
+
+    @property
+    def is_open(self) -> bool:
+        return all(freedom.is_open for freedom in self.freedoms)
+
+    @property
+    def is_constrained(self) -> bool:
+        return any(freedom.is_constrained for freedom in self.freedoms)
+
+    def whole(self, most: int) -> list[Network] | None:
+        """Each network's whole superstructure, unless an open one has more than `most` exchangers."""
+        skeletons = [
+            whole_superstructure(network, stages, most) if freedom.is_open else network.skeleton
+            for network, freedom, stages in zip(self.networks, self.freedoms, self.stages, strict=True)
+        ]
+        return None if None in skeletons else list(filter(None, skeletons))
+
+    def rescale(self, weight: float) -> None:
+        """Restate the objective in $ a year, given what a dollar a year adds to it."""
+        self.model.hen_steam_goal.set_value(self.model.hen_steam_goal.expr / weight)
+
+    def copy(self, skeletons: Sequence[Network]) -> Any:
+        """A copy in which each network has just these candidates."""
+        model = self.model.clone()
+        for network, skeleton in zip(networks_of(model), skeletons, strict=True):
+            network.set_skeleton(skeleton)
+        return model
+
+    def bare(self) -> Any:
+        """A copy with no exchangers, and without the user's constraints on them or on their costs."""
+        model = self.model.clone()
+        for name in (name for freedom in self.freedoms for name in freedom.statements):
+            model.find_component(name).deactivate()
+        for network in networks_of(model):
+            network.set_skeleton(network.skeleton.only(()))
+            for total in (network.exchanger_cost, network.utility_cost, network.utility_co2):
+                total.bounds, total.fixed = (None, None), False
+        return model
+
+    def search_space(self, index: int) -> tuple[Case, set[Slot] | None]:
+        """The case to search for one network, and its exchangers if they are fewer than the case allows."""
+        network, freedom = self.networks[index], self.freedoms[index]
+        case = network.current_case()
+        if not freedom.is_open or (network.config.stages and not case.is_free):
+            rules = case.network.model_copy(update={"stages": self.stages[index]})
+            case = case.model_copy(update={"network": rules})
+        return case, None if freedom.is_open else set(network.candidates) - freedom.absent
+
+    def final_form(self, index: int, solved: Network) -> Network:
+        """The same units in the same order, at the positions that the design gives them."""
+        if not self.freedoms[index].is_open:
+            return solved
+        if self.networks[index].case.is_free:
+            return Network.routed(solved.units, solved.routes)
+        return with_stages(solved, max(fewest_stages(solved), self._least_stages[index]))
+
+    def write_back(
+        self, model: Any, values: Values, cases: Sequence[Case], structures: Sequence[Network]
+    ) -> None:
+        """Put a solution on the user's model. An open network gets the exchangers that are built."""
+        restore(model, values)
+        rows = zip(networks_of(model), self.freedoms, cases, structures, strict=True)
+        for network, freedom, case, structure in rows:
+            for stream in case.streams:
+                if stream.name in network.hosts:
+                    set_shape(network, stream.name, [(q, t + case.kelvin_offset) for t, q in stream.points])
+            if freedom.is_open:
+                network.set_skeleton(_with_room_for(network, structure))
+            else:
+                update_bounds(network)
+            network.set_structure(structure)
+
+
+def _with_room_for(network: Any, structure: Network) -> Network:
+    """A stage-wise network that had its whole superstructure keeps it, in as many stages as are needed."""
+    if network.case.is_free or not network.candidates or network.config.candidates is not None:
+        return structure
+    whole = whole_superstructure(network, structure.stages, MOST_DEFAULT_CANDIDATES)
+    union = merged([whole or network.skeleton, structure], free=False)
+    return union[0] if union else structure
+
+
+def live_variables(network: Any) -> list[Any]:
+    return [v for name in network.streams for v in network.stream_variables(name) if not v.fixed]
