@@ -129,9 +129,9 @@ class Supply:
         """Hold these columns at 0 or 1, and leave the other choices open."""
         for row, column, when in self._rules:
             value = choices.get(column)
-            self._programme.limit_column(column, value or 0, 1 if value is None else value)
+            self._programme.limit_columns(column, value or 0, 1 if value is None else value)
             if column not in self._terms[row]:
-                self._programme.limit_row(row, -np.inf, 0.0 if value == when else np.inf)
+                self._programme.limit_rows(row, -np.inf, 0.0 if value == when else np.inf)
 
     def either_or(self, choices: Mapping[int, int]) -> int | None:
         """An open choice that shuts some flows either way, if there is one."""

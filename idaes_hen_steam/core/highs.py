@@ -1,7 +1,9 @@
-"""A linear programme for HiGHS, without the second that importing a modelling layer takes."""
+"""Linear and mixed-integer programmes on HiGHS, without the second that importing a modelling layer takes."""
 
-from collections.abc import Mapping
-from typing import Any
+import math
+import threading
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 import highspy
 import numpy as np
@@ -9,119 +11,219 @@ from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.floating]
 Indices = NDArray[np.intp]
+Options = Mapping[str, bool | int | float | str]
 
 _STATUS = highspy.HighsModelStatus
+_DECIDED = (_STATUS.kOptimal, _STATUS.kInfeasible, _STATUS.kUnbounded)
+_STOPPED = (_STATUS.kTimeLimit, _STATUS.kSolutionLimit, _STATUS.kInterrupt, _STATUS.kIterationLimit)
 _PRIMAL = int(highspy.simplex_constants.kSimplexStrategyPrimal)
 _DUAL = int(highspy.simplex_constants.kSimplexStrategyDual)
-# These programmes are small: presolve only costs time, and tight tolerances do not.
-_OPTIONS = {
-    "output_flag": False,
+# For small linear programmes, where presolve only costs time and tight tolerances do not.
+PRECISE: Options = {
     "solver": "simplex",
     "presolve": "off",
     "primal_feasibility_tolerance": 1e-9,
     "dual_feasibility_tolerance": 1e-10,
     "small_matrix_value": 1e-12,
 }
+# For small mixed-integer programmes, which are solved sooner than HiGHS's heuristics start up.
+NO_HEURISTICS: Options = {
+    f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")
+}
 # The dual simplex may stall on its way to proving that nothing is feasible.
-_SECOND_TRIES = (
+_SECOND_TRIES: tuple[Options, ...] = (
     {"presolve": "on", "simplex_strategy": _PRIMAL},
     {"solver": "ipm", "primal_feasibility_tolerance": 1e-7, "dual_feasibility_tolerance": 1e-9},
 )
+# Seconds between looks at `give_up`, and for HiGHS to notice that it should stop.
+_POLL, _PARTING = 0.05, 0.5
 
 
 class UnboundedError(ArithmeticError):
     """The cost can fall without end."""
 
 
+class Outcome(NamedTuple):
+    """`values` is None where no feasible point was found. The duals are a linear programme's only.
+
+    `bound` is the solver's dual bound on a mixed-integer programme: it holds also when that was stopped.
+    """
+
+    values: Array | None
+    is_infeasible: bool
+    is_unbounded: bool  # or, in a mixed-integer programme, perhaps infeasible
+    is_optimal: bool
+    status: str
+    bound: float = -math.inf
+    reduced_costs: Array = np.empty(0)
+    row_duals: Array = np.empty(0)
+
+
 class _Ranges:
     """The lower and upper limits of the rows, or of the columns."""
 
     def __init__(self) -> None:
-        self.lower: list[float] = []
-        self.upper: list[float] = []
+        self.lower: Array = np.empty(0)
+        self.upper: Array = np.empty(0)
+        self.count = 0
 
     def add(self, lower: ArrayLike, upper: ArrayLike) -> Indices:
-        first = len(self.lower)
-        for limits, more in zip((self.lower, self.upper), np.broadcast_arrays(lower, upper), strict=True):
-            limits.extend(more.ravel().tolist())
-        return np.arange(first, len(self.lower))
+        low, high = (part.ravel() for part in np.broadcast_arrays(lower, upper))
+        added = np.arange(self.count, self.count + low.size)
+        self.count += low.size
+        if self.count > self.lower.size:
+            self.lower, self.upper = (np.resize(old, 2 * self.count) for old in (self.lower, self.upper))
+        self.lower[added], self.upper[added] = low, high
+        return added
+
+    def set(
+        self, indices: ArrayLike, lower: ArrayLike, upper: ArrayLike
+    ) -> tuple[int, NDArray, Array, Array]:
+        """Returns the change as HiGHS takes it."""
+        self.lower[np.asarray(indices, np.intp)], self.upper[np.asarray(indices, np.intp)] = lower, upper
+        changed = np.unique(np.asarray(indices, np.int32))
+        return changed.size, changed, self.lower[changed], self.upper[changed]
+
+    @property
+    def limits(self) -> tuple[Array, Array]:
+        return self.lower[: self.count], self.upper[: self.count]
 
 
 class LinearProgramme:
-    """Add all rows, columns and entries, then minimise. Arguments are broadcast together."""
+    """Add all rows, columns and entries, then solve. Arguments are broadcast together.
 
-    def __init__(self) -> None:
+    Limits and costs may change between solves, each of which starts from the last.
+    """
+
+    def __init__(self, options: Options = PRECISE) -> None:
         self._rows, self._columns = _Ranges(), _Ranges()
-        self._entries: list[list[NDArray]] = []
+        self._entries: list[list[NDArray]] = [[np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0)]]
+        self._integral: list[int] = []
+        self._options = options
         self._solver: highspy.Highs | None = None
 
     @property
     def width(self) -> int:
-        return len(self._columns.lower)
+        return self._columns.count
 
     def add_rows(self, lower: ArrayLike, upper: ArrayLike) -> Indices:
+        self._solver = None
         return self._rows.add(lower, upper)
 
-    def add_columns(self, lower: ArrayLike, upper: ArrayLike = np.inf) -> Indices:
-        return self._columns.add(lower, upper)
+    def add_columns(
+        self, lower: ArrayLike, upper: ArrayLike = np.inf, integral: ArrayLike = False
+    ) -> Indices:
+        self._solver = None
+        added = self._columns.add(lower, upper)
+        self._integral += added[np.broadcast_to(np.asarray(integral, bool), added.shape)].tolist()
+        return added
 
     def add_entries(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike) -> None:
-        """Set entries of the matrix, each at most once."""
+        """Entries at one place add up."""
+        self._solver = None
         self._entries.append([part.ravel() for part in np.broadcast_arrays(rows, columns, values)])
 
-    def limit_row(self, row: int, lower: float, upper: float) -> None:
-        self._loaded().changeRowBounds(row, lower, upper)
+    def limit_rows(self, rows: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
+        self._loaded().changeRowsBounds(*self._rows.set(rows, lower, upper))
         self._loaded().setOptionValue("simplex_strategy", _DUAL)
 
-    def limit_column(self, column: int, lower: float, upper: float) -> None:
-        self._loaded().changeColBounds(column, lower, upper)
+    def limit_columns(self, columns: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
+        self._loaded().changeColsBounds(*self._columns.set(columns, lower, upper))
         self._loaded().setOptionValue("simplex_strategy", _DUAL)
+
+    def solve(
+        self, cost: Array, options: Options | None = None, give_up: Callable[[], bool] | None = None
+    ) -> Outcome:
+        """Minimise `cost @ x`. `options` hold for this solve alone.
+
+        With `give_up` HiGHS runs in a thread, so that signals are answered, until that returns True.
+        """
+        solver = self._loaded()
+        solver.changeColsCost(self.width, np.arange(self.width, dtype=np.int32), np.asarray(cost, float))
+        before = {name: solver.getOptionValue(name)[1] for name in options or ()}
+        _set(solver, options or {})
+        if give_up is None:
+            solver.run()
+        elif not _run_until(solver, give_up):
+            self._solver = None  # It may still be running.
+            return Outcome(None, False, False, False, "Given up")
+        _set(solver, before)
+        return self._outcome(solver)
 
     def minimise(self, cost: Array) -> Array | None:
-        """The `x` of least `cost @ x`, or None if no `x` is feasible. A repeat starts from the last `x`."""
-        solver = self._loaded()
-        scaled = cost / (np.abs(cost).max() or 1.0)
-        solver.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), scaled)
-        solver.run()
-        status = solver.getModelStatus()
+        """The `x` of least `cost @ x`, or None if no `x` is feasible. Raises ArithmeticError otherwise."""
+        return self._decided(cost / (np.abs(cost).max() or 1.0)).values
+
+    def _decided(self, cost: Array) -> Outcome:
+        outcome = self.solve(cost)
         for options in _SECOND_TRIES:
-            if status not in (_STATUS.kOptimal, _STATUS.kInfeasible, _STATUS.kUnbounded):
-                solver.clearSolver()
-                _set(solver, options)
-                solver.run()
-                status = solver.getModelStatus()
-                _set(solver, _OPTIONS)
-        if status == _STATUS.kInfeasible:
-            return None
-        if status != _STATUS.kOptimal:
-            error = UnboundedError if status == _STATUS.kUnbounded else ArithmeticError
-            raise error(f"HiGHS ended with {solver.modelStatusToString(status)!r}")
+            if self._loaded().getModelStatus() not in _DECIDED:
+                self._loaded().clearSolver()
+                outcome = self.solve(cost, options)
+        if not (outcome.is_optimal or outcome.is_infeasible):
+            error = (
+                UnboundedError if self._loaded().getModelStatus() == _STATUS.kUnbounded else ArithmeticError
+            )
+            raise error(f"HiGHS ended with {outcome.status!r}")
         # A change of cost leaves this solution feasible, which is where the primal simplex starts well.
-        solver.setOptionValue("simplex_strategy", _PRIMAL)
-        return np.array(solver.getSolution().col_value)
+        self._loaded().setOptionValue("simplex_strategy", _PRIMAL)
+        return outcome
+
+    def _outcome(self, solver: highspy.Highs) -> Outcome:
+        status, info, solution = solver.getModelStatus(), solver.getInfo(), solver.getSolution()
+        is_optimal = status in (_STATUS.kOptimal, _STATUS.kModelEmpty)
+        is_found = is_optimal or (
+            status in _STOPPED and info.primal_solution_status == highspy.kSolutionStatusFeasible
+        )
+        return Outcome(
+            values=np.array(solution.col_value) if is_found else None,
+            is_infeasible=status == _STATUS.kInfeasible,
+            is_unbounded=status in (_STATUS.kUnbounded, _STATUS.kUnboundedOrInfeasible),
+            is_optimal=is_optimal,
+            status=solver.modelStatusToString(status),
+            bound=info.mip_dual_bound if self._integral and (is_optimal or status in _STOPPED) else -math.inf,
+            reduced_costs=np.array(solution.col_dual),
+            row_duals=np.array(solution.row_dual),
+        )
+
+    def _matrix(self) -> tuple[Indices, Indices, Array]:
+        """Rows, columns and values, in the order of the rows."""
+        rows, columns, values = (np.concatenate(part) for part in zip(*self._entries, strict=True))
+        places, which = np.unique(
+            rows.astype(np.intp) * self.width + columns.astype(np.intp), return_inverse=True
+        )
+        sums = np.bincount(which, values, places.size)
+        return (*np.divmod(places[sums != 0], max(self.width, 1)), sums[sums != 0])
 
     def _loaded(self) -> highspy.Highs:
         if self._solver is not None:
             return self._solver
-        rows, columns, values = (np.concatenate(part) for part in zip(*self._entries, strict=True))
-        order = np.flatnonzero(values)
-        order = order[np.argsort(rows[order], kind="stable")]
-        height = len(self._rows.lower)
+        rows, columns, values = self._matrix()
         solver = self._solver = highspy.Highs()
-        _set(solver, _OPTIONS)
-        solver.addVars(self.width, np.array(self._columns.lower), np.array(self._columns.upper))
-        solver.addRows(
-            height,
-            np.array(self._rows.lower),
-            np.array(self._rows.upper),
-            len(order),
-            np.searchsorted(rows[order], np.arange(height)).astype(np.int32),
-            columns[order].astype(np.int32),
-            values[order].astype(float),
-        )
+        _set(solver, {"output_flag": False, **self._options})
+        solver.addVars(self.width, *self._columns.limits)
+        starts = np.searchsorted(rows, np.arange(self._rows.count)).astype(np.int32)
+        solver.addRows(starts.size, *self._rows.limits, values.size, starts, columns.astype(np.int32), values)
+        if whole := self._integral:
+            solver.changeColsIntegrality(len(whole), np.array(whole, np.int32), np.ones(len(whole), np.uint8))
         return solver
 
 
-def _set(solver: highspy.Highs, options: Mapping[str, Any]) -> None:
+def _set(solver: highspy.Highs, options: Options) -> None:
     for name, value in options.items():
         solver.setOptionValue(name, value)
+
+
+def _run_until(solver: highspy.Highs, give_up: Callable[[], bool]) -> bool:
+    """False if HiGHS was asked to stop, and has not yet."""
+    solver.HandleUserInterrupt = True
+    thread = threading.Thread(target=solver.run, daemon=True)
+    thread.start()
+    try:
+        while thread.is_alive() and not give_up():
+            thread.join(_POLL)
+    finally:
+        if thread.is_alive():
+            solver.cancelSolve()
+            thread.join(_PARTING)
+    return not thread.is_alive()

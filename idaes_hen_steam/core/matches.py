@@ -8,7 +8,8 @@ from typing import Literal, Self
 from idaes_hen_steam.case.exchangers import AreaLaw, CostLaw, UnitClass
 from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.case.streams import Kind
-from idaes_hen_steam.core.profile import Profile
+from idaes_hen_steam.case.tolerances import OVERFULL
+from idaes_hen_steam.core.profile import Profile, Span
 from idaes_hen_steam.core.saturation import saturation_temperature
 
 # K. Keeps areas finite where both sides allow an approach of zero.
@@ -56,6 +57,31 @@ class Purchase(_Shared):
     law: AreaLaw
     owned: float = 0.0
     is_change: bool = True  # even if it needs no area beyond `owned`
+    owned_shells: int = 0
+
+    def is_enlarged(self, area: float, shells: int | None = None) -> bool:
+        """Whether anything must be bought. `shells` are all that a 1-2 unit then has, and otherwise None."""
+        return area > self.owned * (1 + OVERFULL) or (shells or 0) > self.owned_shells
+
+    def area_bought(self, area: float, shells: int | None = None) -> float:
+        return max(area - self.owned, 0.0) if self.is_enlarged(area, shells) else 0.0
+
+    def shells_bought(self, area: float, shells: int | None = None) -> int:
+        """The 1-2 shells that it gains; if none, the fewest that hold the area bought."""
+        if not self.is_enlarged(area, shells):
+            return 0
+        return max((shells or 0) - self.owned_shells, 0) or self.law.shells(area - self.owned, OVERFULL)
+
+    def cost(self, area: float, shells: int | None = None) -> float:
+        """$ a year, for the greatest area that it needs."""
+        return self.charge + law_cost(
+            self.law, self.area_bought(area, shells), self.shells_bought(area, shells)
+        )
+
+
+def law_cost(law: AreaLaw, area: float, shells: int = 1) -> float:
+    """$ a year for `area` in equal shells."""
+    return shells * (law.fixed_cost + law.area_cost * (area / max(shells, 1)) ** law.area_exponent)
 
 
 @dataclass(frozen=True)
@@ -92,6 +118,17 @@ class Match(_Shared):
         hottest = self.hot.profile.temperature[0 if self.hot.is_stream else -1]
         coldest = self.cold.profile.temperature[0 if self.cold.is_stream else -1]
         return hottest - coldest - self.approach
+
+    @property
+    def has_shells(self) -> bool:
+        """Whether it is built of 1-2 shells in series."""
+        return getattr(self.law, "arrangement", None) == "1-2"
+
+    def overall_u(self, spans: Mapping[str, Span], along: float) -> float:
+        """At this share of the duty from the hot end."""
+        (hot_in, hot_out), (cold_in, cold_out) = spans["hot"], spans["cold"]
+        hot = self.hot.profile.film_at(hot_in + along * (hot_out - hot_in))
+        return self.law.overall_u(hot, self.cold.profile.film_at(cold_out + along * (cold_in - cold_out)))
 
     def positions(self, stages: int) -> range:
         """Where it may stand in the stage-wise superstructure."""

@@ -20,17 +20,46 @@ Route = tuple[Step, ...]
 SIDES = ("hot", "cold")
 
 
+class Load(NamedTuple):
+    """How an exchanger runs in one period: its kW, and the share of each stream that passes through it."""
+
+    duty: float = 0.0
+    hot_fraction: float = 1.0
+    cold_fraction: float = 1.0
+
+
 class Exchanger(NamedTuple):
-    """Its kW, the share of each stream that passes through it, and the existing unit that it is."""
+    """What is built, with a load for each period. One load stands for all periods.
+
+    It `reuses` an existing unit, or is new. It has `shells` only under a 1-2 law.
+    """
 
     hot: str
     cold: str
     position: int
-    duty: float = 0.0
-    hot_fraction: float = 1.0
-    cold_fraction: float = 1.0
+    loads: tuple[Load, ...] = (Load(),)
     reuses: str | None = None
     moved: bool = False
+    shells: int | None = None
+
+    def load_in(self, period: int) -> Load:
+        return self.loads[period if len(self.loads) > 1 else 0]
+
+    def with_load(self, duty: float, hot_fraction: float = 1.0, cold_fraction: float = 1.0) -> "Exchanger":
+        return self._replace(loads=(Load(duty, hot_fraction, cold_fraction),))
+
+    @property
+    def duty(self) -> float:
+        """Its greatest. The fractions are those of the same period."""
+        return max(self.loads).duty
+
+    @property
+    def hot_fraction(self) -> float:
+        return max(self.loads).hot_fraction
+
+    @property
+    def cold_fraction(self) -> float:
+        return max(self.loads).cold_fraction
 
     @property
     def slot(self) -> Slot:
@@ -41,6 +70,11 @@ class Exchanger(NamedTuple):
 
     def fraction(self, stream: str) -> float:
         return self.hot_fraction if self.hot == stream else self.cold_fraction
+
+    def takes_all_of(self, stream: str) -> bool:
+        """Whenever it runs."""
+        running = [load for load in self.loads if load.duty > 0] or self.loads
+        return all(getattr(load, f"{self.side_of(stream)}_fraction") > 1 - 1e-9 for load in running)
 
 
 class Network(NamedTuple):
@@ -109,8 +143,28 @@ class Network(NamedTuple):
         routes = {name: thinned(route) for name, route in self.routes.items()}
         return Network(self.stages, tuple(self.units[old] for old in new), routes)
 
+    @property
+    def period_count(self) -> int:
+        return max((len(unit.loads) for unit in self.units), default=1)
+
+    def in_period(self, period: int) -> "Network":
+        """Every unit, idle or not, with the load of this period alone."""
+        return self._replace(units=tuple(u._replace(loads=(u.load_in(period),)) for u in self.units))
+
+    def running(self, period: int, streams: Iterable[str]) -> "Network":
+        """The units that run in this period, on the routes of its streams."""
+        now = self.in_period(period)
+        now = now.only([index for index, unit in enumerate(now.units) if unit.duty > 0])
+        return now._replace(routes={name: now.routes[name] for name in streams})
+
+    def with_periods(self, periods: Sequence["Network"]) -> "Network":
+        """With the loads that each of these has at its slots. A unit that one lacks is idle then."""
+        known = [{unit.slot: unit.loads[0] for unit in period.units} for period in periods]
+        units = (u._replace(loads=tuple(own.get(u.slot, Load()) for own in known)) for u in self.units)
+        return self._replace(units=tuple(units))
+
     def spans(self) -> list[dict[str, Span]]:
-        """For each unit and side, where on its profile it enters and leaves. A utility's is (0, 1)."""
+        """Of one period: where on its profile each side of a unit enters and leaves; a utility, (0, 1)."""
         spans = [dict.fromkeys(SIDES, (0.0, 1.0)) for _ in self.units]
         for name, route in self.routes.items():
             mixed = 0.0
@@ -127,6 +181,11 @@ class Network(NamedTuple):
 
     def split_by_duty(self, streams: Iterable[str] | None = None) -> "Network":
         """With the shares at which the branches of each split of these streams leave in one state."""
+        if self.period_count > 1:
+            names = list(self.routes if streams is None else streams)
+            return self.with_periods(
+                [self.in_period(n).split_by_duty(names) for n in range(self.period_count)]
+            )
         units = list(self.units)
         for name in self.routes if streams is None else streams:
             for step in self.routes[name]:
@@ -135,11 +194,8 @@ class Network(NamedTuple):
                     share = duty / sum(duties) if sum(duties) > 0 else 1 / len(step)
                     for index in branch:
                         unit = units[index]
-                        units[index] = (
-                            unit._replace(hot_fraction=share)
-                            if unit.hot == name
-                            else unit._replace(cold_fraction=share)
-                        )
+                        shares = {f"{unit.side_of(name)}_fraction": share}
+                        units[index] = unit.with_load(*unit.loads[0]._replace(**shares))
         return self._replace(units=tuple(units))
 
     def named_routes(self, names: Sequence[str]) -> dict[str, NamedRoute]:
@@ -147,7 +203,7 @@ class Network(NamedTuple):
 
         def written(step: Step, stream: str) -> list[str | Split]:
             branches = tuple(tuple(names[index] for index in branch) for branch in step)
-            is_whole = len(step[0]) == 1 or self.units[step[0][0]].fraction(stream) > 1 - 1e-9
+            is_whole = len(step[0]) == 1 or self.units[step[0][0]].takes_all_of(stream)
             return list(branches[0]) if len(step) == 1 and is_whole else [Split(split=branches)]
 
         return {
@@ -188,7 +244,9 @@ def as_built(case: Case) -> Network:
         raise ValueError("the case has no existing network")
     rows = case.existing.units
     units = [
-        Exchanger(u.hot, u.cold, 0, u.duty or 0.0, u.hot_fraction or 1.0, u.cold_fraction or 1.0, u.name)
+        Exchanger(
+            u.hot, u.cold, 0, (Load(u.duty or 0.0, u.hot_fraction or 1.0, u.cold_fraction or 1.0),), u.name
+        )
         for u in rows
     ]
     streams = (stream.name for stream in case.streams)

@@ -71,6 +71,9 @@ class Profile:
         rise = self.temperature[segment + 1] - self.temperature[segment]
         return rise / (self.heat[segment + 1] - self.heat[segment])
 
+    def film_at(self, heat: float) -> float | None:
+        return self.film[self.segment_at(heat)]
+
     def at(self, heat: float) -> float:
         segment = self.segment_at(heat)
         return self.temperature[segment] + self.slope(segment) * (heat - self.heat[segment])

@@ -97,7 +97,7 @@ def with_new_units(network: Network, added: Iterable[tuple[Match, float]], free:
     for match, duty in added:
         is_last = match.unit_class in ("heater", "cooler")
         position = match.positions(network.stages)[0 if match.unit_class == "heater" else -1]
-        unit = Exchanger(match.hot.name, match.cold.name, position, duty)
+        unit = Exchanger(match.hot.name, match.cold.name, position).with_load(duty)
         if not free and unit.slot in (other.slot for other in units):
             continue
         for side in match.streams:

@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from idaes_hen_steam.case.existing import NamedRoute
 from idaes_hen_steam.case.model import Case
-from idaes_hen_steam.core.network import Exchanger, Network, indexed_routes
+from idaes_hen_steam.core.network import Exchanger, Load, Network, indexed_routes
 from idaes_hen_steam.design.plant_record import AddedUnit, Costs, SteamState
 from idaes_hen_steam.design.row import Row
 
@@ -56,7 +56,12 @@ class DesignRecord(Row):
 
     def network(self, case: Case) -> Network:
         """Its units, in their order here, and their routes."""
-        units = [Exchanger(*(getattr(unit, key) for key in Exchanger._fields)) for unit in self.units]
+        units = [
+            Exchanger(
+                u.hot, u.cold, u.position, (Load(u.duty, u.hot_fraction, u.cold_fraction),), u.reuses, u.moved
+            )
+            for u in self.units
+        ]
         streams = [stream.name for stream in case.streams]
         if not case.is_free:
             return Network.staged(self.stages, units, streams)

@@ -70,7 +70,9 @@ def network_of(case: Case, record: DesignRecord) -> Network:
         hot, cold = (
             name * (kinds.get(name) == side) for side, name in (("hot", unit.hot), ("cold", unit.cold))
         )
-        units.append(Exchanger(hot, cold, unit.position, unit.duty, unit.hot_fraction, unit.cold_fraction))
+        units.append(
+            Exchanger(hot, cold, unit.position).with_load(unit.duty, unit.hot_fraction, unit.cold_fraction)
+        )
         for name in filter(None, (hot, cold)):
             met[name].append(index)
     try:

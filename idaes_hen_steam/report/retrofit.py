@@ -42,7 +42,16 @@ class Retrofit:
         network, names = as_built(self.after.case), list(self._old)
         temperatures: dict[str, Any] = dict.fromkeys(("hot_in", "hot_out", "cold_in", "cold_out"), 0.0)
         units = [
-            Unit(name=old.name, area=old.area, **unit._asdict(), **temperatures)
+            Unit(
+                name=old.name,
+                area=old.area,
+                hot=old.hot,
+                cold=old.cold,
+                position=unit.position,
+                reuses=old.name,
+                **unit.loads[0]._asdict(),
+                **temperatures,
+            )
             for old, unit in zip(self.existing.units, network.split_by_duty().units, strict=True)
         ]
         routes = network.named_routes(names)

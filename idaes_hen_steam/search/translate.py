@@ -5,7 +5,7 @@ from itertools import compress, groupby
 
 import numpy as np
 
-from idaes_hen_steam.core.network import Exchanger, Network, Route, Step
+from idaes_hen_steam.core.network import Exchanger, Load, Network, Route, Step
 from idaes_hen_steam.search.candidate import Candidate
 from idaes_hen_steam.search.kernels.layout import (
     BRANCH_SHIFT,
@@ -31,9 +31,7 @@ def to_proposal(problem: Problem, candidate: Candidate) -> Proposal:
             hot=names[unit["node"][HOT]],
             cold=names[unit["node"][COLD]],
             position=0,
-            duty=float(unit["duty"]),
-            hot_fraction=float(unit["share"][HOT]),
-            cold_fraction=float(unit["share"][COLD]),
+            loads=(Load(float(unit["duty"]), *unit["share"].tolist()),),
             reuses=None if unit["reuses"] == NONE else existing[unit["reuses"]].name,
             moved=bool(unit["moved"]),
         )

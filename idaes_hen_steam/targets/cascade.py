@@ -138,7 +138,7 @@ def place_utilities(
     # The shortfalls: heat from above the hottest cut, and heat left below the coldest.
     ends = flows[[0, -1]]
     for end in ends:
-        programme.limit_column(end, 0.0, np.inf)
+        programme.limit_columns(end, 0.0, np.inf)
     cost = np.zeros(programme.width)
     cost[loads], cost[ends] = weights, 1e4 * max(weights, default=1.0)
     shares = programme.minimise(cost)

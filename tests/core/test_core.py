@@ -47,10 +47,10 @@ def test_points_on_a_line_are_corners_only_where_the_film_changes():
 
 def test_a_branch_goes_further_by_its_share_and_branches_mix_by_their_heat():
     units = [
-        Exchanger("H", "water", 0, 10, 0.25),
-        Exchanger("H", "water", 0, 5, 0.25),
-        Exchanger("H", "water", 0, 30, 0.5),
-        Exchanger("H", "water", 0, 7),
+        Exchanger("H", "water", 0).with_load(10, 0.25),
+        Exchanger("H", "water", 0).with_load(5, 0.25),
+        Exchanger("H", "water", 0).with_load(30, 0.5),
+        Exchanger("H", "water", 0).with_load(7),
     ]
     network = Network.routed(units, {"H": (((0, 1), (2,)), ((3,),))})
     assert [span["hot"] for span in network.spans()] == [(0, 40), (40, 60), (0, 60), (45, 52)]
@@ -71,7 +71,9 @@ def test_fewer_stages_keep_end_units_at_the_end():
 
 
 def random_network(rng):
-    units = [Exchanger(rng.choice("HG"), rng.choice("CD"), 0, 1.0 + n) for n in range(rng.randint(1, 5))]
+    units = [
+        Exchanger(rng.choice("HG"), rng.choice("CD"), 0).with_load(1.0 + n) for n in range(rng.randint(1, 5))
+    ]
     routes = {}
     for name in STREAMS:
         own, steps = [n for n, unit in enumerate(units) if name in unit[:2]], []

@@ -36,7 +36,7 @@ def alone(case, **arguments):
 
 def specified(m, loads):
     """The network as an NLP on one structure."""
-    units = [Exchanger(*slot, *load) for slot, load in loads.items()]
+    units = [Exchanger(*slot).with_load(*load) for slot, load in loads.items()]
     m.fs.network.set_structure(Network.staged(m.fs.network.stages.value, units, m.fs.network.streams))
     TransformationFactory("gdp.fix_disjuncts").apply_to(m)
     return m.fs.network
@@ -143,7 +143,7 @@ def test_a_boiling_stream_keeps_its_temperature():
     boiling = {"name": "C", "kind": "cold", "t_supply": 100, "t_target": 100, "duty": 1000}
     network = (m := alone(small_case([boiling], [HOT_OIL], stages=1, heater_placement="ends"))).fs.network
     network.default_initializer().initialize(network)
-    assert m.fs.network.get_structure().units == (Exchanger("oil", "C", 0, 1000),)
+    assert m.fs.network.get_structure().units == (Exchanger("oil", "C", 0).with_load(1000),)
     assert value(network.exchanger["oil", "C", 0].area) == pytest.approx(1000 / 0.5 / (20 / math.log(1.1)))
 
 

@@ -26,7 +26,7 @@ NO_LEVELS = np.empty(0)
 
 def taken_up(annealer, *rows):
     streams = [stream.name for stream in annealer.problem.case.streams]
-    network = Network.staged(1, (Exchanger(*row) for row in rows), streams)
+    network = Network.staged(1, (Exchanger(*row[:3]).with_load(*row[3:]) for row in rows), streams)
     return annealer.assess(from_network(annealer, network, NO_LEVELS), NO_LEVELS)
 
 

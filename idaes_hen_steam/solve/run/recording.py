@@ -71,5 +71,17 @@ def _read_units(network: Any, solved: Network, final: Network, names: list[str])
     for candidate, unit, name in zip(solved.units, final.units, names, strict=True):
         block = network.exchanger[candidate.slot]
         ends = {end: value(block.component(end)) - network.case.kelvin_offset for end in ENDS}
-        rows.append(Unit(name=name, area=block.area.value, **unit._asdict(), **ends))
+        rows.append(
+            Unit(
+                name=name,
+                area=block.area.value,
+                hot=unit.hot,
+                cold=unit.cold,
+                position=unit.position,
+                reuses=unit.reuses,
+                moved=unit.moved,
+                **unit.loads[0]._asdict(),
+                **ends,
+            )
+        )
     return rows

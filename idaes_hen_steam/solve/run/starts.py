@@ -35,7 +35,7 @@ def from_proposals(workspace: Workspace, proposals: Sequence[Proposal]) -> Trial
             structure = with_stages(structure, network.stages.value)
             missing = freedom.built - {unit.slot for unit in structure.units}
             added = (
-                unit._replace(duty=_token_duty(network, network.matches[unit.hot, unit.cold]))
+                unit.with_load(_token_duty(network, network.matches[unit.hot, unit.cold]))
                 for unit in network.skeleton.units
                 if unit.slot in missing
             )

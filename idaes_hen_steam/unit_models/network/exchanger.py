@@ -150,7 +150,7 @@ def set_size(unit: Any, network: Any) -> None:
 def get_load(unit: Any, candidate: Exchanger) -> Exchanger:
     shares = (unit.component(f"{side}_fraction") for side in SIDES)
     hot, cold = (1.0 if share is None else min(max(share.value, 0.0), 1.0) for share in shares)
-    return candidate._replace(duty=unit.duty.value, hot_fraction=hot, cold_fraction=cold)
+    return candidate.with_load(unit.duty.value, hot, cold)
 
 
 def settings_of(unit: Any) -> Hashable:

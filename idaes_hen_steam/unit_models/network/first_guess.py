@@ -73,7 +73,7 @@ def first_guess(
     milp.run()
     if units and milp.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
         return None
-    loaded = (unit._replace(duty=milp.val(kw)) for unit, kw in zip(network.skeleton.units, duty, strict=True))
+    loaded = (unit.with_load(milp.val(kw)) for unit, kw in zip(network.skeleton.units, duty, strict=True))
     chosen = [index for index, choice in enumerate(built) if milp.val(choice) > 0.5]
     return network.skeleton._replace(units=tuple(loaded)).only(chosen).split_by_duty()
 
