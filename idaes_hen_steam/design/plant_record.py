@@ -1,40 +1,29 @@
-"""The steam plant and the costs, as `design.json` holds them.
+"""The site's equipment, as `design.json` holds it.
 
 Flows are in kg/s, pressures in bar, enthalpies in kJ/kg, heat and power in kW, and CO2 in t/y.
+`capital_cost` is always the part of `annual_cost` that pays for the piece as it is built.
 """
 
-from collections.abc import Mapping
-from typing import Any, Literal
+from typing import Annotated, Literal, Self
 
-from idaes_hen_steam.design.row import Row
+from idaes_hen_steam.design.costs import REVENUES, Costs, net_cost  # noqa: F401
+from idaes_hen_steam.design.row import Row, Since
 
-REVENUES = ("power_revenue", "steam_revenue")
+# A loop's flow and volume are those of water, whatever it holds.
+WATER_CP, WATER_DENSITY = 4.19, 1000.0  # kJ/(kg K), kg/m³
 
 Node = Literal[
-    "live steam", "extraction", "header", "condensate", "exhaust", "hotwell", "feedwater", "outside"
+    "live steam", "extraction", "header", "condensate", "return", "exhaust", "hotwell", "feedwater", "outside"
 ]
 """Where ports meet. At every node but "outside", the mass and energy that arrive also leave.
 
-Each level has a "header" and a "condensate" main, and an "extraction" if a user's desuperheater stands
-between it and the main turbine. "exhaust" is the condenser's inlet, and "hotwell" its outlet.
+Each level has a "header" and a "condensate" main, which holds saturated water. It has a "return" if its
+condensate cools on the way back, and an "extraction" if a user's desuperheater stands between it and the main
+turbine. "exhaust" is the condenser's inlet, and "hotwell" its outlet.
 """
 
-Kind = Literal[
-    "boiler",
-    "turbine",
-    "compressor",
-    "valve",
-    "condenser",
-    "deaerator",
-    "desuperheater",
-    "spray",
-    "drain",
-    "heaters",
-    "generators",
-    "users",
-    "export",
-    "added",
-]
+Kind = str
+"""Such as "boiler", "valve" or "heaters"; "added" for a user's own unit. The audit knows each of them."""
 
 
 class PortState(Row):
@@ -50,7 +39,7 @@ class PortState(Row):
 
 
 class EquipmentState(Row):
-    """A piece of the steam system. One that is not built has no ports.
+    """A piece of the steam system. One that is not built, or idle, has no ports.
 
     `source` and `destination` are for people; `ports` hold the balance. `flow` is all that enters.
     `heat` and `work` are what the water receives, so together they are the enthalpy that its ports gain.
@@ -72,14 +61,25 @@ class EquipmentState(Row):
     fuel: float = 0.0
     co2: float = 0.0
     annual_cost: float = 0.0
+    capital_cost: Annotated[float | None, Since(3)] = None
     own_tariff: bool = False
     ports: tuple[PortState, ...] = ()
+
+    @property
+    def is_idle(self) -> bool:
+        """Whether it stands, and does nothing."""
+        return self.built and not (self.flow or self.power or self.fuel)
+
+    def flow_at(self, direction: str, node: Node, level: str | None = None) -> float:
+        """Through its ports at that kind of node and, if one is given, of that level."""
+        ports = (p for p in self.ports if (p.direction, p.node) == (direction, node))
+        return sum(port.flow for port in ports if level in (None, port.level))
 
 
 class PowerBalance(Row):
     """generated + bought = demand + drawn + sold + own_tariff.
 
-    `own_tariff` is the net power of added units whose own costing prices it.
+    `drawn` includes the heat pumps. `own_tariff` is the net power of added units that price their own.
     """
 
     generated: float = 0.0
@@ -91,7 +91,7 @@ class PowerBalance(Row):
 
 
 class Emission(Row):
-    """The CO2 of a boiler, by its name, of "power bought" or of "utilities"."""
+    """The CO2 of a piece that burns fuel, by its name, of "power bought" or of "utilities"."""
 
     source: str
     co2: float
@@ -100,6 +100,8 @@ class Emission(Row):
 class LevelState(Row):
     """A steam header. `duty` goes to its heaters, which condense `flow`; `generation` comes from generators.
 
+    `temperature` is that of saturation, and `steam_temperature` that of a superheated main.
+    `extraction_flow` is all that the main turbine gives the level, and `spray_flow` all its spray.
     `marginal_cost` is what one more tonne for other users would cost ($/t), with the equipment as built.
     It is None where that equipment can supply no more.
     """
@@ -108,6 +110,7 @@ class LevelState(Row):
     pressure: float
     duty: float
     temperature: float | None = None
+    steam_temperature: Annotated[float | None, Since(3)] = None
     h: float | None = None
     flow: float | None = None
     extraction_flow: float | None = None
@@ -133,33 +136,88 @@ class SteamState(Row):
     power_balance: PowerBalance | None = None
     emissions: tuple[Emission, ...] = ()
 
+    def with_flows(self) -> Self:
+        """With the levels' three flows and the deaerator's steam as the equipment gives them."""
+        main = [row for row in self.equipment if (row.kind, row.name) == ("turbine", "turbine")]
 
-def net_cost(items: Mapping[str, Any]) -> Any:
-    """The sum of cost items, with the revenues subtracted."""
-    return sum(-amount if item in REVENUES else amount for item, amount in items.items())
+        def flows(level: str) -> dict[str, float | None]:
+            extracted = sum(row.flow_at("out", n, level) for row in main for n in ("header", "extraction"))
+            return {
+                "flow": self.flow_at("heaters", "in", "header", level),
+                "extraction_flow": extracted if main else None,
+                "spray_flow": self.flow_at("spray", "out", "header", level),
+            }
+
+        has_deaerator = any(row.kind == "deaerator" for row in self.equipment)
+        return self.model_copy(
+            update={
+                "levels": tuple(level.model_copy(update=flows(level.name)) for level in self.levels),
+                "deaerator_steam_flow": self.flow_at("deaerator", "in", "header") if has_deaerator else None,
+            }
+        )
+
+    def flow_at(self, kind: Kind, direction: str, node: Node, level: str | None = None) -> float:
+        """`EquipmentState.flow_at`, summed over the pieces of a kind."""
+        return sum((row.flow_at(direction, node, level) for row in self.equipment if row.kind == kind), 0.0)
 
 
-class Costs(Row):
-    """$ a year. `added_units` is the net cost of the units that a user added to the flowsheet."""
+class HeatPumpState(Row):
+    """A machine that the case offers. One that does not run has no heat, temperatures or COP.
 
-    exchangers: float = 0.0
-    utilities: float = 0.0
-    fuel: float = 0.0
-    boiler: float = 0.0
-    turbine: float = 0.0
-    compressor: float = 0.0
-    condenser: float = 0.0
-    water: float = 0.0
-    power_purchase: float = 0.0
-    carbon: float = 0.0
-    power_revenue: float = 0.0
-    steam_revenue: float = 0.0
-    added_units: float = 0.0
+    The condenser gives `heat`, of which `sink_heat` goes to its sink. The evaporator takes `heat` less the
+    `power` drawn, of which `source_heat` comes from its source. `hours` is how long it runs in a year.
+    `annual_cost` is its capital alone. Only a machine on a fluid has pressures and a discharge, whose
+    `discharge_quality` is given where it is wet. One that is not built would be at a price of power of
+    `break_even_price` a kWh, if that is known.
+    """
+
+    name: str
+    built: bool = True
+    heat: float = 0.0
+    evaporating: float | None = None
+    condensing: float | None = None
+    power: float = 0.0
+    cop: float | None = None
+    source_heat: float = 0.0
+    sink_heat: float = 0.0
+    evaporating_pressure: float | None = None
+    condensing_pressure: float | None = None
+    discharge_temperature: float | None = None
+    discharge_quality: float | None = None
+    hours: float | None = None
+    annual_cost: float = 0.0
+    break_even_price: float | None = None
 
     @property
-    def total(self) -> float:
-        """The total annual cost: these items, with the revenues subtracted."""
-        return net_cost({item: getattr(self, item) for item in Costs.model_fields})
+    def cooling(self) -> float:
+        """The kW that its evaporator takes."""
+        return self.heat - self.power
+
+
+class LoopState(Row):
+    """A circuit that is built, for `heat`: the most kW that it ever takes or gives.
+
+    `taken` and `given` are its kW now. Its tank holds `storage` kWh, and `level` kWh as a period ends.
+    `flow` and `volume` (m³) are those of water for `heat` and `storage`. `annual_cost` is all capital.
+    """
+
+    name: str
+    t_hot: float
+    t_cold: float
+    heat: float | None = None
+    taken: float | None = None
+    given: float | None = None
+    flow: float | None = None
+    storage: float | None = None
+    volume: float | None = None
+    level: float | None = None
+    annual_cost: float | None = None
+
+    def as_water(self) -> Self:
+        """With `flow` and `volume` worked out."""
+        per_kg = WATER_CP * (self.t_hot - self.t_cold)
+        volume = 3600 * (self.storage or 0.0) / (per_kg * WATER_DENSITY)
+        return self.model_copy(update={"flow": (self.heat or 0.0) / per_kg, "volume": volume})
 
 
 class AddedUnit(Row):
@@ -168,4 +226,5 @@ class AddedUnit(Row):
     name: str
     built: bool
     annual_cost: float
+    capital_cost: Annotated[float | None, Since(3)] = None
     results: dict[str, float] = {}

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from idaes_hen_steam.case.model import Case
-from idaes_hen_steam.design.plant_record import AddedUnit, LevelState
+from idaes_hen_steam.design.plant_record import AddedUnit, HeatPumpState, LevelState, LoopState
 from idaes_hen_steam.design.record import DesignRecord, Unit
 from idaes_hen_steam.design.row import Row
 from idaes_hen_steam.design.storage import read_records, write_records
@@ -28,6 +28,7 @@ class Design:
     ) -> None:
         self.case = _with_host_streams(case, record)
         self.record = record
+        self._year: Design | None = None
         self.alternatives: tuple[Design, ...] = tuple(
             other if isinstance(other, Design) else Design(case, other) for other in alternatives
         )
@@ -41,11 +42,21 @@ class Design:
         """Write `design.json`, and the alternatives beside it. Returns the path of `design.json`."""
         return write_records(Path(directory), self.record, [other.record for other in self.alternatives])
 
+    def in_period(self, name: str) -> "Design":
+        """How it runs in one period, as a design of that period's case. Its audit is the whole year's."""
+        if (record := self.record.in_period(name)) is self.record:
+            return self
+        design = Design(self.case.in_period(name), record)
+        design._year = self
+        return design
+
     def audit(self) -> list[str]:
         """Calculate the design again, apart from the flowsheet, and list its faults. Empty if it holds."""
         from idaes_hen_steam.audit.whole import audit
         from idaes_hen_steam.bound.claims import claim_faults
 
+        if self._year is not None:
+            return self._year.audit()
         faults = audit(self.case, self.record) + claim_faults(self.case, self.record)
         if self.record.before and self.case.existing:
             faults += (f"before: {f}" for f in claim_faults(self.case.as_it_stands(), self.record.before))
@@ -55,6 +66,16 @@ class Design:
     def total_annual_cost(self) -> float:
         """$ a year, net of the power sold."""
         return self.record.total_annual_cost
+
+    @property
+    def investment(self) -> float | None:
+        """All that is bought for it, where the case says what share of that a year is charged."""
+        return self.record.investment
+
+    @property
+    def objective(self) -> float | None:
+        """The value of the user's own objective, where the flowsheet has one."""
+        return self.record.objective
 
     @property
     def lower_bound(self) -> float | None:
@@ -81,6 +102,16 @@ class Design:
     def steam_levels(self) -> "pd.DataFrame":
         """One row for each steam level, by name; empty without a steam plant."""
         return _table(LevelState, self.record.steam.levels if self.record.steam else ())
+
+    @property
+    def heat_pumps(self) -> "pd.DataFrame":
+        """One row for each heat pump, by name."""
+        return _table(HeatPumpState, self.record.heat_pumps)
+
+    @property
+    def loops(self) -> "pd.DataFrame":
+        """One row for each loop that is built, by name."""
+        return _table(LoopState, self.record.loops)
 
     @property
     def added_units(self) -> "pd.DataFrame":

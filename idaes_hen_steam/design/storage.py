@@ -9,7 +9,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from idaes_hen_steam.case.model import Case
+from idaes_hen_steam.design.formats import format_needed, from_file, to_file  # noqa: F401
 from idaes_hen_steam.design.record import FORMAT, DesignRecord
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.files import write_atomically
@@ -19,8 +19,6 @@ DESIGN_FILE = "design.json"
 _LISTING = "alternatives"
 _ALTERNATIVE_FILE = re.compile(r"alternative-\d+\.json")
 _LARGEST_FILE = 50_000_000
-_LATER_KEYS = ("no_bound_reason", "routes", "co2", "host_streams", "unchecked", "before")
-_LATER_COSTS = ("compressor", "water", "power_purchase", "carbon", "steam_revenue")
 
 
 def write_records(directory: Path, best: DesignRecord, alternatives: Sequence[DesignRecord]) -> Path:
@@ -48,31 +46,8 @@ def read_records(path: Path) -> tuple[DesignRecord, list[DesignRecord]]:
     return best, [read_record(file)[0] for file in files if file.exists()]
 
 
-def format_needed(case: Case, record: DesignRecord) -> int:
-    """1 while that can hold the design."""
-    levels = {level.name for level in case.steam.levels} if case.steam else set()
-    needs = (
-        case.is_free or record.host_streams or record.co2 is not None,
-        case.steam is not None and case.steam.site_keys,
-        any(unit.cold in levels for unit in record.units),
-        any(getattr(record.costs, item) for item in _LATER_COSTS),
-    )
-    return FORMAT if any(needs) else 1
-
-
-def _content(record: DesignRecord) -> dict[str, Any]:
-    """Without the keys that format 1 lacks, where they say nothing."""
-    content = record.model_dump(mode="json")
-    later = [(content, _LATER_KEYS), *((unit, ("reuses", "moved")) for unit in content["units"])]
-    for table, keys in [*later, (content["costs"], _LATER_COSTS)] if record.format == 1 else []:
-        for key in keys:
-            if not table[key]:
-                del table[key]
-    return content
-
-
 def _to_json(record: DesignRecord, alternatives: list[str]) -> str:
-    content = _content(record) | ({_LISTING: alternatives} if alternatives else {})
+    content = to_file(record) | ({_LISTING: alternatives} if alternatives else {})
     return json.dumps(content, indent=2, allow_nan=False) + "\n"
 
 
@@ -114,7 +89,7 @@ def read_record(path: Path) -> tuple[DesignRecord, list[str]]:
         )
     names = _take_listing(content)
     try:
-        return DesignRecord.model_validate(content), names
+        return from_file(content), names
     except ValidationError as error:
         raise InputError(f"{path} is not a valid design: {_explain(error)}.") from error
 

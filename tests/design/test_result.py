@@ -112,8 +112,8 @@ def part_of(whole, pattern):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (json.dumps({"format": 3, "new": "layout"}), "format 3 is newer"),
-        (json.dumps(DOCUMENT | {"format": "one"}), "format should be from 1 to 2"),
+        (json.dumps({"format": 4, "new": "layout"}), "format 4 is newer"),
+        (json.dumps(DOCUMENT | {"format": "one"}), "format should be from 1 to 3"),
         (TEXT[:-20], "cannot be read as JSON"),
         ("", "cannot be read as JSON"),
         ("[" * 100_000, "cannot be read as JSON"),
