@@ -30,3 +30,13 @@ def saturation_temperature(pressure: float) -> float:
     d = 2 * g / (-f - math.sqrt(f**2 - 4 * e * g))
     middle = (_N[9] + d) / 2
     return middle - math.sqrt(middle**2 - _N[8] - _N[9] * d)
+
+
+def saturation_pressure(kelvin: float) -> float:
+    """The pressure (bar) at which water boils at this temperature: IF97's equation 30."""
+    theta = kelvin + _N[8] / (kelvin - _N[9])
+    a, b, c = (
+        first * theta**2 + second * theta + third
+        for first, second, third in ((1.0, *_N[:2]), _N[2:5], _N[5:8])
+    )
+    return 10 * (2 * c / (-b + math.sqrt(b**2 - 4 * a * c))) ** 4

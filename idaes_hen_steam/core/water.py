@@ -82,6 +82,16 @@ def isentropic_change(bar: float, enthalpy: float, outlet_bar: float) -> float:
     return _root(lambda h: entropy(outlet_bar, h) - inlet, enthalpy, -10.0) - enthalpy
 
 
+def expanded(bar: float, enthalpy: float, outlet_bar: float, efficiency: float) -> float:
+    """The enthalpy at which steam leaves a turbine, or one section of it."""
+    return enthalpy + efficiency * isentropic_change(bar, enthalpy, outlet_bar)
+
+
+def compressed(bar: float, enthalpy: float, outlet_bar: float, efficiency: float) -> float:
+    """The enthalpy at which steam leaves a compressor."""
+    return enthalpy + isentropic_change(bar, enthalpy, outlet_bar) / efficiency
+
+
 def _root(error: Callable[[float], float], start: float, step: float) -> float:
     """By secants. SciPy's solvers take longer to import than a whole plant takes to price."""
     here, last = start, error(start)
