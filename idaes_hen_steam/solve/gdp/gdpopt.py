@@ -19,7 +19,8 @@ from idaes_hen_steam.solve.gdp.master import guide_master
 from idaes_hen_steam.solve.gdp.presolve import presolved
 from idaes_hen_steam.solve.gdp.subproblem import Subproblem
 from idaes_hen_steam.solve.gdp.subsolvers import RELAY, SubSolvers
-from idaes_hen_steam.solve.run.workspace import EVERYWHERE, Values, networks_of, restore, snapshot
+from idaes_hen_steam.solve.gdp.values import EVERYWHERE, Values, restore, snapshot
+from idaes_hen_steam.solve.run.workspace import networks_of
 
 Found = Callable[[Any], None]
 """Takes a solved subproblem."""
@@ -101,7 +102,7 @@ class _Run:
             for disjunct in self.undecided:
                 disjunct.indicator_var.fix(disjunct.name in self.start.disjuncts)
             for count in self.shells:
-                count.fix(self.start.values[count.name])
+                count.fix(self.start.values[count])
         elif self.guides is None:
             self.guides = [guide_master(network) for network in networks]
             for variable in (*self.shells, *(disjunct.indicator_var for disjunct in self.undecided)):

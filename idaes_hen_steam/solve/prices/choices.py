@@ -8,7 +8,7 @@ from typing import Any
 from pyomo.environ import Block, LogicalConstraint, Reals, Var, value
 from pyomo.gdp import Disjunct, Disjunction
 
-from idaes_hen_steam.solve.run.workspace import EVERYWHERE
+from idaes_hen_steam.solve.gdp.values import EVERYWHERE
 
 Choice = frozenset[str]
 """The names of the disjuncts that hold."""

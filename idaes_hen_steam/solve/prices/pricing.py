@@ -20,10 +20,11 @@ from idaes_hen_steam.site.faults import SEVERE
 from idaes_hen_steam.site.offer import Loads, SteamOffer
 from idaes_hen_steam.site.prices import PlantPrices
 from idaes_hen_steam.solve.gdp.subsolvers import SubSolvers
+from idaes_hen_steam.solve.gdp.values import EVERYWHERE, restore, snapshot
 from idaes_hen_steam.solve.prices.choices import MOST_COMBINATIONS, Choice
 from idaes_hen_steam.solve.prices.measured import MeasuredPrices, choice_of, parts_of, pressures_at
 from idaes_hen_steam.solve.prices.probe import Probe
-from idaes_hen_steam.solve.run.workspace import EVERYWHERE, Workspace, networks_of, restore, snapshot
+from idaes_hen_steam.solve.run.workspace import Workspace, networks_of
 from idaes_hen_steam.targets.pinch import pinch_targets
 from idaes_hen_steam.unit_models.network.values import set_free
 

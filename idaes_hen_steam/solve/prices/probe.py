@@ -10,9 +10,10 @@ from idaes_hen_steam.core.polynomials import Array
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.flowsheet.plant.connections import estimate_steam
 from idaes_hen_steam.solve.gdp.subsolvers import SubSolvers
+from idaes_hen_steam.solve.gdp.values import restore, snapshot
 from idaes_hen_steam.solve.prices.choices import Choice, Chooser
 from idaes_hen_steam.solve.run.clock import OUT_OF_TIME
-from idaes_hen_steam.solve.run.workspace import Workspace, live_variables, networks_of, restore, snapshot
+from idaes_hen_steam.solve.run.workspace import Workspace, live_variables, networks_of
 from idaes_hen_steam.unit_models.network.host import check_directions, read_hosts
 from idaes_hen_steam.unit_models.network.values import set_free
 
