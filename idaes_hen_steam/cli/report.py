@@ -19,7 +19,7 @@ def report(
     stored = Design.load(case, design)
 
     from idaes_hen_steam.report import write_files
-    from idaes_hen_steam.report.facts import Facts
+    from idaes_hen_steam.report.facts.design import Facts
 
     page, workbook = write_files(facts := Facts(stored), out)
     print(f"Wrote {page} and {workbook}")

@@ -3,11 +3,13 @@
 from collections.abc import Iterable, Iterator
 
 from idaes_hen_steam.design.result import Design
-from idaes_hen_steam.report import network_tables, steam_tables, tables
-from idaes_hen_steam.report.equipment import equipment_of
-from idaes_hen_steam.report.facts import Facts
-from idaes_hen_steam.report.retrofit import Retrofit
-from idaes_hen_steam.report.table import Column, Table, texts
+from idaes_hen_steam.report.facts.design import Facts
+from idaes_hen_steam.report.facts.plant import equipment_of
+from idaes_hen_steam.report.facts.retrofit import Retrofit
+from idaes_hen_steam.report.tables import network as network_tables
+from idaes_hen_steam.report.tables import overview as tables
+from idaes_hen_steam.report.tables import steam as steam_tables
+from idaes_hen_steam.report.tables.table import Column, Table, texts
 from idaes_hen_steam.report.text import printable
 
 # A Windows console in a legacy code page has none of these.

@@ -17,13 +17,13 @@ from idaes_hen_steam.files import (
     uninterrupted,
     write_atomically,
 )
-from idaes_hen_steam.report.balance import draw_balance
-from idaes_hen_steam.report.curves import draw_composite, draw_grand_composite
-from idaes_hen_steam.report.facts import Facts
-from idaes_hen_steam.report.figure import Figure
-from idaes_hen_steam.report.grid import draw_grid
-from idaes_hen_steam.report.plant import draw_plant
-from idaes_hen_steam.report.profiles import draw_profiles
+from idaes_hen_steam.report.drawing.figure import Figure
+from idaes_hen_steam.report.facts.design import Facts
+from idaes_hen_steam.report.figures.balance import draw_balance
+from idaes_hen_steam.report.figures.curves import draw_composite, draw_grand_composite
+from idaes_hen_steam.report.figures.grid.diagram import draw_grid
+from idaes_hen_steam.report.figures.plant import draw_plant
+from idaes_hen_steam.report.figures.profiles import draw_profiles
 
 __all__ = [
     "Figure",
@@ -69,7 +69,7 @@ def write_report(design: Design, directory: str | Path) -> Path:
 def write_files(facts: Facts, folder: Path) -> list[Path]:
     """The page and the workbook. Both are made first, so that a failure leaves an earlier pair as it was."""
     from idaes_hen_steam.report.page import render_page
-    from idaes_hen_steam.report.tables import all_tables
+    from idaes_hen_steam.report.tables.overview import all_tables
     from idaes_hen_steam.report.workbook import render_workbook
 
     check_writable(folder)

@@ -6,16 +6,16 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from idaes_hen_steam.report.balance import draw_balance
-from idaes_hen_steam.report.curves import draw_composite, draw_grand_composite
-from idaes_hen_steam.report.facts import Facts
-from idaes_hen_steam.report.figure import Figure
-from idaes_hen_steam.report.grid import draw_grid, draw_narrow_grid
-from idaes_hen_steam.report.grid_sheets import draw_sheets
-from idaes_hen_steam.report.plant import draw_plant
-from idaes_hen_steam.report.profiles import draw_profile_rows
-from idaes_hen_steam.report.retrofit import Retrofit
-from idaes_hen_steam.report.table import Table
+from idaes_hen_steam.report.drawing.figure import Figure
+from idaes_hen_steam.report.facts.design import Facts
+from idaes_hen_steam.report.facts.retrofit import Retrofit
+from idaes_hen_steam.report.figures.balance import draw_balance
+from idaes_hen_steam.report.figures.curves import draw_composite, draw_grand_composite
+from idaes_hen_steam.report.figures.grid.diagram import draw_grid, draw_narrow_grid
+from idaes_hen_steam.report.figures.grid.sheets import draw_sheets
+from idaes_hen_steam.report.figures.plant import draw_plant
+from idaes_hen_steam.report.figures.profiles import draw_profile_rows
+from idaes_hen_steam.report.tables.table import Table
 from idaes_hen_steam.report.text import degrees, number, printable
 
 

@@ -9,7 +9,7 @@ from xlsxwriter import Workbook
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
-from idaes_hen_steam.report.table import Table
+from idaes_hen_steam.report.tables.table import Table
 from idaes_hen_steam.report.text import printable
 
 _WIDEST_COLUMN = 60

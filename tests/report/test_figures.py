@@ -20,9 +20,9 @@ from report.sample_designs import (
 from idaes_hen_steam import report
 from idaes_hen_steam.design.plant_record import AddedUnit, LevelState, SteamState
 from idaes_hen_steam.errors import InputError
-from idaes_hen_steam.report.facts import Facts
-from idaes_hen_steam.report.grid_sheets import draw_sheets
-from idaes_hen_steam.report.shapes import COLD, HOT, PINCH, STEAM
+from idaes_hen_steam.report.drawing.shapes import COLD, HOT, PINCH, STEAM
+from idaes_hen_steam.report.facts.design import Facts
+from idaes_hen_steam.report.figures.grid.sheets import draw_sheets
 from idaes_hen_steam.report.text import number, shorten, text_width
 
 FIGURES = [

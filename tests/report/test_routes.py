@@ -16,7 +16,7 @@ from idaes_hen_steam.case.existing import branches_of
 from idaes_hen_steam.cli.summary import print_summary
 from idaes_hen_steam.design.record import DesignRecord
 from idaes_hen_steam.errors import InputError
-from idaes_hen_steam.report.shapes import HOT, INK, PINCH
+from idaes_hen_steam.report.drawing.shapes import HOT, INK, PINCH
 
 PAIR = [
     {"name": "H", "t_supply": 300, "t_target": 200, "cp": 2},

@@ -11,9 +11,9 @@ from report.test_files import written
 
 from idaes_hen_steam import report
 from idaes_hen_steam.cli.summary import print_summary
-from idaes_hen_steam.report.facts import Facts
-from idaes_hen_steam.report.shapes import INK, STEAM
-from idaes_hen_steam.report.tables import all_tables
+from idaes_hen_steam.report.drawing.shapes import INK, STEAM
+from idaes_hen_steam.report.facts.design import Facts
+from idaes_hen_steam.report.tables.overview import all_tables
 
 
 def test_the_drawing_names_every_piece_with_its_flow_and_power():

@@ -3,10 +3,21 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from idaes_hen_steam.report.chart import WIDTH, Chart
-from idaes_hen_steam.report.facts import Facts, Supply, supply_type
-from idaes_hen_steam.report.figure import NO_STREAMS, Figure, remark
-from idaes_hen_steam.report.shapes import COLD, DASH, HOT, INK, MUTED, PINCH, STEAM, Circle, Line, Shape
+from idaes_hen_steam.report.drawing.chart import WIDTH, Chart
+from idaes_hen_steam.report.drawing.figure import NO_STREAMS, Figure, remark
+from idaes_hen_steam.report.drawing.shapes import (
+    COLD,
+    DASH,
+    HOT,
+    INK,
+    MUTED,
+    PINCH,
+    STEAM,
+    Circle,
+    Line,
+    Shape,
+)
+from idaes_hen_steam.report.facts.design import Facts, Supply, supply_type
 from idaes_hen_steam.report.text import degrees, number, shorten
 from idaes_hen_steam.targets.pinch import Curve, composite_curves, grand_composite
 

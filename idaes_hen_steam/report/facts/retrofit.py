@@ -9,8 +9,8 @@ from idaes_hen_steam.core.network import as_built, upstream_pairs
 from idaes_hen_steam.design.plant_record import Costs
 from idaes_hen_steam.design.record import DesignRecord, Unit
 from idaes_hen_steam.design.result import Design
-from idaes_hen_steam.report.facts import Facts
-from idaes_hen_steam.report.rating import Rating
+from idaes_hen_steam.report.facts.design import Facts
+from idaes_hen_steam.report.facts.exchangers import Rating
 from idaes_hen_steam.report.text import number
 
 CANNOT_STAND = (

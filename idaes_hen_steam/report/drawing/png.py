@@ -12,7 +12,7 @@ from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 from PIL import Image
 
-from idaes_hen_steam.report.shapes import PAPER, Circle, Label, Line, Shape, box, extent
+from idaes_hen_steam.report.drawing.shapes import PAPER, Circle, Label, Line, Shape, box, extent
 from idaes_hen_steam.report.text import printable
 
 _SCALE = 2.0

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from idaes_hen_steam.report.equipment import name_of, steam_mains
-from idaes_hen_steam.report.facts import Facts
-from idaes_hen_steam.report.table import Cell, Column, Table, figures, texts
+from idaes_hen_steam.report.facts.design import Facts
+from idaes_hen_steam.report.facts.plant import name_of, steam_mains
+from idaes_hen_steam.report.tables.table import Cell, Column, Table, figures, texts
 
 # The kinds that the steam balance shows, and that nobody buys.
 _NOT_EQUIPMENT = ("spray", "drain", "heaters", "generators", "users")

@@ -6,13 +6,9 @@ from itertools import pairwise
 
 from idaes_hen_steam.case.streams import Stream
 from idaes_hen_steam.errors import InputError
-from idaes_hen_steam.report import shapes
-from idaes_hen_steam.report.facts import Facts
-from idaes_hen_steam.report.figure import NO_STREAMS, Figure, remark
-from idaes_hen_steam.report.grid_layout import LEAST_WIDTH, GridLayout
-from idaes_hen_steam.report.grid_rows import LABEL_SIZE, RADIUS, SLANT, Node, Row, Station
-from idaes_hen_steam.report.rating import Rating
-from idaes_hen_steam.report.shapes import (
+from idaes_hen_steam.report.drawing import shapes
+from idaes_hen_steam.report.drawing.figure import NO_STREAMS, Figure, remark
+from idaes_hen_steam.report.drawing.shapes import (
     COLD,
     HOT,
     INK,
@@ -25,6 +21,10 @@ from idaes_hen_steam.report.shapes import (
     Point,
     Shape,
 )
+from idaes_hen_steam.report.facts.design import Facts
+from idaes_hen_steam.report.facts.exchangers import Rating
+from idaes_hen_steam.report.figures.grid.layout import LEAST_WIDTH, GridLayout
+from idaes_hen_steam.report.figures.grid.rows import LABEL_SIZE, RADIUS, SLANT, Node, Row, Station
 from idaes_hen_steam.report.text import degrees, number, shorten, text_width
 
 _LANE_PITCH = 40.0

@@ -17,7 +17,7 @@ from idaes_hen_steam.core.profile import segments
 from idaes_hen_steam.core.saturation import saturation_temperature
 from idaes_hen_steam.design.plant_record import REVENUES, Costs, LevelState
 from idaes_hen_steam.design.result import Design
-from idaes_hen_steam.report.rating import Rating, network_of, rate
+from idaes_hen_steam.report.facts.exchangers import Rating, network_of, rate
 from idaes_hen_steam.report.text import text_width
 from idaes_hen_steam.targets.pinch import (
     Pinch,

@@ -4,10 +4,12 @@ from collections import Counter
 from collections.abc import Sequence
 
 from idaes_hen_steam.design.record import DesignRecord
-from idaes_hen_steam.report import network_tables, retrofit_tables, steam_tables
-from idaes_hen_steam.report.facts import Facts
-from idaes_hen_steam.report.retrofit import Retrofit
-from idaes_hen_steam.report.table import Cell, Column, Table, figures, texts
+from idaes_hen_steam.report.facts.design import Facts
+from idaes_hen_steam.report.facts.retrofit import Retrofit
+from idaes_hen_steam.report.tables import network as network_tables
+from idaes_hen_steam.report.tables import retrofit as retrofit_tables
+from idaes_hen_steam.report.tables import steam as steam_tables
+from idaes_hen_steam.report.tables.table import Cell, Column, Table, figures, texts
 
 
 def all_tables(facts: Facts) -> dict[str, Table]:

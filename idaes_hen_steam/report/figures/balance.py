@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
-from idaes_hen_steam.report import shapes
-from idaes_hen_steam.report.equipment import Flow, name_of, steam_mains, title_of
-from idaes_hen_steam.report.facts import Facts
-from idaes_hen_steam.report.figure import Figure, remark
-from idaes_hen_steam.report.shapes import MUTED, PAPER, STEAM, Label, Shape
+from idaes_hen_steam.report.drawing import shapes
+from idaes_hen_steam.report.drawing.figure import Figure, remark
+from idaes_hen_steam.report.drawing.shapes import MUTED, PAPER, STEAM, Label, Shape
+from idaes_hen_steam.report.facts.design import Facts
+from idaes_hen_steam.report.facts.plant import Flow, name_of, steam_mains, title_of
 from idaes_hen_steam.report.text import number, shorten
 
 TITLE = "Steam balance"

@@ -7,10 +7,10 @@ from itertools import pairwise
 
 from idaes_hen_steam.case.streams import Stream
 from idaes_hen_steam.design.record import Unit
-from idaes_hen_steam.report.facts import Facts
-from idaes_hen_steam.report.figure import Figure
-from idaes_hen_steam.report.grid import WIDE, draw_grid
-from idaes_hen_steam.report.grid_layout import GridLayout
+from idaes_hen_steam.report.drawing.figure import Figure
+from idaes_hen_steam.report.facts.design import Facts
+from idaes_hen_steam.report.figures.grid.diagram import WIDE, draw_grid
+from idaes_hen_steam.report.figures.grid.layout import GridLayout
 
 _MOST_WITHOUT_SHEETS = 20
 _STREAMS_A_SHEET = 14

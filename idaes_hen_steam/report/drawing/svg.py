@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from html import escape
 
-from idaes_hen_steam.report.shapes import PAPER, Circle, Label, Line, Shape, extent
+from idaes_hen_steam.report.drawing.shapes import PAPER, Circle, Label, Line, Shape, extent
 from idaes_hen_steam.report.text import printable
 
 

@@ -8,8 +8,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from idaes_hen_steam.design.plant_record import AddedUnit, EquipmentState
-from idaes_hen_steam.report import shapes
-from idaes_hen_steam.report.equipment import (
+from idaes_hen_steam.report.drawing import shapes
+from idaes_hen_steam.report.drawing.figure import Figure
+from idaes_hen_steam.report.drawing.shapes import COLD, INK, MUTED, STEAM, Circle, Label, Line, Shape, arrow
+from idaes_hen_steam.report.facts.design import Facts
+from idaes_hen_steam.report.facts.plant import (
     NO_FLOW,
     Main,
     equipment_of,
@@ -18,9 +21,6 @@ from idaes_hen_steam.report.equipment import (
     steam_mains,
     title_of,
 )
-from idaes_hen_steam.report.facts import Facts
-from idaes_hen_steam.report.figure import Figure
-from idaes_hen_steam.report.shapes import COLD, INK, MUTED, STEAM, Circle, Label, Line, Shape, arrow
 from idaes_hen_steam.report.text import degrees, number, shorten
 
 _UNUSED = "#9aa3ad"

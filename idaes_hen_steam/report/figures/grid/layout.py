@@ -10,8 +10,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from idaes_hen_steam.case.streams import Stream
-from idaes_hen_steam.report.facts import Facts
-from idaes_hen_steam.report.grid_rows import LABEL_SIZE, RADIUS, Node, Row, Station
+from idaes_hen_steam.report.facts.design import Facts
+from idaes_hen_steam.report.figures.grid.rows import LABEL_SIZE, RADIUS, Node, Row, Station
 from idaes_hen_steam.report.text import text_width
 
 LEAST_WIDTH = 700.0

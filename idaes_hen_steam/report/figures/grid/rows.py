@@ -5,7 +5,7 @@ from typing import Literal
 
 from idaes_hen_steam.case.streams import Kind, Stream
 from idaes_hen_steam.core.network import Step
-from idaes_hen_steam.report.facts import Facts
+from idaes_hen_steam.report.facts.design import Facts
 from idaes_hen_steam.report.text import degrees, number, shorten, text_width
 
 RADIUS = 12.0

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from idaes_hen_steam.report.facts import Facts, supply_type
-from idaes_hen_steam.report.retrofit import Retrofit
-from idaes_hen_steam.report.table import Cell, Column, Table, figures, texts
+from idaes_hen_steam.report.facts.design import Facts, supply_type
+from idaes_hen_steam.report.facts.retrofit import Retrofit
+from idaes_hen_steam.report.tables.table import Cell, Column, Table, figures, texts
 
 
 def economy(retrofit: Retrofit) -> Table:

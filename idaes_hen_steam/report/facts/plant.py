@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from idaes_hen_steam.case.steam import Steam
 from idaes_hen_steam.design.plant_record import EquipmentState, Node, PortState, SteamState
-from idaes_hen_steam.report.facts import Facts
+from idaes_hen_steam.report.facts.design import Facts
 
 NO_FLOW = 1e-6  # kg/s
 

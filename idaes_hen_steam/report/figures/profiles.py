@@ -4,10 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from idaes_hen_steam.core.profile import Cut
 from idaes_hen_steam.errors import InputError
-from idaes_hen_steam.report.facts import Facts
-from idaes_hen_steam.report.figure import Figure, remark
-from idaes_hen_steam.report.rating import ABSURD, Rating
-from idaes_hen_steam.report.shapes import (
+from idaes_hen_steam.report.drawing.figure import Figure, remark
+from idaes_hen_steam.report.drawing.shapes import (
     COLD,
     FAINT,
     HOT,
@@ -20,6 +18,8 @@ from idaes_hen_steam.report.shapes import (
     Shape,
     thinned,
 )
+from idaes_hen_steam.report.facts.design import Facts
+from idaes_hen_steam.report.facts.exchangers import ABSURD, Rating
 from idaes_hen_steam.report.text import degrees, number, shorten
 
 TITLE = "Exchanger profiles"

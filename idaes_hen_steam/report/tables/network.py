@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from idaes_hen_steam.case.streams import Stream
 from idaes_hen_steam.core.network import Step
 from idaes_hen_steam.core.profile import segments
-from idaes_hen_steam.report.facts import Facts, supply_type
-from idaes_hen_steam.report.rating import Rating
-from idaes_hen_steam.report.table import Cell, Column, Table, texts
+from idaes_hen_steam.report.facts.design import Facts, supply_type
+from idaes_hen_steam.report.facts.exchangers import Rating
+from idaes_hen_steam.report.tables.table import Cell, Column, Table, texts
 
 
 def exchangers(facts: Facts) -> Table:

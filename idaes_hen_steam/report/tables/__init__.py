@@ -1,0 +1,1 @@
+"""The tables that the page, the workbook and the summary share."""
