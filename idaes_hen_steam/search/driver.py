@@ -17,7 +17,8 @@ from idaes_hen_steam.search.shortfall import describe_shortfall
 from idaes_hen_steam.search.starts import from_network
 from idaes_hen_steam.search.translate import to_proposal
 from idaes_hen_steam.search.worker import Worker
-from idaes_hen_steam.site.offer import SteamOffer
+from idaes_hen_steam.site.cost_curve import UTILITY_CO2, CostCurve, Service
+from idaes_hen_steam.site.offer import LevelOffer, SteamOffer, Tariff
 
 STEP_WORK = 16_000_000  # for each worker
 ARCHIVE_SIZE = 60
@@ -32,6 +33,24 @@ MOST_AGREEING_RUNS = 100
 PATIENT_SECONDS = 60  # the budget at which the idle effort may reach the square of the number of streams
 STREAMS_RATED_IN_A_STEP = 16
 SECONDS_PER_AGREEING_RUN = 4
+
+
+def _offer(curve):
+    if not isinstance(curve, CostCurve):
+        return curve
+    levels = tuple(
+        LevelOffer(row.name, None, row.temperatures, row.surcharges, row.raised_surcharges)
+        for row in curve.levels
+    )
+
+    def tariff(plane):
+        (prices,) = plane.prices
+        used, raised = (
+            tuple(prices.get(Service(kind, row.name), 0.0) for row in levels) for kind in ("used", "raised")
+        )
+        return Tariff(plane.offset, used, raised, prices.get(UTILITY_CO2, 0.0), plane.is_limit)
+
+    return SteamOffer(levels, tuple(tuple(map(tariff, plan)) for plan in curve.plans))
 
 
 class StructureSearch:
@@ -52,10 +71,11 @@ class StructureSearch:
         seconds: float | None,
         allowed: Collection[Slot] | None = None,
         starts: Iterable[Network | Proposal] = (),
+        capital_weight: float = 1.0,
     ) -> None:
         warm_up()
         self._seconds = seconds
-        self._problem = problem = Problem(case, steam, allowed)
+        self._problem = problem = Problem(case, _offer(steam), allowed)
         self._pool = Pool(problem)
         self._bench = Annealer(problem)
         self._workers = [Worker(problem, f"{seed} {index}") for index in range(max(1, workers))]
@@ -157,7 +177,7 @@ class StructureSearch:
 
     def reprice(self, steam: SteamOffer | None) -> None:
         """Go on under another offer of the same levels. What was found is costed again at once."""
-        self._problem.reprice(steam)
+        self._problem.reprice(_offer(steam))
         self._bench.reprice()
         for worker in self._workers:
             worker.reprice()

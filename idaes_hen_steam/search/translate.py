@@ -19,6 +19,7 @@ from idaes_hen_steam.search.kernels.layout import (
 )
 from idaes_hen_steam.search.problem import Problem
 from idaes_hen_steam.search.proposal import Proposal
+from idaes_hen_steam.site.cost_curve import UTILITY_CO2, Service
 
 
 def to_proposal(problem: Problem, candidate: Candidate) -> Proposal:
@@ -48,7 +49,12 @@ def to_proposal(problem: Problem, candidate: Candidate) -> Proposal:
         placed = (unit._replace(position=at) for unit, at in zip(exchangers, positions, strict=True))
         network = Network.staged(stages, sorted(placed, key=lambda unit: unit.position), streams)
     loads = problem.accounts.loads(candidate.loads.tolist())
-    return Proposal(candidate.true_cost, network, _level_temperatures(problem, candidate), loads)
+    levels = problem.accounts.names
+    found = dict(zip(levels, _level_temperatures(problem, candidate), strict=True))
+    temperatures = {key: (found[key[1]],) * 2 for name in levels for key in (("hot", name), ("cold", name))}
+    asked = {Service("used", name): load for name, load in zip(levels, loads.used, strict=True)}
+    asked |= {Service("raised", name): load for name, load in zip(levels, loads.raised, strict=True)}
+    return Proposal(candidate.true_cost, network, (temperatures,), (asked | {UTILITY_CO2: loads.co2},))
 
 
 def _route(problem: Problem, units: np.ndarray, stream: int) -> Route:

@@ -10,7 +10,8 @@ from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.core.network import Network, Slot
 from idaes_hen_steam.errors import NoDesignFound, OutOfTime
 from idaes_hen_steam.search.proposal import Proposal
-from idaes_hen_steam.site.offer import Loads, SteamOffer
+from idaes_hen_steam.site.cost_curve import UTILITY_CO2, CostCurve
+from idaes_hen_steam.site.offer import Loads
 from idaes_hen_steam.solve.run.clock import OUT_OF_TIME
 
 # Seconds. Each call of a kernel must win the interpreter back from the thread that is importing IDAES.
@@ -18,9 +19,30 @@ _SWITCH_INTERVAL = 2e-4
 
 
 class Prices(Protocol):
-    def offer(self, index: int) -> SteamOffer | None: ...
+    def curve(self, index: int) -> CostCurve | None:
+        """What the site costs one network."""
 
-    def refine(self, loads: Sequence[Loads]) -> bool: ...
+    def refine(self, proposals: Sequence[Proposal]) -> bool:
+        """Make the curves exact at these, one for each network. True if that changed any."""
+
+    def exact_cost(self, index: int, proposal: Proposal) -> float | None:
+        """What the site truly costs at a proposal's loads and temperatures; None if that is not known."""
+
+
+class _Offers:
+    """Prices that are still stated as offers."""
+
+    def __init__(self, prices) -> None:
+        self.curve, self._prices = prices.offer, prices
+
+    def refine(self, proposals: Sequence[Proposal]) -> bool:
+        def old(loads):
+            used, raised = (
+                tuple(v for k, v in loads.items() if k.kind == kind) for kind in ("used", "raised")
+            )
+            return Loads(used, raised, loads[UTILITY_CO2])
+
+        return self._prices.refine([old(proposal.loads[0]) for proposal in proposals])
 
 
 class Space(NamedTuple):
@@ -29,6 +51,7 @@ class Space(NamedTuple):
     case: Case
     allowed: Collection[Slot] | None = None
     starts: Sequence[Network] = ()
+    capital_weight: float = 1.0
 
 
 def needs_search(case: Case) -> bool:
@@ -40,18 +63,20 @@ class Searches:
     def __init__(
         self, spaces: Sequence[Space], prices: Prices, seed: int, workers: int, seconds: float | None
     ) -> None:
+        prices = prices if hasattr(prices, "curve") else _Offers(prices)
         self._prices, share = prices, None if seconds is None else seconds / len(spaces)
         self._searches = [
             search.StructureSearch(
                 case,
-                prices.offer(index),
+                prices.curve(index),
                 seed=seed,
                 workers=workers,
                 seconds=share,
                 allowed=allowed,
                 starts=starts,
+                capital_weight=capital_weight,
             )
-            for index, (case, allowed, starts) in enumerate(spaces)
+            for index, (case, allowed, starts, capital_weight) in enumerate(spaces)
         ]
         self._thread: threading.Thread | None = None
         self._stop = threading.Event()
@@ -78,9 +103,9 @@ class Searches:
         self._refine(self._bests())
 
     def _refine(self, proposals: Sequence[Proposal]) -> bool:
-        changed = bool(proposals) and self._prices.refine([proposal.loads for proposal in proposals])
+        changed = bool(proposals) and self._prices.refine(proposals)
         for index, each in enumerate(self._searches if changed else ()):
-            each.reprice(self._prices.offer(index))
+            each.reprice(self._prices.curve(index))
         return changed
 
     def start(self, go_on: Callable[[], bool]) -> None:
