@@ -22,6 +22,9 @@ class Prices(Protocol):
     def curve(self, index: int) -> CostCurve | None:
         """What the site costs one network."""
 
+    def capital_weight(self, index: int) -> float:
+        """What the objective makes of a unit of that network's capital."""
+
     def refine(self, proposals: Sequence[Proposal]) -> bool:
         """Make the curves exact at these, one for each network. True if that changed any."""
 
@@ -34,6 +37,7 @@ class _Offers:
 
     def __init__(self, prices) -> None:
         self.curve, self._prices = prices.offer, prices
+        self.capital_weight = lambda index: 1.0
 
     def refine(self, proposals: Sequence[Proposal]) -> bool:
         def old(loads):
@@ -51,7 +55,6 @@ class Space(NamedTuple):
     case: Case
     allowed: Collection[Slot] | None = None
     starts: Sequence[Network] = ()
-    capital_weight: float = 1.0
 
 
 def needs_search(case: Case) -> bool:
@@ -74,9 +77,9 @@ class Searches:
                 seconds=share,
                 allowed=allowed,
                 starts=starts,
-                capital_weight=capital_weight,
+                capital_weight=prices.capital_weight(index),
             )
-            for index, (case, allowed, starts, capital_weight) in enumerate(spaces)
+            for index, (case, allowed, starts) in enumerate(spaces)
         ]
         self._thread: threading.Thread | None = None
         self._stop = threading.Event()
