@@ -6,9 +6,10 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from idaes_hen_steam.case import fields, limits
-from idaes_hen_steam.case.table import Table
+from idaes_hen_steam.case.table import SINCE_3, Table
 
 UnitClass = Literal["process", "heater", "cooler", "generator"]
+Arrangement = Literal["counter", "1-2"]
 Pairs = tuple[tuple[fields.Name, fields.Name], ...]
 
 
@@ -36,7 +37,9 @@ class Rules(Table):
     """The most branches of a split. 1 forbids splits."""
     min_duty: fields.Heat | None = None
     """The least duty of any unit."""
-    cross_zone_cost: fields.AnnualCost | None = None
+    min_share: Annotated[fields.Share, SINCE_3] = 0.0
+    """The least share of its stream that a running branch carries."""
+    cross_zone_cost: fields.CapitalCost | None = None
     """Of piping, for each exchanger between two zones."""
 
     @field_validator("forbidden_matches", "required_matches", mode="before")
@@ -51,9 +54,9 @@ class Rules(Table):
 class AreaLaw(Table):
     """$ a year for each shell: `fixed_cost + area_cost * area ** area_exponent`."""
 
-    fixed_cost: fields.AnnualCost
+    fixed_cost: fields.CapitalCost
     """Of each shell."""
-    area_cost: fields.AnnualCost
+    area_cost: fields.CapitalCost
     """Times the area in m², raised to `area_exponent`."""
     area_exponent: fields.Exponent
     """Above 0, at most 2."""
@@ -69,6 +72,10 @@ class AreaLaw(Table):
 class CostLaw(AreaLaw):
     u: fields.Coefficient | None = None
     """Overall coefficient. Absent, `1 / (1/h_hot + 1/h_cold)`."""
+    arrangement: Annotated[Arrangement, SINCE_3] = "counter"
+    """Or equal shells in series, each with one shell pass and an even number of tube passes."""
+    min_ft: Annotated[fields.Fraction, SINCE_3] = 0.8
+    """The least Ft of a 1-2 unit that is new or changed."""
 
     def overall_u(self, h_hot: float | None, h_cold: float | None) -> float:
         if self.u is not None:
@@ -85,15 +92,19 @@ class SpecialLaw(Table):
     """The hot side of its matches. Give this, `cold` or both."""
     cold: fields.Name | None = None
     """The cold side of its matches."""
-    fixed_cost: fields.AnnualCost | None = None
+    fixed_cost: fields.CapitalCost | None = None
     """Replaces that of the law."""
-    area_cost: fields.AnnualCost | None = None
+    area_cost: fields.CapitalCost | None = None
     """Replaces that of the law."""
     area_exponent: fields.Exponent | None = None
     """Replaces that of the law."""
     max_area: fields.Area | None = None
     """Replaces that of the law."""
     u: fields.Coefficient | None = None
+    """Replaces that of the law."""
+    arrangement: Annotated[Arrangement | None, SINCE_3] = None
+    """Replaces that of the law."""
+    min_ft: Annotated[fields.Fraction | None, SINCE_3] = None
     """Replaces that of the law."""
 
     @model_validator(mode="after")
@@ -122,3 +133,14 @@ class Exchangers(Table):
             if row.hot in (None, hot) and row.cold in (None, cold):
                 return law.model_copy(update=row.model_dump(exclude={"hot", "cold"}, exclude_none=True))
         return law
+
+
+_NO_LAW = CostLaw.model_construct(fixed_cost=0.0, area_cost=0.0, area_exponent=1.0, u=1.0)
+
+
+class NoExchangers(Exchangers):
+    """Stands for the laws that a case with no streams leaves out. Nothing is ever priced by it."""
+
+    process: CostLaw = _NO_LAW
+    heater: CostLaw = _NO_LAW
+    cooler: CostLaw = _NO_LAW

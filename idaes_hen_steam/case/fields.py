@@ -4,12 +4,21 @@ import math
 import numbers
 import re
 import unicodedata
-from typing import Annotated, Any
+from collections.abc import Mapping
+from typing import Annotated, Any, NamedTuple
 
-from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
+from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, ValidationInfo
 
-from idaes_hen_steam.case import limits
-from idaes_hen_steam.case.units import ZERO_CELSIUS, convert, convert_temperature
+from idaes_hen_steam.case import currencies, limits
+from idaes_hen_steam.case.hints import shown as shown
+from idaes_hen_steam.case.table import CAPITAL
+from idaes_hen_steam.case.units import (
+    TEMPERATURE_SCALES,
+    ZERO_CELSIUS,
+    UnitError,
+    convert,
+    convert_temperature,
+)
 
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\d\s,.].*?)?\s*")
 _LONGEST_QUANTITY = 100
@@ -19,19 +28,25 @@ def kelvin_offset(scale: str) -> float:
     return 0.0 if scale == "K" else ZERO_CELSIUS
 
 
-def shown(value: Any) -> str:
-    """A user's value, short enough for a message."""
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, dict | list | tuple):
-        return "a table" if isinstance(value, dict) else "a list"
-    if isinstance(value, int) and abs(value) > 1e30:
-        return "a huge number"
-    text = repr(value) if isinstance(value, str) else str(value)
-    return text if len(text) <= 60 else f"{text[:57]}..."
+class Conventions(NamedTuple):
+    """What a case's figures are read by. It is the context in which its tables are validated."""
+
+    temperature_unit: str = "degC"
+    currency: str = currencies.DEFAULT
+    invests: bool = False
+
+    @classmethod
+    def of(cls, document: Mapping[str, Any]) -> "Conventions":
+        """Of a case that is not validated yet. A faulty key counts as absent here, and is reported then."""
+        scale, currency = document.get("temperature_unit"), document.get("currency")
+        return cls(
+            scale if scale in TEMPERATURE_SCALES else "degC",
+            currency.upper() if _is_code(currency) else currencies.DEFAULT,
+            document.get("economics") is not None,
+        )
 
 
-def _split(value: Any) -> tuple[float, str | None]:
+def split(value: Any) -> tuple[float, str | None]:
     """The number, and its unit if it has one."""
     unit = None
     if isinstance(value, str) and len(value) <= _LONGEST_QUANTITY:
@@ -51,22 +66,54 @@ def _split(value: Any) -> tuple[float, str | None]:
     return float(value), unit
 
 
-def _measured_in(wanted: str) -> BeforeValidator:
-    def read(value: Any) -> float:
-        number, unit = _split(value)
-        return number if unit is None else convert(number, unit, wanted)
+def quantity(value: Any, wanted: str, conventions: Conventions | None) -> float:
+    """`value` in the unit `wanted`, in which `$` stands for the case's currency."""
+    number, unit = split(value)
+    if unit is None:
+        return number
+    if "$" not in wanted:
+        return convert(number, unit, wanted)
+    currency = (conventions or Conventions()).currency
+    plain = currencies.in_dollars(unit, currency)
+    try:
+        return convert(number, plain, wanted)
+    except UnitError as error:
+        named = wanted if currency == currencies.DEFAULT else wanted.replace("$", currency)
+        raise UnitError(
+            str(error).replace(repr(plain), repr(unit)).replace(f"to {wanted}", f"to {named}")
+        ) from None
+
+
+def _measured_in(wanted: str, invested: str | None = None) -> BeforeValidator:
+    """A cost of equipment has a second unit, which holds under `[economics]`."""
+
+    def read(value: Any, info: ValidationInfo) -> float:
+        if invested is None:
+            return quantity(value, wanted, info.context)
+        invests = info.context is not None and info.context.invests
+        try:
+            return quantity(value, invested if invests else wanted, info.context)
+        except UnitError as error:
+            meaning = (
+                "with [economics] it is an investment"
+                if invests
+                else "without [economics] it is a sum a year"
+            )
+            raise UnitError(
+                f"{error}; {meaning}" if "cannot be converted" in str(error) else str(error)
+            ) from None
 
     return BeforeValidator(read)
 
 
 def _temperature(value: Any, info: ValidationInfo) -> float:
     """The case's scale comes as the validation context; without it only a plain number will do."""
-    number, unit = _split(value)
+    number, unit = split(value)
     if info.context is None:
         if unit is not None:
             raise ValueError("a temperature with a unit can be read only through load_case")
         return number
-    scale = info.context["temperature_unit"]
+    scale = info.context.temperature_unit
     if unit is not None:
         number = convert_temperature(number, unit, scale)
     if not 0 < number + kelvin_offset(scale) <= limits.MAX_KELVIN:
@@ -100,10 +147,36 @@ def _steam_pressure(bar: float) -> float:
 
 
 def _whole(value: Any) -> int:
-    number, unit = _split(value)
+    number, unit = split(value)
     if unit is not None or number != math.floor(number):
         raise ValueError(f"must be a whole number, not {shown(value)}")
+    if number > limits.MAX_COUNT:
+        raise ValueError(
+            f"must be at most {limits.MAX_COUNT:,}, not {number:g}; leave a limit out to have none"
+        )
     return int(number)
+
+
+def _interest(value: float) -> float:
+    if not 0 <= value <= 1:
+        raise ValueError(f'must lie between 0 and 1, not {value:g}; write a percentage as 0.08 or "8 %"')
+    return value
+
+
+def _load(value: float) -> float:
+    if value and not 1e-6 <= value <= 1e3:
+        raise ValueError(f"must be 0, or lie between 1e-06 and 1000, not {value:g}")
+    return value
+
+
+def _is_code(value: Any) -> bool:
+    return isinstance(value, str) and re.fullmatch("[A-Za-z]{3}", value) is not None
+
+
+def _currency(value: Any) -> str:
+    if not _is_code(value):
+        raise ValueError(f'must be a three-letter code, such as "EUR", not {shown(value)}')
+    return str(value).upper()
 
 
 def _text(value: Any) -> str:
@@ -132,6 +205,17 @@ def _title(value: Any) -> str:
     return _printable(" ".join(_text(value).split()))
 
 
+def at_most(rows: int) -> BeforeValidator:
+    """For a list. It is counted first, since a huge one would be slow to check."""
+
+    def count(value: Any) -> Any:
+        if isinstance(value, list | tuple) and len(value) > rows:
+            raise ValueError(f"there are {len(value)}, and the limit is {rows}")
+        return value
+
+    return BeforeValidator(count)
+
+
 _POSITIVE = AfterValidator(_positive)
 _NOT_NEGATIVE = Field(ge=0)
 
@@ -145,7 +229,7 @@ Exponent = Annotated[float, _measured_in(""), Field(gt=0, le=2)]
 Temperature = Annotated[float, BeforeValidator(_temperature)]
 Approach = Annotated[float, _measured_in("K"), _POSITIVE]
 Duty = Annotated[float, _measured_in("kW"), _POSITIVE]
-ApproachShare = Annotated[float, _measured_in("K"), _NOT_NEGATIVE]
+Margin = Annotated[float, _measured_in("K"), _NOT_NEGATIVE]
 Heat = Annotated[float, _measured_in("kW"), _NOT_NEGATIVE]
 Area = Annotated[float, _measured_in("m2"), _POSITIVE]
 MassFlow = Annotated[float, _measured_in("kg/s"), _POSITIVE]
@@ -157,8 +241,24 @@ Coefficient = Annotated[float, _measured_in("kW/(m2 K)"), _POSITIVE]
 Pressure = Annotated[float, _measured_in("bar"), AfterValidator(_steam_pressure)]
 HeatingValue = Annotated[float, _measured_in("kJ/kg"), _POSITIVE]
 Hours = Annotated[float, _measured_in("h"), Field(gt=0, le=366 * 24)]
-AnnualCost = Annotated[float, _measured_in("$/y"), _NOT_NEGATIVE]
-LoadCost = Annotated[float, _measured_in("$/(kW y)"), _NOT_NEGATIVE]
-FlowCost = Annotated[float, _measured_in("$ h/(kg y)"), _NOT_NEGATIVE]
-FuelPrice = Annotated[float, _measured_in("$/kg"), _NOT_NEGATIVE]
+Years = Annotated[float, _measured_in("y"), Field(ge=0.01, le=1000)]
+Switch = StrictBool
+Load = Annotated[float, _measured_in(""), AfterValidator(_load)]
+Loss = Annotated[float, _measured_in(""), Field(ge=0, lt=1)]
+Fouling = Annotated[float, _measured_in("m2 K/kW"), _NOT_NEGATIVE]
+SteamFlow = Annotated[float, _measured_in("kg/s"), _NOT_NEGATIVE]
+Power = Annotated[float, _measured_in("kW"), _NOT_NEGATIVE]
+CarbonOfEnergy = Annotated[float, _measured_in("kg/MWh"), _NOT_NEGATIVE]
+Emission = Annotated[float, _measured_in("t/y"), _NOT_NEGATIVE]
+
+Currency = Annotated[str, BeforeValidator(_currency)]
+Interest = Annotated[float, _measured_in(""), AfterValidator(_interest)]
+Investment = Annotated[float, _measured_in("$"), _NOT_NEGATIVE]
+CapitalCost = Annotated[float, _measured_in("$/y", "$"), _NOT_NEGATIVE, CAPITAL]
+LoadCost = Annotated[float, _measured_in("$/(kW y)", "$/kW"), _NOT_NEGATIVE, CAPITAL]
+FlowCost = Annotated[float, _measured_in("$ h/(kg y)", "$ h/kg"), _NOT_NEGATIVE, CAPITAL]
+StorageCost = Annotated[float, _measured_in("$/(kWh y)", "$/kWh"), _NOT_NEGATIVE, CAPITAL]
+CoolingPrice = Annotated[float, _measured_in("$/(kW y)"), _NOT_NEGATIVE]
 PowerPrice = Annotated[float, _measured_in("$/kWh"), _NOT_NEGATIVE]
+EnergyPrice = Annotated[float, _measured_in("$/MWh"), _NOT_NEGATIVE]
+TonnePrice = Annotated[float, _measured_in("$/t"), _NOT_NEGATIVE]

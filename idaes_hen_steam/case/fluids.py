@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import lru_cache
 from itertools import pairwise
 
-from idaes_hen_steam.case.consistency import suggestion
+from idaes_hen_steam.case.hints import suggestion
 
 End = tuple[str, float]
 """CoolProp's "T" with kelvin, or "Q" with a quality."""
@@ -69,7 +69,7 @@ def _follow(temperature: Callable[[float], float], start: State, end: State, hal
     return _follow(temperature, start, middle, halvings - 1) + _follow(temperature, middle, end, halvings - 1)
 
 
-def _check_range(fluid: str, bar: float, ends: tuple[End, End]) -> None:
+def _check_range(fluid: str, bar: float, ends: tuple[End, ...]) -> None:
     """CoolProp itself extrapolates past some of its limits without a word."""
     from CoolProp.CoolProp import PropsSI, get_global_param_string
 
@@ -100,3 +100,14 @@ def _check_range(fluid: str, bar: float, ends: tuple[End, End]) -> None:
             raise ValueError(
                 f"{fluid} has no liquid at {bar:g} bar, below its triple point at {limits['ptriple']:.4g} bar"
             )
+
+
+@lru_cache(maxsize=256)
+def saturation_range(fluid: str) -> tuple[float, float]:
+    """K. The triple and the critical point of a fluid for a cycle."""
+    from CoolProp.CoolProp import PropsSI
+
+    _check_range(fluid, 0.0, ())
+    if "&" in fluid or fluid.startswith("INCOMP") or fluid.lower().endswith(".mix"):
+        raise ValueError(f"{fluid} does not boil at one temperature; give a pure fluid, or carnot_efficiency")
+    return max(PropsSI("Ttriple", fluid), PropsSI("Tmin", fluid)), PropsSI("Tcrit", fluid)

@@ -3,6 +3,10 @@
 MAX_STREAMS = 500
 MAX_UTILITIES = 50
 MAX_LEVELS = 20
+MAX_HEAT_PUMPS = 20
+MAX_LOOPS = 20
+MAX_PERIODS = 500
+MAX_SHELLS = 1000
 MAX_STAGES = 20
 MAX_CURVE_POINTS = 500
 MAX_EXISTING_UNITS = 1000
@@ -16,6 +20,7 @@ MAX_TABLE_CELLS = 100_000
 
 # Far beyond any plant, and small enough that products of inputs cannot overflow.
 MAX_MAGNITUDE = 1e12
+MAX_COUNT = 2**31 - 1
 MAX_KELVIN = 5000.0
 
 # The range of the steam property package.

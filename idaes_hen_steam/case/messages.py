@@ -1,23 +1,22 @@
 """Turns pydantic's findings into lines that name the key or stream, as `override` would address it."""
 
 import re
-import typing
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from idaes_hen_steam.case.consistency import suggestion
 from idaes_hen_steam.case.existing import FILE_KEYS, Existing
-from idaes_hen_steam.case.fields import shown
-from idaes_hen_steam.case.model import Case
-from idaes_hen_steam.case.streams import Stream, StreamRow
+from idaes_hen_steam.case.hints import shown, suggestion
+from idaes_hen_steam.case.schema import Schema
+from idaes_hen_steam.case.table import Table
 from idaes_hen_steam.errors import InputError
 
 _MOST_LINES = 10
 _REQUIREMENTS = {
     "greater_than": "must be above {gt:g}",
     "greater_than_equal": "must be at least {ge:g}",
+    "less_than": "must be below {lt:g}",
     "less_than_equal": "must be at most {le:g}",
     "literal_error": "must be {expected}",
     "model_type": "must be a table of keys",
@@ -39,13 +38,15 @@ def refusal(source: str | None, faults: Sequence[str]) -> InputError:
     return InputError("\n  ".join(lines))
 
 
-def describe(error: ValidationError, document: Any, model: type[BaseModel] = Case) -> list[str]:
-    """One line for each fault that validating `document` as `model` found."""
+def describe(
+    error: ValidationError, document: Any, model: type[BaseModel] = Schema, place: str = ""
+) -> list[str]:
+    """One line for each fault that validating `document`, the table at `place`, as `model` found."""
     # An unknown key is usually the misspelling of a missing one, so it goes first.
     findings = sorted(error.errors(), key=lambda finding: finding["type"] != "extra_forbidden")
     lines = []
     for index, finding in enumerate(findings):
-        key = _dotted(finding["loc"], document)
+        key = ".".join(filter(None, (place, _dotted(finding["loc"], document))))
         cause = _cause(finding, model, with_hint=index < _MOST_LINES)
         lines += [f"{key}: {cause}"] if key else cause.splitlines()
     return lines
@@ -55,10 +56,12 @@ def _cause(finding: Mapping[str, Any], model: type[BaseModel], with_hint: bool) 
     match finding["type"]:
         case "missing":
             return "missing"
+        case "extra_forbidden" if (
+            finding["loc"][0] == "periods" and finding["loc"][-1] in Schema.model_fields
+        ):
+            return "cannot change with the period"
         case "extra_forbidden":
             return f"unknown key; {_hint(finding['loc'], model)}" if with_hint else "unknown key"
-        case "too_long":
-            return "there are {actual_length}, and the limit is {max_length}".format_map(finding["ctx"])
         case "value_error":
             return str(finding["ctx"]["error"])
         case kind if kind in _REQUIREMENTS:
@@ -95,12 +98,13 @@ def _tables(
     model: type[BaseModel], path: tuple[str, ...] = ()
 ) -> Iterator[tuple[tuple[str, ...], list[str]]]:
     """The path of every table under `model`, with the keys it takes."""
-    model_fields = (StreamRow if model is Stream else model).model_fields
-    yield path, [*model_fields, *(FILE_KEYS if model is Existing else ())]
-    for key, field in model_fields.items():
-        for inner in (field.annotation, *typing.get_args(field.annotation)):
-            if isinstance(inner, type) and issubclass(inner, BaseModel):
-                yield from _tables(inner, (*path, key))
+    if not issubclass(model, Table):
+        return
+    keys = model.written()
+    yield path, [*keys.model_fields, *(FILE_KEYS if model is Existing else ())]
+    for key in keys.model_fields:
+        if inner := keys.inner_table(key):
+            yield from _tables(inner, (*path, key))
 
 
 def _hint(location: Location, model: type[BaseModel]) -> str:

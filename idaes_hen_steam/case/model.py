@@ -1,97 +1,57 @@
-"""The problem, in the units of the case file: kW, bar, $ a year, and its own temperature unit."""
+"""A whole problem, checked, and the case of each of its periods."""
 
-from collections.abc import Mapping
-from typing import Any, Literal, Self
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple, Self
 
-from pydantic import (
-    PrivateAttr,
-    model_validator,
-)
+from pydantic import PrivateAttr, model_validator
 
-from idaes_hen_steam.case import consistency, fields
-from idaes_hen_steam.case.exchangers import Exchangers, Rules
-from idaes_hen_steam.case.existing import Existing
-from idaes_hen_steam.case.rule_consistency import rule_faults
-from idaes_hen_steam.case.steam import Carbon, Level, Steam
-from idaes_hen_steam.case.steam_consistency import steam_faults
-from idaes_hen_steam.case.streams import Kind, Stream
-from idaes_hen_steam.case.table import Table
-
-FORMAT = 2
+from idaes_hen_steam.case import checks
+from idaes_hen_steam.case.changes import PeriodError, values_for, values_in
+from idaes_hen_steam.case.exchangers import Rules
+from idaes_hen_steam.case.hints import shown, suggestion
+from idaes_hen_steam.case.periods import Period
+from idaes_hen_steam.case.schema import Schema
+from idaes_hen_steam.case.utilities import Utility as Utility
+from idaes_hen_steam.errors import InputError
 
 
-class Utility(Table):
-    """Heating or cooling bought at a price, or at a negative one sold."""
-
-    name: fields.Name
-    """Its own among all streams, utilities and steam levels."""
-    kind: Kind
-    """Whether it heats or cools."""
-    t_supply: fields.Temperature
-    """Where it enters an exchanger."""
-    t_target: fields.Temperature
-    """Where it leaves. It may equal `t_supply`."""
-    price: fields.HeatPrice
-    """Negative for heat that is sold."""
-    h: fields.Coefficient | None = None
-    """Film coefficient, as for a stream."""
-    approach: fields.ApproachShare | None = None
-    """Its share of the temperature difference, as for a stream."""
-    co2: fields.HeatEmission = 0.0
-    """Counts under `[carbon]`."""
-
-    @model_validator(mode="after")
-    def _check_direction(self) -> Self:
-        consistency.stream_kind(self.kind, self.t_supply, self.t_target)
-        return self
+class PeriodCase(NamedTuple):
+    name: str
+    share: float
+    case: "Case"
 
 
-class Case(Table):
-    """A whole problem. `streams` is empty where a host flowsheet supplies them."""
+class Case(Schema):
+    """A whole problem. `streams` is empty where a host flowsheet supplies them.
 
-    format: fields.Count = 1
-    """The format's version, 1 or 2. Every key works under either; a newer one is refused."""
-    name: fields.Title = ""
-    """A title."""
-    temperature_unit: Literal["degC", "K"] = "degC"
-    """For every plain temperature, and for the results."""
-    min_approach: fields.Approach
-    """The least temperature difference in any exchanger, unless its sides have an `approach` of their own. It
-    may be left to a stream table that states it."""
-    streams: tuple[Stream, ...] = ()
-    """Or the path of a stream table, relative to the case file. Left out where a host flowsheet supplies the
-    streams, or for a steam plant alone."""
-    utilities: tuple[Utility, ...] = ()
-    """Bought heating and cooling, with or without `[steam]`."""
-    network: Rules = Rules()
-    """The superstructure, and the plant's rules."""
-    exchangers: Exchangers
-    """The cost laws."""
-    steam: Steam | None = None
-    """The steam plant."""
-    carbon: Carbon | None = None
-    """A price and a limit on CO2, with or without `[steam]`."""
-    existing: Existing | None = None
-    """The network that stands. It makes the run a retrofit."""
+    Every key of a case file is an attribute. Costs are sums a year, even where `[economics]` has them written
+    as investments; `model_dump` gives them as written.
+    """
 
-    # How the case was written. That is no part of the problem, so it is neither dumped nor compared.
+    # No part of the problem, so neither dumped nor compared.
     _notes: tuple[str, ...] = PrivateAttr(default=())
-    _stated_by_cp: frozenset[str] = PrivateAttr(default=frozenset())
-
-    @model_validator(mode="before")
-    @classmethod
-    def _check_format_and_size(cls, document: Any) -> Any:
-        """First, because a newer file's keys would all be unknown, and a huge one slow to check."""
-        if isinstance(document, Mapping):
-            consistency.check_format(document.get("format"), FORMAT)
-            consistency.check_size(document)
-        return document
+    _year: tuple[PeriodCase, ...] = PrivateAttr(default=())
 
     @model_validator(mode="after")
-    def _check_consistency(self) -> Self:
-        if faults := [*consistency.case_faults(self), *rule_faults(self), *steam_faults(self)]:
+    def _check(self) -> Self:
+        faults = list(checks.own_faults(self)) or list(self._period_faults())
+        if faults := faults or list(checks.year_faults(self, [period.case for period in self.year])):
             raise ValueError("\n".join(faults))
         return self
+
+    def _period_faults(self) -> Iterator[str]:
+        year = []
+        for period in self.periods:
+            try:
+                year.append(self._during(period))
+                faults = list(checks.operating_faults(year[-1].case))
+            except PeriodError as error:
+                faults = list(error.args)
+            yield from (f"periods.{period.name}.{fault}" for fault in faults)
+        self._year = tuple(year)
+
+    def _during(self, period: Period) -> PeriodCase:
+        return PeriodCase(period.name, period.share, self.model_copy(update=values_in(self, period)))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Case) and self.__dict__ == other.__dict__
@@ -99,34 +59,69 @@ class Case(Table):
     def __hash__(self) -> int:
         return hash(tuple(self.__dict__.values()))
 
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """A copy that works out its own periods."""
+        copy = super().model_copy(update=update, deep=deep)
+        copy._year = ()
+        return copy
+
     @property
     def notes(self) -> tuple[str, ...]:
-        """How the stream table's columns and units were understood; empty for inline streams."""
+        """How the case's tables were understood."""
         return self._notes
 
-    @property
-    def is_free(self) -> bool:
-        """Whether the network may be any set of routes, and not only stage-wise."""
-        return self.existing is not None or self.network.superstructure == "free"
+    def with_notes(self, notes: tuple[str, ...]) -> Self:
+        copy = super().model_copy()
+        copy._notes = notes
+        return copy
 
-    def approach_of(self, side: Stream | Utility | Level) -> float:
-        """K. An exchanger needs the sum of its two sides' all along its length."""
-        return self.min_approach / 2 if side.approach is None else side.approach
+    @property
+    def year(self) -> tuple[PeriodCase, ...]:
+        """Each period with its share and its case. A case without periods is its own only one."""
+        if not self.periods:
+            return (PeriodCase("", 1.0, self),)
+        if not self._year:
+            self._year = tuple(map(self._during, self.periods))
+        return self._year
+
+    def in_period(self, name: str) -> "Case":
+        """An ordinary case with that period's values, less its stopped streams and their units and rules."""
+        for period in self.year:
+            if period.name == name:
+                return period.case
+        names = [period.name for period in self.periods]
+        raise InputError(f"the case has no period named {shown(name)}; {suggestion(str(name), names)}")
 
     def as_it_stands(self) -> "Case":
-        """The case that rates the existing network. Rules that ask for a change do not bind it."""
+        """The case that rates the existing network. No rule binds it that the network might break."""
         if self.existing is None:
             raise ValueError("the case has no existing network")
-        lifted = {"required_matches": (), "max_units": None, "min_duty": None}
+        unbound = {"max_branches": None, "t_limit": None}
+        periods = []
+        for period in self.periods:
+            streams = {
+                name: {key: value for key, value in changes.items() if key not in unbound}
+                for name, changes in period.streams.items()
+            }
+            periods.append(period.model_copy(update={"streams": streams}))
+        kept = ("superstructure", "lmtd", "cross_zone_cost")
         return self.model_copy(
             update={
-                "network": self.network.model_copy(update=lifted),
+                "streams": tuple(stream.model_copy(update=unbound) for stream in self.streams),
+                "periods": tuple(periods),
+                "network": Rules.model_construct(**{key: getattr(self.network, key) for key in kept}),
                 "existing": self.existing.model_copy(update={"max_changes": 0}),
                 "carbon": self.carbon and self.carbon.model_copy(update={"limit": None}),
+                "economics": self.economics and self.economics.model_copy(update={"max_investment": None}),
             }
         )
 
-    @property
-    def kelvin_offset(self) -> float:
-        """What to add to a temperature of this case to get kelvin."""
-        return fields.kelvin_offset(self.temperature_unit)
+    def with_year(self, cases: Sequence["Case"]) -> "Case":
+        """The case whose periods have the streams and utilities of `cases`, one for each of `year`.
+
+        A stream that one of them lacks is stopped there. One that this case lacks is added to it.
+        """
+        if not self.periods:
+            (only,) = cases
+            return self.model_copy(update={"streams": only.streams, "utilities": only.utilities})
+        return self.model_copy(update=values_for(self, cases))

@@ -3,12 +3,14 @@
 import math
 from collections.abc import Mapping
 from itertools import pairwise
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     Field,
+    ModelWrapValidatorHandler,
+    PrivateAttr,
+    SerializationInfo,
     SerializerFunctionWrapHandler,
-    StrictBool,
     TypeAdapter,
     ValidationInfo,
     field_validator,
@@ -16,9 +18,9 @@ from pydantic import (
     model_validator,
 )
 
-from idaes_hen_steam.case import consistency, fields, limits
+from idaes_hen_steam.case import fields, limits
 from idaes_hen_steam.case.fluids import trace_fluid
-from idaes_hen_steam.case.table import Table
+from idaes_hen_steam.case.table import SINCE_3, VARIES, Table
 
 Kind = Literal["hot", "cold"]
 Points = tuple[tuple[float, float], ...]
@@ -27,6 +29,10 @@ Points = tuple[tuple[float, float], ...]
 _FILM: TypeAdapter[float] = TypeAdapter(fields.Coefficient)
 _LINE_KEYS = ("t_supply", "t_target", "cp", "duty")
 _FLUID_KEYS = ("pressure", "flow", "quality_supply", "quality_target")
+# Ways of stating one thing: a new value for either replaces the other.
+_ALTERNATIVES = (("cp", "duty"), ("t_supply", "quality_supply"), ("t_target", "quality_target"))
+# Figures copied from a report are rounded, so two statements of one duty may differ this much.
+DUTY_TOLERANCE = 0.01
 
 
 class StreamRow(Table):
@@ -37,35 +43,35 @@ class StreamRow(Table):
     kind: Kind | None = None
     """A hot stream is to be cooled. Needed only at one temperature; otherwise it must fit the
     temperatures."""
-    t_supply: fields.Temperature | None = None
+    t_supply: Annotated[fields.Temperature | None, VARIES] = None
     """Of a line or a fluid: where it starts."""
-    t_target: fields.Temperature | None = None
+    t_target: Annotated[fields.Temperature | None, VARIES] = None
     """Of a line or a fluid: where it ends. It equals `t_supply` for a line that boils or condenses."""
-    cp: fields.HeatCapacityFlow | None = None
+    cp: Annotated[fields.HeatCapacityFlow | None, VARIES] = None
     """Of a line: the heat capacity flow rate. Give this or `duty`."""
-    duty: fields.Duty | None = None
+    duty: Annotated[fields.Duty | None, VARIES] = None
     """Of a line: all its heat. Beside `cp` it must agree within 1%, and is the one used. At one temperature,
     give only this."""
-    h: float | tuple[float, ...] | None = None
+    h: Annotated[float | tuple[float, ...] | None, VARIES] = None
     """Film coefficient; for a `curve`, one number or one for each segment. Needed if the stream can enter an
     exchanger whose cost law has no `u`."""
-    curve: tuple[tuple[fields.Temperature, fields.Heat], ...] | None = None
+    curve: Annotated[tuple[tuple[fields.Temperature, fields.Heat], ...] | None, VARIES] = None
     """Points joined by straight lines: the temperature, and the heat exchanged since the supply. The heat
     starts at 0 and rises. The temperature may stay level, but never turns back."""
     fluid: fields.Name | None = None
     """A CoolProp name, such as `Ammonia` or `INCOMP::T66`. It is replaced by a curve within 0.1 K of
     CoolProp's, with its bubble and dew points as corners."""
-    pressure: fields.FluidPressure | None = None
+    pressure: Annotated[fields.FluidPressure | None, VARIES] = None
     """Of a fluid. One pressure holds throughout."""
-    flow: fields.MassFlow | None = None
+    flow: Annotated[fields.MassFlow | None, VARIES] = None
     """Of a fluid."""
-    quality_supply: fields.Share | None = None
+    quality_supply: Annotated[fields.Share | None, VARIES] = None
     """Of a fluid: its vapour fraction, in place of `t_supply`."""
-    quality_target: fields.Share | None = None
+    quality_target: Annotated[fields.Share | None, VARIES] = None
     """Of a fluid: its vapour fraction, in place of `t_target`."""
-    soft: StrictBool = False
+    soft: fields.Switch = False
     """The stream may leave before its target, at no cost, as a flue gas does."""
-    approach: fields.ApproachShare | None = None
+    approach: fields.Margin | None = None
     """Its share of the temperature difference. An exchanger keeps the sum of its two sides' all along its
     length. Absent, half of `min_approach`."""
     zone: fields.Name | None = None
@@ -73,6 +79,12 @@ class StreamRow(Table):
     zone of their own. Utilities and steam serve every zone."""
     max_branches: Annotated[fields.Count, Field(le=limits.MAX_STREAMS)] | None = None
     """Replaces `network.max_branches` for this stream."""
+    fouling: Annotated[fields.Fouling, SINCE_3] = 0.0
+    """Adds to 1/U, unless a `u` is given."""
+    t_limit: Annotated[fields.Temperature | None, VARIES, SINCE_3] = None
+    """No branch of a cold stream gets hotter, and none of a hot stream colder."""
+    group: Annotated[fields.Name | None, SINCE_3] = None
+    """A name for several streams in `network.forbidden_matches`."""
 
     @field_validator("h", mode="before")
     @classmethod
@@ -118,15 +130,25 @@ class Stream(Table):
     approach: float | None = None
     zone: str | None = None
     max_branches: int | None = None
+    fouling: float = 0.0
+    t_limit: float | None = None
+    group: str | None = None
 
-    @model_validator(mode="before")
+    # Its cp and its duty as they were written, which decide what is kept when a temperature changes.
+    _stated: dict[str, float] = PrivateAttr(default_factory=dict)
+
     @classmethod
-    def _complete(cls, written: Any, info: ValidationInfo) -> Any:
+    def written(cls) -> type[Table]:
+        return StreamRow
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _complete(cls, written: Any, build: ModelWrapValidatorHandler[Self], info: ValidationInfo) -> Self:
         if not isinstance(written, Mapping):
-            return written
+            return build(written)
         row = StreamRow.model_validate(written, context=info.context)
         if row.fluid is not None:
-            scale = (info.context or {}).get("temperature_unit", "degC")
+            scale = (info.context or fields.Conventions()).temperature_unit
             kind, points = _fluid(row, fields.kelvin_offset(scale))
         else:
             row.refuse(_FLUID_KEYS, "can be given only with a fluid")
@@ -135,22 +157,57 @@ class Stream(Table):
         if isinstance(row.h, tuple) and len(row.h) != segments:
             wanted = f"a list of {segments}, one for each segment" if segments else "a list only with a curve"
             raise ValueError(f"h has {len(row.h)} values; it is one number, or {wanted}")
-        return row.model_dump(exclude={"cp"}) | {
+        _check_limit(row, kind, points)
+        derived = {
             "kind": kind,
             "t_supply": points[0][0],
             "t_target": points[-1][0],
             "duty": points[-1][1],
             "curve": points if row.curve or row.fluid else None,
         }
+        stream = build(row.model_dump(exclude={"cp"}) | derived)
+        stream._stated = row.model_dump(include={"cp", "duty"}, exclude_none=True)
+        return stream
 
     @model_serializer(mode="wrap")
-    def _as_written(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+    def _as_written(self, dump: SerializerFunctionWrapHandler, info: SerializationInfo) -> dict[str, Any]:
         """Without what was worked out from a curve or a fluid, so that it can be edited and read again."""
         derived = ["t_supply", "t_target", "duty"] if self.curve else []
         if self.fluid:
             ends = {"t_supply": self.quality_supply, "t_target": self.quality_target}
             derived = ["curve", "duty", *(key for key, quality in ends.items() if quality is not None)]
-        return {key: None if key in derived else value for key, value in dump(self).items()}
+        row = {key: None if key in derived else value for key, value in dump(self).items()}
+        return {key: value for key, value in row.items() if value is not None or not info.exclude_none}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Stream) and self.__dict__ == other.__dict__
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.__dict__.values()))
+
+    @property
+    def stated_by(self) -> tuple[str, ...]:
+        """Which of `cp` and `duty` were written."""
+        return tuple(self._stated)
+
+    @property
+    def stated_cp(self) -> float:
+        """As `cp`, but free of rounding where it was written."""
+        cp = self._stated.get("cp")
+        return cp if cp is not None and cp * abs(self.t_supply - self.t_target) == self.duty else self.cp
+
+    def row(self, keeps_cp: bool) -> dict[str, Any]:
+        """Its keys, for a change. A line's heat is given by its duty, or else by its cp."""
+        return self.model_dump() | ({"cp": self.stated_cp, "duty": None} if keeps_cp else {})
+
+    def at_load(self, load: float) -> Self:
+        """With that many times its heat."""
+        if load == 1:
+            return self
+        curve = self.curve and tuple((t, heat * load) for t, heat in self.curve)
+        return self.model_copy(
+            update={"duty": self.duty * load, "curve": curve, "flow": self.flow and self.flow * load}
+        )
 
     @property
     def points(self) -> Points:
@@ -164,12 +221,65 @@ class Stream(Table):
         return self.duty / span if span else math.inf
 
 
+def restated(row: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """A stream's keys with `changes` in place, and without those that the changes make redundant."""
+    given = {key for key, value in changes.items() if value is not None}
+    dropped = {key for keys in _ALTERNATIVES if given.intersection(keys) for key in keys}
+    if "curve" in given:
+        dropped |= {*_LINE_KEYS, *_FLUID_KEYS, "fluid"}
+    return {key: value for key, value in row.items() if key not in dropped} | dict(changes)
+
+
+def stream_kind(stated: Kind | None, t_supply: float, t_target: float) -> Kind:
+    if t_supply == t_target:
+        if stated is None:
+            raise ValueError(
+                f"supply and target are both {t_supply:g}, so it needs a kind: "
+                '"hot" if it condenses, "cold" if it boils'
+            )
+        return stated
+    kind: Kind = "hot" if t_supply > t_target else "cold"
+    if stated not in (None, kind):
+        change = "cools down" if kind == "hot" else "warms up"
+        raise ValueError(
+            f"its kind is {stated}, but it {change} from t_supply {t_supply:g} to t_target {t_target:g}"
+        )
+    return kind
+
+
+def stream_duty(t_supply: float, t_target: float, cp: float | None, duty: float | None) -> float:
+    span = abs(t_supply - t_target)
+    if duty is None:
+        if not span:
+            raise ValueError(
+                f"supply and target are both {t_supply:g}; "
+                "a stream that boils or condenses needs a duty and a kind, not a cp"
+            )
+        if cp is None:
+            raise ValueError("needs a cp or a duty")
+        return cp * span
+    if cp is not None and abs(cp * span - duty) > DUTY_TOLERANCE * duty:
+        raise ValueError(
+            f"cp {cp:g} kW/K over {span:g} K gives {cp * span:g} kW, "
+            f"but its duty is {duty:g} kW; correct or remove one of them"
+        )
+    return duty
+
+
+def _check_limit(row: StreamRow, kind: Kind, points: Points) -> None:
+    """A soft stream may stop at its limit, but any other must reach its target."""
+    end, t = ("supply", points[0][0]) if row.soft else ("target", points[-1][0])
+    if row.t_limit is not None and (row.t_limit - t) * (1 if kind == "cold" else -1) < 0:
+        side = "below" if kind == "cold" else "above"
+        raise ValueError(f"its t_limit, {row.t_limit:g}, must not lie {side} its {end}, {t:g}")
+
+
 def _line(row: StreamRow) -> tuple[Kind, Points]:
     if row.t_supply is None or row.t_target is None:
         missing = [key for key in ("t_supply", "t_target") if getattr(row, key) is None]
         raise ValueError(f"{' and '.join(missing)}: missing; or give a curve or a fluid")
-    duty = consistency.stream_duty(row.t_supply, row.t_target, row.cp, row.duty)
-    kind = consistency.stream_kind(row.kind, row.t_supply, row.t_target)
+    duty = stream_duty(row.t_supply, row.t_target, row.cp, row.duty)
+    kind = stream_kind(row.kind, row.t_supply, row.t_target)
     return kind, ((row.t_supply, 0.0), (row.t_target, duty))
 
 
@@ -185,7 +295,7 @@ def _curve(row: StreamRow, points: Points) -> tuple[Kind, Points]:
         if (t - t_before) * first_change < 0:
             way = "rising" if first_change > 0 else "falling"
             raise ValueError(f"{place}: the temperature was {way}, and had reached {t_before:g}")
-    return consistency.stream_kind(row.kind, points[0][0], points[-1][0]), points
+    return stream_kind(row.kind, points[0][0], points[-1][0]), points
 
 
 def _fluid(row: StreamRow, offset: float) -> tuple[Kind, Points]:

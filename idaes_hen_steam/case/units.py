@@ -69,6 +69,8 @@ _SPELLINGS = {
     "mmHg": "mmhg torr",
     "inHg": "inhg",
     "dollar": "$ us$ usd",
+    "kilodollar": "k$",
+    "megadollar": "m$",
     "percent": "% percent",
 }
 _NAMES = {spelling: name for name, spellings in _SPELLINGS.items() for spelling in spellings.split()}

@@ -1,5 +1,6 @@
 """Reads a case from a file or a mapping."""
 
+import math
 import os
 import re
 import tomllib
@@ -12,7 +13,6 @@ from pydantic import TypeAdapter, ValidationError
 from idaes_hen_steam.case import fields
 from idaes_hen_steam.case.messages import describe, refusal
 from idaes_hen_steam.case.model import Case
-from idaes_hen_steam.case.units import TEMPERATURE_SCALES
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.readers.decoding import decode, locate, read_bytes
 from idaes_hen_steam.readers.existing import take_network, utility_names, with_place
@@ -33,24 +33,35 @@ def load_case(source: CaseSource, streams: Any = None) -> Case:
     folder = path.parent if path else Path()
     if streams is not None:
         document["streams"] = streams
-    scale = document.get("temperature_unit")
-    scale = scale if scale in TEMPERATURE_SCALES else "degC"
+    conventions = fields.Conventions.of(document)
     if is_table(table := document.get("streams")):
         if isinstance(table, str):
             table = locate(table, folder if streams is None else Path(), "streams")
-        notes += _take_table(document, read_stream_table(table, scale, _hours(document)))
+        notes += _take_table(
+            document, read_stream_table(table, conventions.temperature_unit, _hours(document))
+        )
     network = take_network(document, folder)
     notes += network.notes
     try:
-        case = Case.model_validate(document, context={"temperature_unit": scale})
+        case = Case.model_validate(document, context=conventions)
     except ValidationError as error:
         faults = [with_place(fault, network.places) for fault in describe(error, document)]
         raise refusal(str(path) if path else None, faults) from None
-    if isinstance(source, Case) and streams is None:
-        case._notes, case._stated_by_cp = source._notes, source._stated_by_cp
-    else:
-        case._notes, case._stated_by_cp = tuple(notes), _stated_by_cp(document, case)
-    return case
+    return case.with_notes(source.notes if isinstance(source, Case) and streams is None else tuple(notes))
+
+
+def as_written(case: Case) -> dict[str, Any]:
+    """The case's keys, with each straight stream's heat stated as it was."""
+    document = case.model_dump(warnings=False)
+    for row, stream in zip(document["streams"], case.streams, strict=True):
+        if "cp" in stream.stated_by and stream.curve is None and math.isfinite(stream.cp):
+            row["cp"] = stream.stated_cp
+            if (
+                stream.stated_by == ("cp",)
+                and row["cp"] * abs(stream.t_supply - stream.t_target) == stream.duty
+            ):
+                row["duty"] = None
+    return document
 
 
 def is_case_file(path: Path) -> bool:
@@ -59,13 +70,13 @@ def is_case_file(path: Path) -> bool:
     # Unlike Path.is_file, this never raises, and it leaves a pipe unread.
     if suffix == ".toml" or suffix in _TABLE_SUFFIXES or not os.path.isfile(path):  # noqa: PTH113
         return suffix == ".toml"
-    return re.search(rb"(?m)^[ \t]*\[exchangers\b", read_bytes(path).replace(b"\0", b"")) is not None
+    return re.search(rb"(?m)^[ \t]*\[(exchangers|steam)\b", read_bytes(path).replace(b"\0", b"")) is not None
 
 
 def _open(source: CaseSource) -> tuple[dict[str, Any], Path | None, list[str]]:
     """The case's keys, the file they came from, and notes on reading it."""
     if isinstance(source, Case):
-        return source.model_dump(warnings=False), None, []
+        return as_written(source), None, []
     if isinstance(source, Mapping):
         return dict(source), None, []
     if not isinstance(source, str | os.PathLike):
@@ -104,9 +115,11 @@ def _quoted_line(text: str, message: str) -> str:
 
 
 def _hours(document: Mapping[str, Any]) -> float | None:
-    """Those of the steam plant, if they are sound. If not, validating the case will say so."""
+    """The operating hours, if they are sound. If not, validating the case will say so."""
     try:
-        return TypeAdapter(fields.Hours).validate_python(document["steam"]["operating_hours"])
+        return TypeAdapter(fields.Hours).validate_python(
+            document.get("operating_hours") or document["steam"]["operating_hours"]
+        )
     except (KeyError, TypeError, ValidationError):
         return None
 
@@ -145,11 +158,3 @@ def _take_table(document: dict[str, Any], table: StreamTable) -> list[str]:
 
 def _names(rows: list[dict[str, Any]]) -> str:
     return ", ".join(row["name"] for row in rows)
-
-
-def _stated_by_cp(document: Mapping[str, Any], case: Case) -> frozenset[str]:
-    return frozenset(
-        stream.name
-        for stream, row in zip(case.streams, document.get("streams", ()), strict=False)
-        if isinstance(row, Mapping) and row.get("cp") is not None
-    )

@@ -9,10 +9,9 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from idaes_hen_steam.case import fields
-from idaes_hen_steam.case.consistency import check_format
 from idaes_hen_steam.case.existing import FILE_KEYS
 from idaes_hen_steam.case.messages import describe, refusal
-from idaes_hen_steam.case.model import FORMAT
+from idaes_hen_steam.case.schema import check_format
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.readers.decoding import decode, locate, read_bytes
 from idaes_hen_steam.readers.tables.network import WrittenNetwork, read_network
@@ -77,7 +76,7 @@ def _read_design(path: Path, utilities: set[str]) -> WrittenNetwork:
         content = json.loads(text)
         if not isinstance(content, dict):
             raise ValueError("it should hold one JSON object")
-        check_format(content.get("format"), FORMAT)
+        check_format(content.get("format"))
         design = _StoredDesign.model_validate(content)
     except ValidationError as error:
         raise refusal(str(path), describe(error, content, _StoredDesign)) from None

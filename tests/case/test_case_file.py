@@ -35,7 +35,7 @@ def test_benchmark_cases_load_and_round_trip(path):
         ({"stages": 2}, "stages: unknown key"),
         ({"min_approach": REMOVE}, "min_approach: missing"),
         ({"min_approach": 0}, "min_approach: must be above 0"),
-        ({"format": 3, "new_key": 1}, "^format: 3 is newer"),
+        ({"format": 4, "new_key": 1}, "^format: 4 is newer"),
         ({"streams.1.cp": -3}, "streams.H2.cp: must be above 0"),
         ({"streams.1.cp": True}, "streams.H2.cp: must be a number, not true"),
         ({"streams.1.cp": math.nan}, "streams.H2.cp: must be a finite number"),

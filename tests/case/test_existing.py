@@ -105,7 +105,7 @@ def test_a_released_design_becomes_the_existing_network_of_its_case():
     [
         ("{", "design.json cannot be read as a design"),
         ("[]", "one JSON object"),
-        ({"format": 3}, "format: 3 is newer"),
+        ({"format": 4}, "format: 4 is newer"),
         ({"format": 1}, "design.json: units: missing"),
         ({"units": [STAGED[0] | {"area": None}]}, "design.json: units.A.area: must be a number"),
         ({"units": [STAGED[0] | {"hot": "H1"}]}, r"units.A: nothing is named 'H1'.*\[.*design.json\]"),

@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from idaes_hen_steam.case import limits, units
+from idaes_hen_steam.case.fields import Conventions
 from idaes_hen_steam.case.messages import describe, refusal
 from idaes_hen_steam.case.model import Utility
 from idaes_hen_steam.case.streams import Stream
@@ -142,7 +143,7 @@ class _Assembly:
 
     def _validated(self, model: type[BaseModel], row: dict[str, Any], entry: Entry, faults: list[str]) -> Any:
         try:
-            return model.model_validate(row, context={"temperature_unit": self._scale})
+            return model.model_validate(row, context=Conventions(self._scale))
         except ValidationError as error:
             columns = {str(role): column for role, column in entry.layout.used}
             faults += [entry.fault(f, columns.get(f.partition(":")[0])) for f in describe(error, row, model)]

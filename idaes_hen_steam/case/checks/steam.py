@@ -1,31 +1,26 @@
 """Checks that relate the values of a steam system to each other. None needs steam properties."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from idaes_hen_steam.case import limits
-from idaes_hen_steam.case.steam import CONDENSER, Steam
+from idaes_hen_steam.case.schema import Schema
+from idaes_hen_steam.case.steam import AMBIENT_KELVIN, CONDENSER, MAKEUP_KELVIN, Level, Steam
 from idaes_hen_steam.case.units import ZERO_CELSIUS
-
-if TYPE_CHECKING:
-    from idaes_hen_steam.case.model import Case
 
 MAX_MACHINES = 200
 # degC. Make-up is liquid at atmospheric pressure.
 MAKEUP_RANGE = (0.01, 99.0)
 
 
-def steam_faults(case: Case) -> Iterator[str]:
-    """One line for each contradiction, starting with the key at fault."""
+def steam_faults(case: Schema) -> Iterator[str]:
     if case.steam is not None:
         yield from _header_faults(case.steam)
-        yield from _condensate_faults(case.steam)
+        yield from _condensate_faults(case, case.steam)
         yield from _turbine_faults(case.steam)
         yield from _machine_faults(case.steam)
-        yield from _power_faults(case.steam)
+        yield from _gas_turbine_faults(case, case.steam)
         yield from _makeup_faults(case, case.steam)
         yield from _steam_temperature_faults(case, case.steam)
 
@@ -36,22 +31,59 @@ def _header_faults(steam: Steam) -> Iterator[str]:
     fixed: dict[float, str] = {}
     for level in steam.levels:
         key, (low, high) = f"steam.levels.{level.name}.pressure", level.pressure_bounds
-        if steam.boiler and high >= steam.boiler.pressure:
-            yield f"{key}: {high:g} bar must be below steam.boiler.pressure, {steam.boiler.pressure:g} bar"
+        if steam.boiler and high > steam.boiler.pressure:
+            yield f"{key}: {high:g} bar is above steam.boiler.pressure, {steam.boiler.pressure:g} bar"
         if steam.condenser and low <= steam.condenser.pressure:
             yield f"{key}: {low:g} bar must be above the condenser's {steam.condenser.pressure:g} bar"
         if low == high and fixed.setdefault(low, level.name) != level.name:
             yield f"{key}: {fixed[low]} is at {low:g} bar too; each level needs its own pressure"
         if level.max_export is not None and level.export_price is None:
             yield f"steam.levels.{level.name}.export_price: missing; max_export needs it"
+        yield from _level_faults(steam, level)
 
 
-def _condensate_faults(steam: Steam) -> Iterator[str]:
+def _level_faults(steam: Steam, level: Level) -> Iterator[str]:
+    key = f"steam.levels.{level.name}"
+    if level.economiser and not level.generation:
+        yield f"{key}.economiser: is part of a generator, so it needs generation = true"
+    at_boiler = steam.boiler and level.pressure_bounds[1] == steam.boiler.pressure
+    if at_boiler and level.extraction_temperature is not None:
+        yield f"{key}.extraction_temperature: no steam expands to a level at the boiler's pressure"
+    if level.flash_to is not None:
+        order = [row.name for row in steam.descending_levels]
+        if level.flash_to not in order:
+            yield from _unknown_level(steam, f"{key}.flash_to", level.flash_to)
+        elif order.index(level.flash_to) <= order.index(level.name):
+            yield f"{key}.flash_to: {level.flash_to} must be at a lower pressure than {level.name}"
+
+
+def _feedwater_users(case: Schema, steam: Steam) -> Iterator[str]:
+    """The keys whose values go beyond the closed cycle of one boiler and one turbine."""
+    for level in steam.levels:
+        for key in (
+            "generation",
+            "demand",
+            "condensate_return",
+            "export_price",
+            "return_temperature",
+            "flash_to",
+        ):
+            if getattr(level, key) != Level.model_fields[key].default:
+                yield f"levels.{level.name}.{key}"
+    if round(steam.makeup_kelvin(case.kelvin_offset) - MAKEUP_KELVIN, 9):
+        yield "makeup_temperature"
+    own = ("makeup_price", "let_down", "boilers", "turbines", "compressors", "gas_turbines")
+    yield from (key for key in own if getattr(steam, key))
+    if steam.boiler and steam.boiler.blowdown:
+        yield "boiler.blowdown"
+
+
+def _condensate_faults(case: Schema, steam: Steam) -> Iterator[str]:
     if steam.deaerator is None:
         if steam.condenser:
             yield "steam.deaerator: missing; the deaerator and the condenser come together or not at all"
-        elif keys := steam.site_keys:
-            yield f"steam.deaerator: missing; steam.{keys[0]} needs it, as the source of feedwater"
+        elif user := next(_feedwater_users(case, steam), None):
+            yield f"steam.deaerator: missing; steam.{user} needs it, as the source of feedwater"
         else:
             for name in ("boiler", "turbine"):
                 if getattr(steam, name) is None:
@@ -101,6 +133,7 @@ def _machine_faults(steam: Steam) -> Iterator[str]:
         "boilers": steam.boilers,
         "turbines": steam.turbines,
         "compressors": steam.compressors,
+        "gas_turbines": steam.gas_turbines,
     }
     names = [row.name for rows in tables.values() for row in rows]
     if len(names) > MAX_MACHINES:
@@ -147,17 +180,25 @@ def _direction_faults(steam: Steam, key: str, inlet: str, outlet: str, wanted: s
         yield f"{key}.outlet: {outlet} must be at a {wanted} pressure than its inlet, {inlet}"
 
 
-def _power_faults(steam: Steam) -> Iterator[str]:
-    if steam.turbine and steam.turbine.power_price is None and steam.power.sell_price is None:
-        yield "steam.turbine.power_price: missing; give it, or steam.power.sell_price"
-    elif steam.buy_price < steam.sell_price:
-        yield (
-            f"steam.power.buy_price: {steam.buy_price:g} $/kWh must be at least the price at which "
-            f"power is sold, {steam.sell_price:g}"
+def _gas_turbine_faults(case: Schema, steam: Steam) -> Iterator[str]:
+    for turbine in steam.gas_turbines:
+        key, stack = f"steam.gas_turbines.{turbine.name}", turbine.stack_kelvin(case.kelvin_offset)
+        yield from _unknown_level(steam, f"{key}.level", turbine.level)
+        ambient, stack, unit = (
+            AMBIENT_KELVIN - case.kelvin_offset,
+            stack - case.kelvin_offset,
+            case.temperature_unit,
         )
+        if round(stack - ambient, 9) < 0:
+            yield f"{key}.stack_temperature: {stack:g} {unit} is below that of the air, {ambient:g} {unit}"
+        elif round(turbine.exhaust_temperature - stack, 9) <= 0:
+            yield (
+                f"{key}.exhaust_temperature: {turbine.exhaust_temperature:g} {unit} must be above "
+                f"stack_temperature, {stack:g} {unit}"
+            )
 
 
-def _makeup_faults(case: Case, steam: Steam) -> Iterator[str]:
+def _makeup_faults(case: Schema, steam: Steam) -> Iterator[str]:
     low, high = (celsius + ZERO_CELSIUS - case.kelvin_offset for celsius in MAKEUP_RANGE)
     given = steam.makeup_temperature
     if given is not None and not round(low, 9) <= given <= round(high, 9):
@@ -167,16 +208,22 @@ def _makeup_faults(case: Case, steam: Steam) -> Iterator[str]:
         )
 
 
-def _steam_temperature_faults(case: Case, steam: Steam) -> Iterator[str]:
+def _steam_temperature_faults(case: Schema, steam: Steam) -> Iterator[str]:
+    unit, hottest = case.temperature_unit, limits.MAX_STEAM_CELSIUS + ZERO_CELSIUS - case.kelvin_offset
+    stated = {f"levels.{level.name}": level.temperature for level in steam.levels}
+    for key, t in (stated | {"boiler": steam.boiler.temperature if steam.boiler else None}).items():
+        if t is not None and round(t - hottest, 9) > 0:
+            yield (
+                f"steam.{key}.temperature: must be at most {hottest:g} {unit}, "
+                f"the range of the steam properties, not {t:g}"
+            )
+    for level in steam.levels:
+        returned = level.return_temperature
+        if returned is not None and round(returned + case.kelvin_offset - ZERO_CELSIUS, 9) < MAKEUP_RANGE[0]:
+            yield f"steam.levels.{level.name}.return_temperature: water freezes at {returned:g} {unit}"
     if steam.boiler is None:
         return
-    boiler, unit = steam.boiler.temperature, case.temperature_unit
-    hottest = limits.MAX_STEAM_CELSIUS + ZERO_CELSIUS - case.kelvin_offset
-    if round(boiler - hottest, 9) > 0:
-        yield (
-            f"steam.boiler.temperature: must be at most {hottest:g} {unit}, "
-            f"the range of the steam properties, not {boiler:g}"
-        )
+    boiler = steam.boiler.temperature
     for level in steam.levels:
         if level.extraction_temperature is not None and level.extraction_temperature >= boiler:
             yield (
