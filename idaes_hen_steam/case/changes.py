@@ -44,7 +44,7 @@ def values_in(case: Schema, period: Period) -> dict[str, Any]:
 
 
 def values_for(case: Schema, year: Sequence[Schema]) -> dict[str, Any]:
-    """The reverse of `values_in`: the streams and periods that give each period those of its case in `year`."""
+    """The reverse of `values_in`: the streams and periods that make the case's year `year`."""
     forms: dict[str, list[Stream]] = {}
     for stream in (stream for each in (case, *year) for stream in each.streams):
         forms.setdefault(stream.name, []).append(stream)

@@ -97,24 +97,40 @@ class Case(Schema):
         if self.existing is None:
             raise ValueError("the case has no existing network")
         unbound = {"max_branches": None, "t_limit": None}
-        periods = []
+        offers, periods = self._offers_in_use(), []
+        pumps = {pump.name for pump in offers["heat_pumps"]}
         for period in self.periods:
+            changed = {name: changes for name, changes in period.heat_pumps.items() if name in pumps}
             streams = {
                 name: {key: value for key, value in changes.items() if key not in unbound}
                 for name, changes in period.streams.items()
             }
-            periods.append(period.model_copy(update={"streams": streams}))
+            periods.append(period.model_copy(update={"streams": streams, "heat_pumps": changed}))
         kept = ("superstructure", "lmtd", "cross_zone_cost")
         return self.model_copy(
             update={
                 "streams": tuple(stream.model_copy(update=unbound) for stream in self.streams),
                 "periods": tuple(periods),
+                **offers,
                 "network": Rules.model_construct(**{key: getattr(self.network, key) for key in kept}),
                 "existing": self.existing.model_copy(update={"max_changes": 0}),
                 "carbon": self.carbon and self.carbon.model_copy(update={"limit": None}),
                 "economics": self.economics and self.economics.model_copy(update={"max_investment": None}),
             }
         )
+
+    def _offers_in_use(self) -> dict[str, Any]:
+        """Only the heat pumps and loops that existing units meet, and no law for the others."""
+        met = {
+            side for unit in (self.existing.units if self.existing else ()) for side in (unit.hot, unit.cold)
+        }
+        gone = {offer.name for offer in (*self.heat_pumps, *self.loops)} - met
+        special = tuple(row for row in self.exchangers.special if not {row.hot, row.cold} & gone)
+        return {
+            "heat_pumps": tuple(pump for pump in self.heat_pumps if pump.name in met),
+            "loops": tuple(loop for loop in self.loops if loop.name in met),
+            "exchangers": self.exchangers.model_copy(update={"special": special}),
+        }
 
     def with_year(self, cases: Sequence["Case"]) -> "Case":
         """The case whose periods have the streams and utilities of `cases`, one for each of `year`.

@@ -170,6 +170,11 @@ class Schema(Table):
         return fields.Conventions(self.temperature_unit, self.currency, self.economics is not None)
 
     @property
+    def currency_sign(self) -> str:
+        """How money is marked where it is shown: `$`, or else the currency's code."""
+        return "$" if self.currency == currencies.DEFAULT else self.currency
+
+    @property
     def is_free(self) -> bool:
         """Whether the network may be any set of routes, and not only stage-wise."""
         return self.existing is not None or self.network.superstructure == "free"
