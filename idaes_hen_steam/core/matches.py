@@ -1,16 +1,15 @@
 """The table of matches: which sides may meet, where, how closely and at what price."""
 
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal, Self
 
 from idaes_hen_steam.case.exchangers import AreaLaw, CostLaw, UnitClass
 from idaes_hen_steam.case.model import Case
-from idaes_hen_steam.case.streams import Kind
 from idaes_hen_steam.case.tolerances import OVERFULL
-from idaes_hen_steam.core.profile import Profile, Span
-from idaes_hen_steam.core.saturation import saturation_temperature
+from idaes_hen_steam.core.network import Exchanger, class_of_unit
+from idaes_hen_steam.core.profile import Span
+from idaes_hen_steam.core.sides import Side, Temperatures, sides_of
 
 # K. Keeps areas finite where both sides allow an approach of zero.
 LEAST_APPROACH = 1e-3
@@ -25,28 +24,6 @@ class _Shared:
 
     def __deepcopy__(self, memo: object) -> Self:
         return self
-
-
-@dataclass(frozen=True)
-class Side:
-    """A stream, a bought utility or a steam level, on one side of an exchanger."""
-
-    name: str
-    kind: Kind
-    role: Literal["stream", "utility", "steam"]
-    profile: Profile
-    approach: float  # K: its part of what an exchanger needs
-    price: float = 0.0  # $/(kW y), without carbon
-    co2: float = 0.0  # t/(kW y)
-    zone: str | None = None
-    soft: bool = False
-    max_branches: float = math.inf
-    # Whether no branch may pass the target. Only a straight line that is not level goes on beyond it.
-    stops_at_target: bool = False
-
-    @property
-    def is_stream(self) -> bool:
-        return self.role == "stream"
 
 
 @dataclass(frozen=True)
@@ -122,7 +99,7 @@ class Match(_Shared):
     @property
     def has_shells(self) -> bool:
         """Whether it is built of 1-2 shells in series."""
-        return getattr(self.law, "arrangement", None) == "1-2"
+        return self.law.arrangement == "1-2"
 
     def overall_u(self, spans: Mapping[str, Span], along: float) -> float:
         """At this share of the duty from the hot end."""
@@ -139,36 +116,48 @@ class Match(_Shared):
 
 
 class Matches(_Shared):
-    """`hot` and `cold` hold the sides by name: streams, bought utilities, then steam from high to low.
+    """The matches of one period. `hot` and `cold` hold the sides by name, in the order of `sides_of`."""
 
-    A level that may be raised is in both. Unless `levels` gives its temperature, a level heats at its
-    highest pressure and is raised at its lowest.
-    """
-
-    def __init__(self, case: Case, levels: Mapping[str, float] | None = None) -> None:
+    def __init__(self, case: Case, temperatures: Temperatures | None = None) -> None:
         self.case = case
-        sides = list(_sides(case, levels or {}))
+        sides = list(sides_of(case, temperatures or {}))
         self.hot = {side.name: side for side in sides if side.kind == "hot"}
         self.cold = {side.name: side for side in sides if side.kind == "cold"}
         self.streams = {side.name: side for side in sides if side.is_stream}
-        self._forbidden = set(case.network.forbidden_matches)
+        self._forbidden = set(case.forbidden_pairs)
         self._fluids = {stream.name for stream in case.streams if stream.fluid}
         self._required = set(case.network.required_matches)
         self._existing = {unit.name: unit for unit in case.existing.units} if case.existing else {}
 
-    def get(self, hot: str, cold: str) -> Match | None:
-        """None where the case's rules keep the two apart. Their temperatures are for `Match.headroom`."""
+    def get(self, hot: str, cold: str, reuses: str | None = None) -> Match | None:
+        """None where the case's rules keep the two apart. Their temperatures are for `Match.headroom`.
+
+        An existing unit that keeps both its sides has its own U, and its piping is there already.
+        """
         giver, taker, rules = self.hot.get(hot), self.cold.get(cold), self.case.network
-        if not giver or not taker or not (giver.is_stream or taker.is_stream):
+        if (
+            not giver
+            or not taker
+            or not (giver.is_stream or taker.is_stream)
+            or (hot, cold) in self._forbidden
+        ):
             return None
-        unit_class = class_of(giver, taker)
-        piping = rules.cross_zone_cost if unit_class == "process" and giver.zone != taker.zone else 0.0
-        if piping is None or (hot, cold) in self._forbidden:
-            return None
+        old = self._existing.get(reuses or "")
+        standing = old if old and (old.hot, old.cold) == (hot, cold) else None
+        unit_class, piping = class_of(giver, taker), 0.0
+        if giver.zone != taker.zone and not standing:
+            if any(side.role == "pump" and side.zone is not None for side in (giver, taker)):
+                return None
+            if unit_class == "process":
+                if rules.cross_zone_cost is None:
+                    return None
+                piping = rules.cross_zone_cost
         required = (hot, cold) in self._required
         smaller = min(side.profile.duty for side in (giver, taker) if side.is_stream)
         placement = {"heater": rules.heater_placement, "cooler": rules.cooler_placement}.get(unit_class)
         law = self.case.exchangers.law(unit_class, hot, cold)
+        if standing and standing.u is not None:
+            law = law.model_copy(update={"u": standing.u})
         least_duty = rules.min_duty or required * REQUIRED_SHARE * smaller
         # Chen's mean would depend on where a fluid's smooth curve is cut. In the limit it is exact.
         lmtd = "exact" if self._fluids & {hot, cold} else rules.lmtd
@@ -179,7 +168,19 @@ class Matches(_Shared):
             raise KeyError(pair)
         return match
 
+    def of(self, unit: Exchanger) -> Match:
+        if (match := self.get(unit.hot, unit.cold, unit.reuses)) is None:
+            raise KeyError((unit.hot, unit.cold))
+        return match
+
+    @property
+    def standing(self) -> dict[str, Match]:
+        """The match of each existing unit that the rules let stay on its two sides."""
+        found = {name: self.get(unit.hot, unit.cold, name) for name, unit in self._existing.items()}
+        return {name: match for name, match in found.items() if match}
+
     def __iter__(self) -> Iterator[Match]:
+        """Those of new units."""
         return (match for hot in self.hot for cold in self.cold if (match := self.get(hot, cold)))
 
     def purchase(self, match: Match, reuses: str | None = None, moved: bool = False) -> Purchase | None:
@@ -193,34 +194,9 @@ class Matches(_Shared):
         if charge is None:
             return None
         law = existing.added_area or match.law
-        return Purchase(match.piping + max(repiped, 1) * charge, law, old.area, bool(repiped or moved))
+        piping, shells = match.piping if repiped else 0.0, old.shells if match.has_shells else 0
+        return Purchase(piping + max(repiped, 1) * charge, law, old.area, bool(repiped or moved), shells)
 
 
 def class_of(hot: Side, cold: Side) -> UnitClass:
-    if not hot.is_stream:
-        return "heater"
-    return "process" if cold.is_stream else "generator" if cold.role == "steam" else "cooler"
-
-
-def _sides(case: Case, temperatures: Mapping[str, float]) -> Iterator[Side]:
-    for stream in case.streams:
-        yield Side(
-            stream.name,
-            stream.kind,
-            "stream",
-            Profile.of(stream, thin=case.network.lmtd == "exact"),
-            case.approach_of(stream),
-            zone=stream.zone,
-            soft=stream.soft,
-            max_branches=stream.max_branches or case.network.max_branches or math.inf,
-            stops_at_target=stream.soft or stream.curve is not None or stream.t_supply == stream.t_target,
-        )
-    for row in case.utilities:
-        yield Side(row.name, row.kind, "utility", Profile.of(row), case.approach_of(row), row.price, row.co2)
-    for level in case.steam.descending_levels if case.steam else ():
-        lowest, highest = level.pressure_bounds
-        uses: dict[Kind, float] = {"hot": highest, "cold": lowest} if level.generation else {"hot": highest}
-        for kind, bar in uses.items():
-            t = temperatures.get(level.name, saturation_temperature(bar) - case.kelvin_offset)
-            profile = Profile.through(((t, 0.0), (t, 1.0)), level.h)
-            yield Side(level.name, kind, "steam", profile, case.approach_of(level))
+    return class_of_unit(hot.is_stream, cold.is_stream, cold.role == "steam")

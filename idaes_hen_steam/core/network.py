@@ -5,7 +5,8 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import groupby, product
 from typing import NamedTuple
 
-from idaes_hen_steam.case.existing import NamedRoute, Split, branches_of
+from idaes_hen_steam.case.exchangers import UnitClass
+from idaes_hen_steam.case.existing import ExistingUnit, NamedRoute, Split, branches_of
 from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.core.profile import Span
 
@@ -238,6 +239,19 @@ def indexed_routes(
     }
 
 
+def _shells_of(case: Case, unit: ExistingUnit) -> int | None:
+    streams = {stream.name for stream in case.streams}
+    raises_steam = case.steam is not None and any(level.name == unit.cold for level in case.steam.levels)
+    unit_class = class_of_unit(unit.hot in streams, unit.cold in streams, raises_steam)
+    return unit.shells if case.exchangers.law(unit_class, unit.hot, unit.cold).arrangement == "1-2" else None
+
+
+def class_of_unit(hot_is_stream: bool, cold_is_stream: bool, raises_steam: bool) -> UnitClass:
+    if not hot_is_stream:
+        return "heater"
+    return "process" if cold_is_stream else "generator" if raises_steam else "cooler"
+
+
 def as_built(case: Case) -> Network:
     """The existing network of a retrofit, with the loads that the case gives, and otherwise none."""
     if case.existing is None:
@@ -245,7 +259,12 @@ def as_built(case: Case) -> Network:
     rows = case.existing.units
     units = [
         Exchanger(
-            u.hot, u.cold, 0, (Load(u.duty or 0.0, u.hot_fraction or 1.0, u.cold_fraction or 1.0),), u.name
+            u.hot,
+            u.cold,
+            0,
+            (Load(u.duty or 0.0, u.hot_fraction or 1.0, u.cold_fraction or 1.0),),
+            u.name,
+            shells=_shells_of(case, u),
         )
         for u in rows
     ]

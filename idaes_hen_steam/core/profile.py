@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -54,6 +54,10 @@ class Profile:
     def of(cls, row: Stream | Utility, thin: bool = True) -> "Profile":
         points = row.points if isinstance(row, Stream) else ((row.t_supply, 0.0), (row.t_target, 1.0))
         return cls.through(points, row.h, thin)
+
+    def fouled(self, fouling: float | None) -> "Profile":
+        """With this resistance (m2 K/kW) in each film coefficient."""
+        return replace(self, film=tuple(h and 1 / (1 / h + fouling) for h in self.film)) if fouling else self
 
     @property
     def duty(self) -> float:
