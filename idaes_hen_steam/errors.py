@@ -1,5 +1,8 @@
 """The failures a user can act on. The command line turns each into its exit status."""
 
+# The exit status of any other error.
+UNFORESEEN_STATUS = 5
+
 
 class AuditError(RuntimeError):
     """A design does not stand up to the separate calculation (exit status 1)."""
@@ -7,6 +10,10 @@ class AuditError(RuntimeError):
 
 class InputError(ValueError):
     """A file, value or model cannot be used; the message names the cause (exit status 2)."""
+
+
+class StorageError(InputError):
+    """A result could not be written, as on a full disk (exit status 4)."""
 
 
 class InfeasibleError(RuntimeError):

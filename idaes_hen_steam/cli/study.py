@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from idaes_hen_steam.errors import AuditError, InfeasibleError, InputError
+from idaes_hen_steam.errors import UNFORESEEN_STATUS, AuditError, InfeasibleError, InputError, StorageError
 
 CaseFile = Annotated[Path, typer.Argument(metavar="CASE", help="The case file.")]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write into, or to resume.")]
@@ -58,6 +58,11 @@ def run_study(
     statuses = {row["status"] for row in rows}
     if "failed audit" in statuses:
         raise AuditError("the design of at least one point failed its audit")
+    if "not stored" in statuses:
+        raise StorageError("the design of at least one point could not be stored")
+    if "failed" in statuses and "designed" not in statuses:
+        tell("Error: no point has a design, and at least one failed in an unforeseen way.")
+        raise typer.Exit(UNFORESEEN_STATUS)
     if statuses == {"invalid"}:
         raise InputError("the case accepts none of these values")
     if "designed" not in statuses:

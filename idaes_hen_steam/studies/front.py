@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from idaes_hen_steam.case import Case
-from idaes_hen_steam.errors import AuditError, InfeasibleError, InputError
+from idaes_hen_steam.errors import AuditError, InfeasibleError, InputError, StorageError
 from idaes_hen_steam.readers.case_file import CaseSource, load_case
 from idaes_hen_steam.readers.overriding import override
 from idaes_hen_steam.studies.carrying import own_design
@@ -81,7 +81,8 @@ def _co2_found(end: Point) -> float:
     status, design, reason = end.outcome
     if design := own_design(end) or design:
         return design.record.co2 or 0.0
-    error = {"invalid": InputError, "failed audit": AuditError}.get(status, InfeasibleError)
+    known = {"invalid": InputError, "failed audit": AuditError, "not stored": StorageError}
+    error = (known | {"infeasible": InfeasibleError}).get(status, RuntimeError)
     raise error(f"the front needs a design at {end.label}, and there is none ({status}): {reason}")
 
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from idaes_hen_steam.design.plant_record import Costs
 from idaes_hen_steam.design.result import Design
-from idaes_hen_steam.errors import InputError
+from idaes_hen_steam.errors import StorageError
 from idaes_hen_steam.files import remove_outdated, write_atomically
 from idaes_hen_steam.studies.carrying import carried_from
 from idaes_hen_steam.studies.plots import Drawing, Rows, render
@@ -65,7 +65,7 @@ class Outputs:
         try:
             self.paths[ending] = write_atomically(path, content)
         except OSError as error:
-            raise InputError(f"cannot write {path}: {error.strerror or error}") from error
+            raise StorageError(f"cannot write {path}: {error.strerror or error}") from error
 
     def write_table(self) -> None:
         rows, buffer = self.rows(), io.StringIO()

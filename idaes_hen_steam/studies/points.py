@@ -20,7 +20,7 @@ CASE_FILE = "case.toml"
 # The longest name of a point's folder, and of a file in it.
 LONGEST_PATH = 80
 
-Status = Literal["designed", "infeasible", "invalid", "failed audit", "failed", "not run"]
+Status = Literal["designed", "infeasible", "invalid", "failed audit", "failed", "not stored", "not run"]
 
 # By table, the keys of a case in the first release, in the order in which it made a folder's digest of them.
 _LAW = "fixed_cost area_cost area_exponent u"
@@ -77,15 +77,22 @@ class Point:
     def finish(self, outcome: Outcome) -> None:
         """Store the design, with its case so that `check` and `report` can open it."""
         if outcome.design and self.folder:
-            case_file = tomli_w.dumps(outcome.design.case.model_dump(mode="json", exclude_none=True))
             try:
                 with uninterrupted():
                     remove_outdated(self.folder / PAGE_FILE, self.folder / WORKBOOK_FILE)
-                    write_atomically(self.folder / CASE_FILE, case_file)
                     outcome.design.save(self.folder)
+                    stated = _without_none(outcome.design.case.model_dump(mode="json"))
+                    write_atomically(self.folder / CASE_FILE, tomli_w.dumps(stated))
             except (OSError, InputError) as error:
-                outcome = Outcome("failed", reason=f"its design could not be stored: {error}")
+                outcome = Outcome("not stored", reason=f"its design could not be stored: {error}")
         self.outcome = outcome
+
+
+def _without_none(content: Any) -> Any:
+    """TOML has no null. A key that is left out means the same."""
+    if isinstance(content, dict):
+        return {key: _without_none(value) for key, value in content.items() if value is not None}
+    return list(map(_without_none, content)) if isinstance(content, list) else content
 
 
 def folder_for(directory: Path, name: str, case: Case, settings: Mapping[str, Any]) -> Path:
@@ -109,4 +116,4 @@ def _as_first_released(content: Any, table: str) -> Any:
         return content
     if isinstance(content, tuple):
         return [_as_first_released(row, table) for row in content]
-    return {key: _as_first_released(content[key], key) for key in _FIRST_KEYS[table].split()}
+    return {key: _as_first_released(content.get(key), key) for key in _FIRST_KEYS[table].split()}

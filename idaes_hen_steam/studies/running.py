@@ -7,7 +7,7 @@ import threading
 import time
 import uuid
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
@@ -18,7 +18,7 @@ from idaes_hen_steam.case import Case
 from idaes_hen_steam.case.steam import Carbon
 from idaes_hen_steam.design.record import DesignRecord
 from idaes_hen_steam.design.result import Design
-from idaes_hen_steam.errors import AuditError, InfeasibleError, InputError
+from idaes_hen_steam.errors import AuditError, InfeasibleError, InputError, StorageError
 from idaes_hen_steam.files import check_writable
 from idaes_hen_steam.readers.overriding import override
 from idaes_hen_steam.solve.run.clock import usable_cores
@@ -168,6 +168,10 @@ def _next(done: "queue.SimpleQueue[Future[Outcome]]") -> "Future[Outcome]":
 def _outcome(future: "Future[Outcome]") -> Outcome:
     try:
         return future.result()
+    except CancelledError:
+        return Outcome(
+            "failed", reason="the executor gave this point up; a cluster does when its scheduler stops"
+        )
     except Exception as error:
         return Outcome("failed", reason=f"the executor lost this point: {error!r}")
 
@@ -202,6 +206,8 @@ def _design(case: Case, settings: dict[str, Any], carbon_price: float | None) ->
         return Outcome("designed", design)
     except InfeasibleError as error:
         return Outcome("infeasible", reason=str(error))
+    except StorageError as error:
+        return Outcome("not stored", reason=str(error))
     except InputError as error:
         return Outcome("invalid", reason=str(error))
     except AuditError as error:

@@ -78,6 +78,8 @@ def shell(tmp_path, monkeypatch):
             assert not stop.value.code, words
 
     monkeypatch.chdir(tmp_path)
+    # So do the points of a study. Their own processes are tested with the sweep.
+    monkeypatch.setattr("idaes_hen_steam.studies.running.call_isolated", lambda task, give_up: task())
     monkeypatch.setenv("COLUMNS", "120")
     # `solve` would otherwise load CoolProp its own way for every later test of this process.
     import_module("CoolProp.CoolProp")
