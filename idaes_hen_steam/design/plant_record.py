@@ -221,10 +221,14 @@ class LoopState(Row):
 
 
 class AddedUnit(Row):
-    """A unit that a user added to the flowsheet, with the figures of its own `report()`."""
+    """A unit that a user added to the flowsheet, with the figures of its own `report()`.
+
+    `supplies` gives, by utility, the kW of that utility's load that it serves, and that are then not bought.
+    """
 
     name: str
     built: bool
     annual_cost: float
     capital_cost: Annotated[float | None, Since(3)] = None
+    supplies: Annotated[dict[str, float], Since(3)] = {}
     results: dict[str, float] = {}

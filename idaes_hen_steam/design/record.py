@@ -130,6 +130,8 @@ class DesignRecord(Row):
     # The streams that a flowsheet supplied, as rows of a case, and those that could not be traced.
     host_streams: Annotated[tuple[dict[str, Any], ...], Since(2)] = ()
     unchecked: Annotated[tuple[str, ...], Since(2)] = ()
+    # The case's streams whose duty the flowsheet took to nothing.
+    stopped_streams: Annotated[tuple[str, ...], Since(3)] = ()
     calibration: Annotated[tuple[MeasuredUnit, ...], Since(3)] = ()
     # In a retrofit: the network as it stands, if that can bring every stream to its target.
     before: Annotated["DesignRecord | None", Since(2)] = None
@@ -147,7 +149,7 @@ class DesignRecord(Row):
         if state is None:
             known = ", ".join(period.name for period in self.periods) or "none"
             raise InputError(f"The design has no period named {name!r}. Its periods: {known}.")
-        running, costs = {unit.name: unit for unit in state.units}, state.costs or self.costs
+        running, costs = {unit.name: unit for unit in state.units if unit.duty}, state.costs or self.costs
         routes = {stream: _passing(route, set(running)) for stream, route in (self.routes or {}).items()}
         has_before = self.before is not None and any(row.name == name for row in self.before.periods)
         update = {key: getattr(state, key) for key in ("steam", "heat_pumps", "power_balance", "co2")} | {
