@@ -18,14 +18,16 @@ class Service(NamedTuple):
     - "used": kW that the steam level, heat pump or loop `name` gives to cold streams;
     - "raised": kW that it takes in;
     - "power": kW drawn, beyond what the site's own equipment and other users draw;
-    - "co2": t/y from bought utilities, as if the period lasted the whole year.
+    - "co2": t/y from bought utilities, as if the period lasted the whole year;
+    - "capital": $/y of the capital limit that goes to the network, given in the first period alone;
+    - "utility": kW of the bought utility `name`. Only a user's own units put a price on it here.
     """
 
-    kind: Literal["used", "raised", "power", "co2"]
+    kind: Literal["used", "raised", "power", "co2", "capital", "utility"]
     name: str = ""
 
 
-DRAWN_POWER, UTILITY_CO2 = Service("power"), Service("co2")
+DRAWN_POWER, UTILITY_CO2, INVESTED = Service("power"), Service("co2"), Service("capital")
 
 Loads = Mapping[Service, float]
 """Those of one period, where a service that is left out is 0. A year is a sequence of them."""
@@ -45,7 +47,7 @@ def by_service(services: Sequence[Service], vector: Array) -> tuple[dict[Service
 class Plane:
     """Touches the year's cost at some loads. `prices` has one mapping a period, with its share included.
 
-    One that `is_limit` is steep: beyond it the site cannot serve the loads, or breaks the carbon limit.
+    One that `is_limit` is steep: beyond it the site cannot serve the loads, or breaks a limit of the year.
     """
 
     offset: float

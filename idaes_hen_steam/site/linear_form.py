@@ -8,27 +8,21 @@ from typing import NamedTuple
 import numpy as np
 
 from idaes_hen_steam.core.polynomials import Array
-from idaes_hen_steam.site.equipment.base import CO2, COST, POWER, Balance, Conditions, Terms, header, total
-from idaes_hen_steam.site.equipment.condensate import COOLING, HEATING
+from idaes_hen_steam.site.conditions import Conditions
 from idaes_hen_steam.site.plant import Plant
-
-
-class Column(NamedTuple):
-    """A variable. By `kind`, it is:
-
-    - "flow": kg/s along the path `branch` of the equipment `name`;
-    - "built": 1 if the switch `name` is on; "heated": 1 if the deaerator takes steam, 0 if it is cooled;
-    - "used", "raised": kW that the level `name` gives to heaters, and takes from generators;
-    - "utility co2": t/y from the bought utilities;
-    - "demand": kg/s of the level `name` for other users; "power demand", "bought", "sold": kW;
-    - "short", "surplus": kW by which the level `name` is out of balance; "excess co2": t/y over the limit.
-      These three are held at 0.
-    """
-
-    kind: str
-    name: str = ""
-    branch: str | None = None
-
+from idaes_hen_steam.site.terms import (
+    CO2,
+    COOLING,
+    COST,
+    HEATING,
+    POWER,
+    Balance,
+    Column,
+    Terms,
+    header,
+    sizing,
+    total,
+)
 
 HEATED = Column("heated")
 UTILITY_CO2 = Column("utility co2")
@@ -98,7 +92,7 @@ def _row_limits(plant: Plant, balance: Balance, flow_limit: float) -> tuple[floa
         return -math.inf, math.inf if plant.carbon.limit is None else plant.carbon.limit
     if balance == COOLING:
         return -math.inf, flow_limit
-    return -math.inf if balance == HEATING or balance.kind == "capacity" else 0.0, 0.0
+    return -math.inf if balance.at_most or balance.kind == "capacity" else 0.0, 0.0
 
 
 def _loads(plant: Plant, at: Conditions) -> Iterator[_Variable]:
@@ -134,7 +128,17 @@ def _equipment(plant: Plant, at: Conditions, flow_limit: float) -> Iterator[_Var
             switches[piece.switch][capacity(piece.name)] = -most
             counted = {capacity(piece.name): 1.0}
         for path in piece.paths(at):
-            yield _Variable(Column("flow", piece.name, path.branch), total(path.terms, counted), most=most)
+            if hasattr(piece, "heating_level") and path.branch not in (None, piece.heating_level(at)):
+                continue
+            terms = total(path.terms, counted)
+            for measure, cost in piece.size_costs.items():
+                terms[COST] = terms.get(COST, 0.0) + cost * terms.pop(sizing(piece.name, measure))
+            terms = {
+                balance: amount
+                for balance, amount in terms.items()
+                if amount or balance.kind != "deaerator heat"
+            }
+            yield _Variable(Column("flow", piece.name, path.branch), terms, most=most)
     for name, terms in switches.items():
         yield _Variable(Column("built", name), terms, most=1.0)
     if at.steam.deaerator:

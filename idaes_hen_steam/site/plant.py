@@ -1,23 +1,27 @@
-"""A steam plant as data: headers, and a list of equipment between them."""
+"""The site's equipment in one period, as data: headers, and the pieces between them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
-from typing import Any
+from typing import Self, TypeVar
 
-from idaes_hen_steam.case.steam import CONDENSER, Carbon, Level, Piece, Steam
+from idaes_hen_steam.case.model import Case
+from idaes_hen_steam.case.money import Carbon, Grid
+from idaes_hen_steam.case.steam import Level, Steam
 from idaes_hen_steam.case.units import ZERO_CELSIUS
 from idaes_hen_steam.core import water
-from idaes_hen_steam.site.equipment.base import Conditions, Equipment
-from idaes_hen_steam.site.equipment.boilers import LevelBoiler, MainBoiler
-from idaes_hen_steam.site.equipment.compressor import Compressor
-from idaes_hen_steam.site.equipment.condensate import Condenser, Deaerator
-from idaes_hen_steam.site.equipment.export import Export
-from idaes_hen_steam.site.equipment.turbines import LevelTurbine, MainTurbine
-from idaes_hen_steam.site.equipment.valve import Valve, needed_valves
+from idaes_hen_steam.site.conditions import Conditions
+from idaes_hen_steam.site.equipment import KINDS
+from idaes_hen_steam.site.equipment.base import USUAL_HEAT, Equipment
+from idaes_hen_steam.site.equipment.boilers import BOILER  # noqa: F401
+from idaes_hen_steam.site.equipment.heat_pump import HeatPump
+from idaes_hen_steam.site.equipment.turbines import TURBINE  # noqa: F401
 
-BOILER, TURBINE, DEAERATOR = "boiler", "turbine", "deaerator"
+Cycles = Mapping[str, tuple[float, float]]
+"""The evaporating and the condensing temperature (K) of heat pumps, by name."""
+
+_Kind = TypeVar("_Kind", bound=Equipment)
 
 # kg/s. Beyond any site; it stands in for a stated limit that is larger.
 _MOST_STATED_FLOW = 2000.0
@@ -29,15 +33,28 @@ _MOST_ROUNDS = 30.0
 
 @dataclass(frozen=True)
 class Plant:
-    """The steam system of a case, and its rules on carbon. Without `steam` it has only those."""
+    """`case` is the period's, and `share` its part of the year. A steam system needs no case."""
 
     steam: Steam | None
     carbon: Carbon
     kelvin_offset: float = ZERO_CELSIUS
+    case: Case | None = None
+    share: float = 1.0
 
     @classmethod
-    def of(cls, case: Any) -> "Plant":
-        return cls(case.steam, case.carbon or Carbon(), case.kelvin_offset)
+    def of(cls, case: Case, share: float = 1.0) -> Self:
+        return cls(case.steam, case.carbon or Carbon(), case.kelvin_offset, case, share)
+
+    @property
+    def hours(self) -> float | None:
+        """Those of the whole year. A site without them has no power."""
+        return self.case.hours if self.case else self.steam.operating_hours if self.steam else None
+
+    @property
+    def grid(self) -> Grid:
+        tables = self.case or self.steam
+        assert tables is not None
+        return tables.grid
 
     @cached_property
     def levels(self) -> tuple[Level, ...]:
@@ -46,36 +63,21 @@ class Plant:
 
     @cached_property
     def equipment(self) -> tuple[Equipment, ...]:
-        """In the order in which steam passes them, as far as there is one. Each has its own name."""
-        if self.steam is None:
-            return ()
-        machines = [*_main_machines(self.steam), *_further_machines(self.steam)]
-        taken = {piece.name for piece in machines}
-        fittings = []
-        for piece in self._fittings(self.steam):
+        """Each piece has its own name."""
+        offered = [piece for kind in KINDS for piece in kind.offered(self)]
+        taken = {piece.name for piece in offered if piece.keeps_name}
+
+        def named(piece: Equipment) -> Equipment:
             name = piece.name
             while name in taken:
                 name += "'"
             taken.add(name)
-            fittings.append(replace(piece, name=name, switch=piece.switch and name))
-        return (*machines, *fittings)
+            return replace(piece, name=name, switch=piece.switch and name)
 
-    def _fittings(self, steam: Steam) -> Iterator[Equipment]:
-        if steam.let_down:
-            live = self.conditions(self.pressures_at(1)).live_steam if steam.boiler else None
-            for inlet, outlet in needed_valves(self.levels, live):
-                yield Valve(name=f"let-down {inlet or BOILER} to {outlet}", inlet=inlet, outlet=outlet)
-        for level in self.levels:
-            if (price := level.export_price) is not None:
-                yield Export(
-                    name=f"{level.name} export", level=level.name, price=price, max_flow=level.max_export
-                )
-        exhausts = steam.turbine or any(turbine.outlet == CONDENSER for turbine in steam.turbines)
-        if exhausts and (table := steam.condenser):
-            switch = CONDENSER if table.fixed_cost else None
-            yield Condenser(name=CONDENSER, table=table, **_limits(table, switch))
-        if steam.deaerator:
-            yield Deaerator(name=DEAERATOR, table=steam.deaerator)
+        return tuple(piece if piece.keeps_name else named(piece) for piece in offered)
+
+    def pieces(self, kind: type[_Kind]) -> list[_Kind]:
+        return [piece for piece in self.equipment if isinstance(piece, kind)]
 
     @cached_property
     def switches(self) -> dict[str, float]:
@@ -99,21 +101,27 @@ class Plant:
         """Every level at this share of its range, on a log scale. They keep their order."""
         return {name: low * (high / low) ** share for name, (low, high) in self.pressure_ranges.items()}
 
-    def conditions(self, pressures: Mapping[str, float]) -> Conditions:
-        assert self.steam is not None
-        return Conditions(self.steam, self.kelvin_offset, pressures)
+    def conditions(self, pressures: Mapping[str, float], cycles: Cycles | None = None) -> Conditions:
+        """A pump that has no cycle here can only lift heat from its source straight to its sink."""
+        direct = {
+            pump.name: pump.direct_cycle(pressures, self.kelvin_offset) for pump in self.pieces(HeatPump)
+        }
+        running = {name: cycle for name, cycle in direct.items() if cycle} | dict(cycles or {})
+        return Conditions(self.steam, self.kelvin_offset, pressures, cycles=running)
 
     def flow_limit(self, duty: float) -> float:
-        """kg/s that no flow reaches while heaters and generators pass `duty` kW, if sales have an end."""
+        """kg/s that no flow reaches while the network's loads add up to `duty` kW, if sales have an end."""
+        # A pump may run for the sake of what its sink pays.
+        duty += sum(pump.max_flow or 0.0 for pump in self.pieces(HeatPump) if pump.source and pump.sink)
         if (steam := self.steam) is None:
-            return 0.0
+            return _FLOW_MARGIN * duty / USUAL_HEAT + 1.0
         top = self.levels[0].pressure_bounds[1]
         latent = water.saturated_vapour(top) - water.saturated_liquid(top)
         stated = [level.max_export for level in self.levels]
         if steam.vents and steam.condenser:
             stated.append(steam.condenser.max_flow)
         if any(level.export_price is not None and level.max_export is None for level in self.levels):
-            stated += [piece.max_flow for piece in self.equipment]
+            stated += [piece.most_steam() for piece in self.equipment]
         optional = min(sum(filter(None, stated)), _MOST_STATED_FLOW)
         delivered = duty / latent + sum(level.demand for level in self.levels) + optional
         exhaust = 0.0
@@ -126,26 +134,3 @@ class Plant:
         if steam.compressors and (steam.let_down or steam.turbines):
             return max(limit, min(_MOST_ROUNDS * limit, _MOST_STATED_FLOW))
         return limit
-
-
-def _limits(table: Piece, switch: str | None) -> dict[str, Any]:
-    return {"switch": switch, "fixed_cost": table.fixed_cost, "max_flow": table.max_flow}
-
-
-def _main_machines(steam: Steam) -> Iterator[Equipment]:
-    if steam.boiler and (steam.turbine or steam.let_down):
-        yield MainBoiler(name=BOILER, table=steam.boiler, **_limits(steam.boiler, BOILER))
-    if steam.turbine:
-        # Without let-down neither is of use alone, so they are one choice.
-        switch = TURBINE if steam.let_down else BOILER
-        yield MainTurbine(name=TURBINE, table=steam.turbine, **_limits(steam.turbine, switch))
-
-
-def _further_machines(steam: Steam) -> Iterator[Equipment]:
-    for boiler in steam.boilers:
-        yield LevelBoiler(name=boiler.name, table=boiler, **_limits(boiler, boiler.name))
-    for turbine in steam.turbines:
-        outlet = None if turbine.outlet == CONDENSER else turbine.outlet
-        yield LevelTurbine(name=turbine.name, table=turbine, outlet=outlet, **_limits(turbine, turbine.name))
-    for machine in steam.compressors:
-        yield Compressor(name=machine.name, table=machine, **_limits(machine, machine.name))

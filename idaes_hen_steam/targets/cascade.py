@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from idaes_hen_steam.core.highs import Array, Indices, LinearProgramme
 from idaes_hen_steam.core.matches import Side
@@ -127,13 +128,16 @@ def add_cascade(
 
 
 def place_utilities(
-    streams: Sequence[Side], utilities: Sequence[Side], weights: Sequence[float]
+    streams: Sequence[Side], utilities: Sequence[Side], weights: Sequence[float], most: ArrayLike = np.inf
 ) -> tuple[Array, float, float]:
-    """The utility loads of least weighted sum, and the heating and cooling that no utility can do (kW)."""
+    """The utility loads of least weighted sum, and the heating and cooling that no utility can do.
+
+    All are in kW, as is `most`, which limits each load.
+    """
     if not streams:
         return np.zeros(len(utilities)), 0.0, 0.0
     programme = LinearProgramme()
-    loads = programme.add_columns(np.zeros(len(utilities)))
+    loads = programme.add_columns(np.zeros(len(utilities)), np.divide(most, total_duty(streams)))
     flows = add_cascade(programme, streams, utilities, loads)
     # The shortfalls: heat from above the hottest cut, and heat left below the coldest.
     ends = flows[[0, -1]]

@@ -1,6 +1,7 @@
 """The table of matches with all the leeway that the audit gives, for proofs and for the bound."""
 
 from dataclasses import replace
+from functools import cached_property
 
 from idaes_hen_steam.case import tolerances
 from idaes_hen_steam.case.model import Case
@@ -50,9 +51,18 @@ class PossibleMatches(Matches):
         fits = _clears(other, best, stream, stream.profile.temperature[0])
         return fits and (not match.at_end or self.reaches(other, stream))
 
-    def get(self, hot: str, cold: str) -> Match | None:
-        match = super().get(hot, cold)
+    def get(self, hot: str, cold: str, reuses: str | None = None) -> Match | None:
+        match = super().get(hot, cold, reuses)
         return match if match and self.suits(match) else None
+
+    def can_meet(self, one: Side, other: Side) -> bool:
+        """Whether two sides, in either order, may share a new unit or one that stands."""
+        pair = (one.name, other.name) if one.kind == "hot" else (other.name, one.name)
+        return pair in self._standing_pairs or self.get(*pair) is not None
+
+    @cached_property
+    def _standing_pairs(self) -> set[tuple[str, str]]:
+        return {(match.hot.name, match.cold.name) for match in self.standing.values()}
 
 
 def match_of(matches: Matches, one: Side, other: Side) -> Match | None:
@@ -66,7 +76,7 @@ def partners_of(matches: Matches, kind: str) -> list[Side]:
 
 
 def utilities_of(matches: Matches) -> list[Side]:
-    """Bought utilities and steam levels. A level that may be raised comes twice."""
+    """Bought utilities, and all that the site serves. What both gives and takes heat comes twice."""
     return [side for side in (*matches.hot.values(), *matches.cold.values()) if not side.is_stream]
 
 

@@ -114,16 +114,19 @@ def utility_loads(case: Case) -> UtilityTargets:
 
     Each takes all it can, the cheapest first. Steam has no list price, so with a steam plant the coolest
     hot utility goes first, and the hottest level that may be raised goes before any coolant with a cost.
-    A level with a free pressure heats at its highest and is raised at its lowest.
+    A level with a free pressure heats at its highest and is raised at its lowest. Heat pumps and loops
+    are left out.
     """
     matches = Matches(case)
     levels = [level.name for level in case.steam.levels] if case.steam else []
     names = [*levels, *(utility.name for utility in case.utilities)]
-    utilities = sorted(utilities_of(matches), key=lambda side: names.index(side.name))
+    bought = (side for side in utilities_of(matches) if side.role in ("utility", "steam"))
+    utilities = sorted(bought, key=lambda side: names.index(side.name))
     carbon_price = case.carbon.price if case.carbon else 0.0
 
     def preference(side: Side) -> tuple[float, float]:
-        price, inlet = side.price + carbon_price * side.co2, side.profile.temperature[0]
+        price = side.price + carbon_price * side.co2
+        inlet = side.profile.temperature[-1 if side.role == "steam" else 0]
         if side.kind == "cold":
             return price, -inlet
         return (inlet, price) if levels else (price, inlet)
@@ -134,7 +137,7 @@ def utility_loads(case: Case) -> UtilityTargets:
     loads, unmet_heating, unmet_cooling = place_utilities(list(matches.streams.values()), utilities, weights)
     rows = []
     for side, load in zip(utilities, loads.tolist(), strict=True):
-        supply, target = side.profile.temperature
+        supply, *_, target = side.profile.temperature
         rows.append(UtilityLoad(side.name, side.kind, supply, target, load, side.role == "steam"))
     return UtilityTargets(tuple(rows), unmet_heating, unmet_cooling)
 

@@ -1,51 +1,36 @@
-"""What every kind of equipment has, and the balances that it adds to.
+"""What every kind of equipment has: how a case offers it, what it costs to build, and its paths."""
 
-Units are kg/s, bar, kJ/kg, kW, $/y and t/y of CO2.
-"""
+from __future__ import annotations
 
-from collections import defaultdict
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, ClassVar, NamedTuple, Self, TypedDict
 
-from idaes_hen_steam.case.steam import Steam
-from idaes_hen_steam.core import water
+from idaes_hen_steam.case.steam import Piece, Throttled
+from idaes_hen_steam.site.conditions import Conditions
+from idaes_hen_steam.site.terms import (  # noqa: F401
+    CAPITAL,
+    CO2,
+    POWER,
+    Balance,
+    Column,
+    Terms,
+    Variable,
+    capacity,
+    header,
+    own_feed,
+    sizing,
+    total,
+)
 
+if TYPE_CHECKING:
+    from idaes_hen_steam.site.plant import Plant
 
-class Balance(NamedTuple):
-    """A sum over the plant's flows."""
-
-    kind: str
-    name: str = ""
-
-
-Terms = Mapping[Balance, float]
-"""What one unit of a flow adds to each balance."""
-
-COST = Balance("cost")
-CO2 = Balance("co2")
-POWER = Balance("power")
-LIVE_STEAM = Balance("live steam")
-EXHAUST = Balance("exhaust")
-# The heat above feedwater's in all that reaches the deaerator.
-DEAERATOR_HEAT = Balance("deaerator heat")
-
-
-def header(level: str) -> Balance:
-    return Balance("header", level)
-
-
-def own_feed(level: str) -> Balance:
-    """Without a deaerator, the boiler raises a level's steam from that level's condensate."""
-    return Balance("own feed", level)
-
-
-def total(*parts: Terms) -> dict[Balance, float]:
-    sums: dict[Balance, float] = defaultdict(float)
-    for part in parts:
-        for balance, amount in part.items():
-            sums[balance] += amount
-    return dict(sums)
+# kJ/kg: about what steam gives. It only puts flows and duties on one scale.
+USUAL_HEAT = 2000.0
+# kW that no heat pump or loop reaches, for each kg/s that no flow of steam reaches.
+HEAT_FOR_FLOW = 5 * USUAL_HEAT
 
 
 class Path(NamedTuple):
@@ -55,88 +40,79 @@ class Path(NamedTuple):
     branch: str | None = None
 
 
-@dataclass(frozen=True)
-class Conditions:
-    """The states of a plant at given header pressures.
-
-    `outlets` holds enthalpies by (equipment, branch) that stand in for the calculated ones.
-    """
-
-    steam: Steam
-    kelvin_offset: float
-    pressures: Mapping[str, float]
-    outlets: Mapping[tuple[str, str | None], float] = field(default_factory=dict)
-
-    def liquid(self, level: str) -> float:
-        return water.saturated_liquid(self.pressures[level])
-
-    def vapour(self, level: str) -> float:
-        return water.saturated_vapour(self.pressures[level])
-
-    def feed(self, level: str) -> float:
-        """The water from which a level's steam is raised, and with which it is sprayed."""
-        deaerator = self.steam.deaerator
-        return water.saturated_liquid(deaerator.pressure if deaerator else self.pressures[level])
-
-    @property
-    def feedwater(self) -> float:
-        """What leaves the deaerator."""
-        return self.feed(self.steam.levels[0].name)
-
-    @property
-    def live_steam(self) -> float:
-        boiler = self.steam.boiler
-        assert boiler is not None
-        return water.steam_enthalpy(boiler.pressure, boiler.temperature + self.kelvin_offset)
-
-    @property
-    def makeup(self) -> float:
-        return water.water_enthalpy(water.ATMOSPHERE, self.steam.makeup_kelvin(self.kelvin_offset))
-
-    @property
-    def tonnes(self) -> float:
-        """A year's tonnes for each kg/s."""
-        return 3.6 * self.steam.operating_hours
-
-    def arriving(self, level: str, enthalpy: float) -> Terms:
-        """Steam joins a header: sprayed to saturation if it is superheated, and drained if it is wet."""
-        liquid, vapour, feed = self.liquid(level), self.vapour(level), self.feed(level)
-        if enthalpy >= vapour:
-            return {header(level): (enthalpy - feed) / (vapour - feed)}
-        dry = (enthalpy - liquid) / (vapour - liquid)
-        return {header(level): dry, DEAERATOR_HEAT: (1 - dry) * (liquid - feed)}
-
-    def returning(self, enthalpy: float, share: float = 1.0) -> Terms:
-        """`share` of a flow reaches the deaerator at `enthalpy`, and make-up replaces the rest."""
-        if self.steam.deaerator is None:
-            return {}
-        heat = share * enthalpy + (1 - share) * self.makeup - self.feedwater
-        return {DEAERATOR_HEAT: heat, COST: (1 - share) * self.tonnes * self.steam.makeup_price}
-
-    def lost(self) -> Terms:
-        return self.returning(0.0, share=0.0)
-
-    def condensing(self, enthalpy: float) -> Terms:
-        """Exhaust reaches the condenser."""
-        condenser = self.steam.condenser
-        assert condenser is not None
-        duty = enthalpy - water.saturated_liquid(condenser.pressure)
-        return {EXHAUST: 1.0, COST: condenser.cooling_price * duty}
-
-
 @dataclass(frozen=True, kw_only=True)
 class Equipment:
-    """A piece of the plant.
+    """A piece of the site, as it is in one period.
 
     `switch` names the built-or-absent choice on which it depends; None for what is always there.
-    `max_flow` limits the sum of its paths.
+    `max_flow` limits the sum of its paths, which is at least `min_flow` or else zero. `size_costs` are in $/y
+    for each unit of its greatest load, by the measure of that: kg/s of "flow", kW of "power" or "heat".
     """
+
+    # Whether its name is the user's or a fixed one. Any other gives way where two are alike.
+    keeps_name: ClassVar[bool] = True
+    # Whether its flows are kW, and not kg/s.
+    in_kilowatts: ClassVar[bool] = False
 
     name: str
     switch: str | None = None
     fixed_cost: float = 0.0
     max_flow: float | None = None
+    min_flow: float = 0.0
+    size_costs: Mapping[str, float] = field(default_factory=dict, hash=False)
+
+    @classmethod
+    def offered(cls, plant: Plant) -> Iterator[Self]:
+        """The pieces of this kind that the plant's case offers."""
+        raise NotImplementedError
 
     def paths(self, at: Conditions) -> Iterator[Path]:
-        """Its linear form: what each kg/s at its inlet does."""
+        """Its linear form: what each unit of flow does. The same paths stand at all conditions."""
         raise NotImplementedError
+
+    def most(self, flow_limit: float) -> float:
+        """The limit of its flow, where no steam flows at more than `flow_limit` kg/s."""
+        limit = flow_limit * (HEAT_FOR_FLOW if self.in_kilowatts else 1.0)
+        return limit if self.max_flow is None else min(self.max_flow, limit)
+
+    def most_steam(self) -> float | None:
+        """kg/s, roughly, that its stated limit lets it put into the mains."""
+        return self.max_flow and self.max_flow / (USUAL_HEAT if self.in_kilowatts else 1.0)
+
+    def variables(self, at: Conditions, flow_limit: float) -> Iterator[Variable]:
+        """Its flows, and the choices and sizes that limit them."""
+        most = self.most(flow_limit)
+        counted = {capacity(self.name): 1.0} if self.switch else {}
+        if self.min_flow:
+            floor, ceiling = (Balance(kind, self.name, at_most=True) for kind in ("least flow", "running"))
+            counted |= {floor: -1.0, ceiling: 1.0}
+            yield Variable(Column("runs", self.name), {floor: self.min_flow, ceiling: -most}, most=1.0)
+            yield Variable(Column("under", self.name), {floor: -1 / USUAL_HEAT}, most=0.0)
+        for path in self.paths(at):
+            yield Variable(Column("flow", self.name, path.branch), total(path.terms, counted), most=most)
+        yield from self.capital(most)
+
+    def capital(self, most: float) -> Iterator[Variable]:
+        """What is bought once for all periods."""
+        if self.switch:
+            terms = {capacity(self.name): -most, CAPITAL: self.fixed_cost}
+            yield Variable(Column("built", self.switch), terms, most=1.0)
+        for measure, cost in self.size_costs.items():
+            terms = {sizing(self.name, measure): -1.0, CAPITAL: cost}
+            yield Variable(Column("size", self.name, measure), terms, most=math.inf)
+
+
+class Offer(TypedDict):
+    name: str
+    switch: str | None
+    fixed_cost: float
+    max_flow: float | None
+    min_flow: float
+
+
+def offer(name: str, table: Piece, switch: str | None) -> Offer:
+    """What the tables of all steam equipment have in common."""
+    least = table.min_flow if isinstance(table, Throttled) else 0.0
+    return Offer(
+        name=name, switch=switch, fixed_cost=table.fixed_cost, max_flow=table.max_flow, min_flow=least
+    )
