@@ -70,6 +70,10 @@ class Equipment:
         """Its linear form: what each unit of flow does. The same paths stand at all conditions."""
         raise NotImplementedError
 
+    def faults(self, at: Conditions, unit: str) -> Iterator[str]:
+        """What its table asks that cannot be at these conditions, by key. Temperatures are in `unit`."""
+        return iter(())
+
     def most(self, flow_limit: float) -> float:
         """The limit of its flow, where no steam flows at more than `flow_limit` kg/s."""
         limit = flow_limit * (HEAT_FOR_FLOW if self.in_kilowatts else 1.0)
