@@ -38,7 +38,9 @@ def check_steam_states(case: Case) -> None:
             at = plant.conditions(plant.pressures_at(share))
             own = (fault for piece in plant.equipment for fault in piece.faults(at, case.temperature_unit))
             # Only the first fault counts: what follows it may start from an impossible state.
-            if fault := next(chain(_level_faults(period.case, at), _cycle_faults(period.case, at), own), None):
+            if fault := next(
+                chain(_level_faults(period.case, at), _cycle_faults(period.case, at), own), None
+            ):
                 raise refusal(None, [f"{fault} (in the period {period.name})" if period.name else fault])
 
 
