@@ -5,6 +5,7 @@ from idaes_hen_steam.site.equipment.boilers import LevelBoiler, MainBoiler
 from idaes_hen_steam.site.equipment.compressor import Compressor
 from idaes_hen_steam.site.equipment.condensate import Condenser, Deaerator, Flash
 from idaes_hen_steam.site.equipment.export import Export
+from idaes_hen_steam.site.equipment.gas_turbine import GasTurbine
 from idaes_hen_steam.site.equipment.heat_pump import HeatPump
 from idaes_hen_steam.site.equipment.loop import Loop
 from idaes_hen_steam.site.equipment.turbines import LevelTurbine, MainTurbine
@@ -16,6 +17,7 @@ KINDS: tuple[type[Equipment], ...] = (
     LevelBoiler,
     LevelTurbine,
     Compressor,
+    GasTurbine,
     Valve,
     Export,
     Flash,
