@@ -20,16 +20,16 @@ def chain(values, order, last_error=0.0):
 @given(st.lists(st.integers(-99, 99), min_size=5, max_size=5), st.permutations(range(5)))
 def test_a_chain_is_solved_and_the_model_is_put_back(values, order):
     m = chain(values, order)
-    with presolved(m) as broken:
-        assert not broken and not any(row.active for row in m.rows.values())
+    with presolved(m) as presolve:
+        assert not presolve.broken and not any(row.active for row in m.rows.values())
         assert [x.value for x in m.x.values()] == approx(values)
     assert all(row.active for row in m.rows.values()) and not any(x.fixed for x in m.x.values())
 
 
 def test_a_contradiction_and_a_broken_bound_are_found():
     for m in (chain([1, 2], [0, 1], last_error=0.1), chain([1, 200], [0, 1])):
-        with presolved(m) as broken:
-            assert len(broken) == 1
+        with presolved(m) as presolve:
+            assert len(presolve.broken) == 1
 
 
 def test_an_equation_that_is_kept_stays_active():

@@ -141,11 +141,8 @@ def test_a_fixed_member_of_an_indexed_variable_is_a_constant_to_highs():
     model.size["fixed"].fix(2)
     model.first = Constraint(expr=model.size["free"] >= 1)
     model.second = Constraint(expr=model.take[1] / model.size["fixed"] <= 0.4)
-    assert solve_with_highs(model, {}, lambda: False) and [take.value for take in model.take.values()] == [
-        1,
-        0,
-        0,
-    ]
+    solve_with_highs(model, {}, lambda: False)
+    assert [take.value for take in model.take.values()] == [1, 0, 0]
 
 
 def test_highs_is_given_up_when_the_time_is_over():
@@ -158,7 +155,7 @@ def test_highs_is_given_up_when_the_time_is_over():
     )
     model.any = Objective(expr=model.x[0])
     looks, threads = iter([False, False, True]), threading.active_count()
-    assert not solve_with_highs(model, {}, lambda: next(looks))
+    assert solve_with_highs(model, {}, lambda: next(looks)) == "noSolution"
     for thread in threading.enumerate()[threads:]:
         thread.join(30)
     assert threading.active_count() <= threads

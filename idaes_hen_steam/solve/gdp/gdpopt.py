@@ -3,26 +3,37 @@
 import contextlib
 import logging
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from pyomo.common.collections import ComponentMap
+from pyomo.common.config import ConfigDict
+from pyomo.contrib.gdpopt.create_oa_subproblems import add_util_block
 from pyomo.contrib.gdpopt.loa import GDP_LOA_Solver, JacInfo
+from pyomo.contrib.gdpopt.solve_subproblem import solve_subproblem
+from pyomo.core.base.block import BlockData
+from pyomo.core.base.constraint import ConstraintData
 from pyomo.core.expr import differentiate, identify_variables
 from pyomo.environ import Block, Constraint, ExternalFunction, Var, value
-from pyomo.gdp import Disjunct, GDP_Error
+from pyomo.gdp import GDP_Error
+from pyomo.gdp.disjunct import DisjunctData
 from pyomo.repn import generate_standard_repn
+from pyomo.util.subsystems import TemporarySubsystemManager
 
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.flowsheet.plant.connections import estimate_steam, foldable_states
 from idaes_hen_steam.flowsheet.plant.results import demand_constraints
-from idaes_hen_steam.solve.gdp.master import guide_master
+from idaes_hen_steam.solve.gdp.branching import UNFINISHED, Branching
+from idaes_hen_steam.solve.gdp.components import counts_of
+from idaes_hen_steam.solve.gdp.gradients import evaluate, gradient
+from idaes_hen_steam.solve.gdp.master import BIG_M, guide_master, is_bounded
 from idaes_hen_steam.solve.gdp.presolve import presolved
+from idaes_hen_steam.solve.gdp.settled import Choice, Settling, disjuncts_of, has_free_logic, present_choice
 from idaes_hen_steam.solve.gdp.subproblem import Subproblem
 from idaes_hen_steam.solve.gdp.subsolvers import RELAY, SubSolvers
-from idaes_hen_steam.solve.gdp.values import EVERYWHERE, Values, restore, snapshot
+from idaes_hen_steam.solve.gdp.values import Values, restore, snapshot
 from idaes_hen_steam.solve.run.workspace import networks_of
 
-Found = Callable[[Any], None]
+Found = Callable[[BlockData], None]
 """Takes a solved subproblem."""
 
 # GDPopt reports as errors the starts that it skips, which here is routine.
@@ -32,15 +43,14 @@ MOST_SLACK, SLACK_PENALTY = 1e5, 1e6
 
 
 class Start(NamedTuple):
-    """The names of the disjuncts that hold, and a value for every variable."""
+    """The disjuncts that hold, and a value for every variable."""
 
-    disjuncts: frozenset[str]
+    disjuncts: Choice
     values: Values
 
     @classmethod
-    def of(cls, model: Any) -> "Start":
-        disjuncts = model.component_data_objects(Disjunct, active=True, descend_into=EVERYWHERE)
-        return cls(frozenset(d.name for d in disjuncts if d.indicator_var.value), snapshot(model))
+    def of(cls, model: BlockData) -> "Start":
+        return cls(present_choice(disjuncts_of(model)), snapshot(model))
 
 
 class _Finished(Exception):
@@ -52,18 +62,44 @@ class _LocalOuterApproximation(GDP_LOA_Solver):
 
     _requires_model_convexity = False
 
-    def bounds_converged(self, config: Any) -> bool:
+    def bounds_converged(self, config: ConfigDict) -> bool:
         return False
 
 
-class _NumericJacobians(ComponentMap):
-    """Has GDPopt differentiate numerically; through sympy, a steam property takes minutes."""
+class _StartsAlone(_LocalOuterApproximation):
+    """Starts that settle every choice leave a master problem nothing to do, so none is built.
 
-    def get(self, constraint: Any, default: Any = None) -> JacInfo:
-        if constraint not in self:
-            variables = list(identify_variables(constraint.body, include_fixed=False))
-            self[constraint] = JacInfo(differentiate.Modes.reverse_numeric, variables, ComponentMap())
-        return self[constraint]
+    Their subproblems are solved on the model itself. GDPopt's two copies and its big-M would take longer.
+    """
+
+    def __init__(self, run: "_Run") -> None:
+        super().__init__()
+        self._run = run
+
+    def _gather_problem_info_and_solve_non_gdps(self, model: BlockData, config: ConfigDict) -> None:
+        self._create_pyomo_results_object_with_problem_info(model, config)
+        self.original_util_block = add_util_block(model)
+
+    def _solve_gdp(self, model: BlockData, config: ConfigDict) -> None:
+        run, counts = self._run, [count for network in networks_of(model) for count in counts_of(network)]
+        with Settling(model) as settling:
+            for start in run.starts:
+                if run.solvers.clock.allowance() <= 0:
+                    return
+                self.iteration, run.start = self.iteration + 1, start
+                restore(model, start.values)
+                if settling.select(start.disjuncts):
+                    with TemporarySubsystemManager(to_fix=counts):
+                        solve_subproblem(self.original_util_block, self, config)
+
+
+class _NumericJacobians(ComponentMap):
+    """Gives GDPopt its slopes. Through sympy, as it would take them, a steam property needs minutes."""
+
+    def get(self, constraint: ConstraintData, default: None = None) -> JacInfo:
+        variables = list(identify_variables(constraint.body, include_fixed=False))
+        slopes = ComponentMap(zip(variables, gradient(constraint.body, variables), strict=True))
+        return JacInfo(differentiate.Modes.reverse_numeric, variables, slopes)
 
 
 class _Run:
@@ -79,21 +115,26 @@ class _Run:
         self.bypasses = bypasses
         self.best, self.improved_at, self.values = float("inf"), len(starts), starts[0].values
         self.start: Start | None = None
-        self.master_solved = False
-        self.undecided: list[Any] = []
-        self.shells: list[Any] = []
-        self.guides: list[Any] | None = None
+        self.master: BlockData | None = None
+        self.is_consistent = True  # Whether the present choice keeps the master problem's constraints.
+        self.undecided: list[DisjunctData] = []
+        self.counts: list[Var] = []
+        self.guides: list[Constraint] | None = None
 
-    def before_master(self, solver: Any, master: Any, tools: Any) -> None:
+    def solve(self, model: BlockData) -> bool:
+        """GDPopt hands a linear subproblem to the solver of its master problems."""
+        return self._solve_master(model) if model is self.master else self._solve_subproblem(model)
+
+    def before_master(self, solver: GDP_LOA_Solver, master: BlockData, tools: BlockData) -> None:
         if self.solvers.clock.allowance() <= 0 or solver.iteration > self.improved_at + self.patience:
             raise _Finished
         networks = networks_of(master)
         if solver.iteration == 1:
+            self.master = master
             _fold_external_functions(master)
             tools.jacobians = _NumericJacobians()
             self.undecided = [d for d in tools.disjunct_list if not d.indicator_var.fixed]
-            counts = (unit.component("shells") for network in networks for unit in network.units)
-            self.shells = [count for count in counts if count is not None and not count.fixed]
+            self.counts = [count for network in networks for count in counts_of(network) if not count.fixed]
         if (cuts := tools.component("GDPopt_OA_slacks")) is not None:
             # GDPopt means to charge for slack in its cuts, but looks for the variables under another name.
             tools.oa_obj.expr += SLACK_PENALTY * sum(cuts.slacks.values())
@@ -101,79 +142,85 @@ class _Run:
         if self.start:
             for disjunct in self.undecided:
                 disjunct.indicator_var.fix(disjunct.name in self.start.disjuncts)
-            for count in self.shells:
+            for count in self.counts:
                 count.fix(self.start.values[count])
         elif self.guides is None:
             self.guides = [guide_master(network) for network in networks]
-            for variable in (*self.shells, *(disjunct.indicator_var for disjunct in self.undecided)):
+            for variable in (*self.counts, *(disjunct.indicator_var for disjunct in self.undecided)):
                 variable.unfix()
 
-    def solve_master(self, master: Any) -> bool:
+    def _solve_master(self, master: BlockData) -> bool:
         brief = self.patience <= 1
-        self.master_solved = self.solvers.solve_mip(master, brief)
-        if not (self.master_solved or self.start) and self.guides:
+        self.is_consistent = self.solvers.solve_mip(master, brief)
+        if not (self.is_consistent or self.start) and self.guides:
             while self.guides:
                 self.guides.pop().deactivate()
-            self.master_solved = self.solvers.solve_mip(master, brief)
-        if not (self.master_solved or self.start):
+            self.is_consistent = self.solvers.solve_mip(master, brief)
+        if not (self.is_consistent or self.start):
             raise _Finished
         # GDPopt would take an infeasible master for the end. A start that breaks it is only passed over.
-        for variable in master.component_data_objects(Var) if not self.master_solved else ():
-            if variable.is_integer() and variable.value is None:
-                variable.set_value(0)
+        for variable in master.component_data_objects(Var):
+            if variable.value is None:
+                variable.set_value(0, skip_validation=True)
         return True
 
-    def start_subproblem(self, solver: Any, tools: Any, master_tools: Any) -> None:
+    def start_subproblem(self, solver: GDP_LOA_Solver, tools: BlockData, master_tools: BlockData) -> None:
         model = tools.parent_block()
         if solver.iteration == 1:
             _drop_logic(model)
         restore(model, self.start.values if self.start else self.values)
-        if self.start:
-            return
-        for network, suggested in zip(
-            networks_of(model), networks_of(master_tools.parent_block()), strict=True
-        ):
-            network.set_structure(suggested.get_structure().split_by_duty())
-            estimate_steam(network)
+        if not self.start:
+            for network, suggested in zip(networks_of(model), networks_of(self.master), strict=True):
+                network.set_structure(suggested.get_structure().split_by_duty())
+                estimate_steam(network)
+        if (objective := tools.component("objective_value")) is not None:  # It stands for a nonlinear one.
+            objective.set_value(value(model.hen_steam_goal, exception=False), skip_validation=True)
 
-    def solve_subproblem(self, model: Any) -> bool:
-        if not self.master_solved:
+    def _solve_subproblem(self, model: BlockData) -> bool:
+        if not self.is_consistent:
             return False
-        expected, demands = value(model.hen_steam_goal, exception=False), demand_constraints(model)
+        expected, demands = evaluate(model.hen_steam_goal), demand_constraints(model)
         subproblem = Subproblem(model, lambda _: self.solvers.solve_nlp(model, demands), self.bypasses)
-        solved = subproblem.solve()
-        if self.start and (not solved or _is_worse(value(model.hen_steam_goal), expected)):
+        solved = self._branch(model, subproblem.solve)
+        if self.start and (not solved or value(model.hen_steam_goal) > expected + 1e-5 * abs(expected)):
             # A local solver can lose a good start, so solve the flowsheet at the start's own loads too.
             if solved:
                 self.found(model)
             restore(model, self.start.values)
-            solved = subproblem.solve_at_fixed_loads()
+            solved = self._branch(model, subproblem.solve_at_fixed_loads)
         return solved
 
-    def after_feasible(self, solver: Any, model: Any, tools: Any) -> None:
+    def _branch(self, model: BlockData, solve: Callable[[], bool]) -> bool:
+        branching = Branching(model, solve)
+        solved = branching.solve()
+        if not branching.is_finished:
+            self.solvers.doubts.add(UNFINISHED)
+        return solved
+
+    def after_feasible(self, solver: GDP_LOA_Solver, model: BlockData, tools: BlockData) -> None:
         self.found(model)
-        cost = value(model.hen_steam_goal)
-        if cost < self.best - 1e-6 * abs(cost):
+        if not self.patience:
+            model.dual.clear()  # No master problem will need cuts.
+            return
+        cost, exchangers = value(model.hen_steam_goal), {u.built for n in networks_of(model) for u in n.units}
+        is_better = cost < self.best - 1e-6 * abs(cost)
+        if is_better:
             self.best, self.values = cost, snapshot(model)
             self.improved_at = max(self.improved_at, solver.iteration)
-        else:
-            _keep_duals_of(model, [unit.built for n in networks_of(model) for unit in n.exchanger.values()])
-        if not self.patience:
-            _keep_duals_of(model, [])  # No master problem will need cuts.
+        # GDPopt makes a cut wherever it has a dual. Those of the steam plant are slow, and change little.
+        for row in [row for row in model.dual if row.parent_block() not in exchangers]:
+            if not is_better or (_is_in_a_disjunct(row) and not is_bounded(row)):
+                del model.dual[row]
 
 
-def _keep_duals_of(model: Any, blocks: list[Any]) -> None:
-    """GDPopt makes a cut wherever it has a dual. Those of the steam plant are slow, and change little."""
-    kept = set(blocks)
-    for constraint in [constraint for constraint in model.dual if constraint.parent_block() not in kept]:
-        del model.dual[constraint]
+def _is_in_a_disjunct(row: ConstraintData) -> bool:
+    block = row.parent_block()
+    while block is not None and not isinstance(block, DisjunctData):
+        block = block.parent_block()
+    return block is not None
 
 
-def _is_worse(cost: float, expected: float | None) -> bool:
-    return expected is not None and cost > expected + 1e-5 * abs(expected)
-
-
-def _fold_external_functions(master: Any) -> None:
+def _fold_external_functions(master: BlockData) -> None:
     """An external function of fixed variables is a constant to GDPopt, but not to the MILP solver."""
     if not any(True for _ in master.component_objects(ExternalFunction)):
         return
@@ -185,7 +232,7 @@ def _fold_external_functions(master: Any) -> None:
             constraint.set_value((constraint.lb, form.to_expression(), constraint.ub))
 
 
-def _fold_known_pressures(model: Any) -> None:
+def _fold_known_pressures(model: BlockData) -> None:
     """GDPopt walks every equation many times, and most of their length is polynomials in pressure."""
     states = foldable_states(model)
     with presolved(model, demand_constraints(model)) if states else contextlib.nullcontext():
@@ -194,7 +241,7 @@ def _fold_known_pressures(model: Any) -> None:
                 state.fold_pressure()
 
 
-def _drop_logic(subproblem: Any) -> None:
+def _drop_logic(subproblem: BlockData) -> None:
     """The master problem satisfies the model's logic, whose restatement here would make this a MINLP."""
     for block in subproblem.component_objects(Block):
         if block.local_name.startswith(("_logical_to_disjunctive", "_pyomo_gdp_bigm")):
@@ -202,25 +249,34 @@ def _drop_logic(subproblem: Any) -> None:
 
 
 def run_gdpopt(
-    model: Any, starts: Sequence[Start], solvers: SubSolvers, patience: float, found: Found, bypasses: bool
+    model: BlockData,
+    starts: Sequence[Start],
+    solvers: SubSolvers,
+    patience: float,
+    found: Found,
+    bypasses: bool,
 ) -> None:
     """Solve each start, then what the master problem suggests until `patience` in a row bring nothing.
 
-    `found` is given the subproblem each time one is solved. `model` is used up.
+    `found` is given the subproblem each time one is solved. Without patience that is `model` itself, which
+    keeps its last values but can be used again.
     """
     run = _Run(starts, solvers, patience, found, bypasses)
     for unit in (unit for network in networks_of(model) for unit in network.units):
         unit.built.del_component("sections")  # They hold for one subproblem only, and would bind the master.
     _fold_known_pressures(model)
+    has_choices = patience and any(not disjunct.indicator_var.fixed for disjunct in disjuncts_of(model))
+    solver = _LocalOuterApproximation() if has_choices or has_free_logic(model) else _StartsAlone(run)
     try:
         with contextlib.suppress(_Finished):
-            _LocalOuterApproximation().solve(
+            solver.solve(
                 model,
                 init_algorithm="no_init",
                 nlp_solver=RELAY,
-                nlp_solver_args={"to": run.solve_subproblem},
+                nlp_solver_args={"to": run.solve},
                 mip_solver=RELAY,
-                mip_solver_args={"to": run.solve_master},
+                mip_solver_args={"to": run.solve},
+                discrete_problem_transformation=BIG_M,
                 force_subproblem_nlp=True,
                 subproblem_presolve=False,
                 mip_presolve=False,

@@ -1,87 +1,66 @@
-"""Solves a master problem with HiGHS directly.
+"""Solves a master problem, or a linear subproblem, with HiGHS directly.
 
 Pyomo's interfaces take over the program's standard output while HiGHS runs, and do not let Ctrl-C through.
 """
 
 import math
-import threading
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterable
 
-import highspy
 import numpy as np
-from pyomo.environ import Constraint, Objective
+from pyomo.common.collections import ComponentMap
+from pyomo.core.base.block import BlockData
+from pyomo.core.base.component import ComponentData
+from pyomo.core.expr import NumericValue
+from pyomo.environ import Constraint, Objective, Suffix
+from pyomo.opt import TerminationCondition
 from pyomo.repn import generate_standard_repn
+from pyomo.repn.standard_repn import StandardRepn
 
-# Seconds between looks at `give_up`, and for HiGHS to notice that it should stop.
-_POLL, _PARTING = 0.05, 0.5
-
-
-def solve_with_highs(model: Any, options: dict[str, Any], give_up: Callable[[], bool]) -> bool:
-    """Load the best solution found into the model, if there is one."""
-    highs = highspy.Highs()
-    highs.silent()
-    for name, setting in options.items():
-        highs.setOptionValue(name, setting)
-    variables = _load(highs, model)
-    if not _run(highs, give_up) or highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
-        return False
-    for variable, number in zip(variables, highs.getSolution().col_value, strict=True):
-        variable.set_value(number, skip_validation=True)
-    return True
+from idaes_hen_steam.core.highs import Array, LinearProgramme, Options
 
 
-def _load(highs: highspy.Highs, model: Any) -> list[Any]:
-    """Returns the variable of each column. Pyomo's own compiler takes some fixed variables for free ones."""
-    columns: dict[int, tuple[int, Any]] = {}
+def solve_with_highs(model: BlockData, options: Options, give_up: Callable[[], bool]) -> TerminationCondition:
+    """Load the best solution found into the model, if there is one. It is then `feasible`."""
+    programme, columns = LinearProgramme(options), ComponentMap()
 
-    def linear(expression: Any, name: Any) -> tuple[list[int], Any]:
+    def linear(expression: NumericValue, owner: ComponentData) -> tuple[list[int], StandardRepn]:
+        """Pyomo's own compiler takes some fixed variables for free ones."""
         form = generate_standard_repn(expression, quadratic=False)
         if not form.is_linear():
-            raise ValueError(f"{name} is not linear")
-        return [columns.setdefault(id(v), (len(columns), v))[0] for v in form.linear_vars], form
+            raise ValueError(f"{owner.name} is not linear")
+        return [columns.setdefault(variable, len(columns)) for variable in form.linear_vars], form
 
     objective = next(model.component_data_objects(Objective, active=True))
     priced, cost = linear(int(objective.sense) * objective.expr, objective)
-    indices: list[int] = []
-    starts, weights, limits = [], [], []
-    for row in model.component_data_objects(Constraint, active=True):
+    entries: tuple[list[int], list[int], list[float]] = [], [], []
+    limits, constants = [], []
+    rows = list(model.component_data_objects(Constraint, active=True))
+    for number, row in enumerate(rows):
         low, body, high = row.to_bounded_expression(evaluate_bounds=True)
         own, form = linear(body, row)
-        starts.append(len(indices))
-        indices += own
-        weights += form.linear_coefs
-        limits.append([end - form.constant for end in _as_numbers(low, high)])
-    variables = [variable for _, variable in columns.values()]
-    count, kinds = len(variables), np.array([variable.is_integer() for variable in variables], np.uint8)
-    highs.addVars(count, *_by_end([_as_numbers(*variable.bounds) for variable in variables]))
-    highs.changeColsCost(len(priced), np.array(priced, np.int32), np.array(cost.linear_coefs, float))
-    highs.changeObjectiveOffset(cost.constant)
-    highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), kinds)
-    matrix: list[Any] = [np.array(starts, np.int32), np.array(indices, np.int32), np.array(weights, float)]
-    lower, upper = _by_end(limits)
-    highs.addRows(len(starts), lower, upper, len(indices), *matrix)
-    return variables
+        for known, new in zip(entries, ([number] * len(own), own, form.linear_coefs), strict=True):
+            known.extend(new)
+        limits.append((low, high))
+        constants.append(form.constant)
+    programme.add_rows(*_by_end(limits) - np.array(constants, float))
+    # A constant in the objective decides what a relative gap means, so it gets a column of its own.
+    programme.add_columns(*_by_end(v.bounds for v in columns), [v.is_integer() for v in columns])
+    programme.add_columns(1.0, 1.0)
+    programme.add_entries(*entries)
+    prices = np.zeros(programme.width)
+    prices[priced], prices[-1] = cost.linear_coefs, cost.constant
+    outcome = programme.solve(prices, give_up=give_up)
+    if outcome.values is None:
+        return TerminationCondition.unbounded if outcome.is_unbounded else TerminationCondition.noSolution
+    for variable, number in zip(columns, outcome.values[:-1].tolist(), strict=True):
+        variable.set_value(number, skip_validation=True)
+    if isinstance(duals := model.component("dual"), Suffix) and duals.active:
+        duals.clear()
+        duals.update_values(zip(rows, outcome.row_duals.tolist(), strict=False), expand=False)
+    return TerminationCondition.feasible
 
 
-def _as_numbers(low: float | None, high: float | None) -> list[float]:
-    return [-math.inf if low is None else low, math.inf if high is None else high]
-
-
-def _by_end(pairs: list[list[float]]) -> tuple[np.ndarray, np.ndarray]:
-    return np.array([low for low, _ in pairs], float), np.array([high for _, high in pairs], float)
-
-
-def _run(highs: highspy.Highs, give_up: Callable[[], bool]) -> bool:
-    """In a thread, so that this one can answer signals. False if it was given up."""
-    highs.HandleUserInterrupt = True
-    thread = threading.Thread(target=highs.run, daemon=True)
-    thread.start()
-    try:
-        while thread.is_alive() and not give_up():
-            thread.join(_POLL)
-        return not thread.is_alive()
-    finally:
-        if thread.is_alive():
-            highs.cancelSolve()
-            thread.join(_PARTING)
+def _by_end(ranges: Iterable[tuple[float | None, float | None]]) -> Array:
+    """The lower ends, and the upper ends."""
+    pairs = [(-math.inf if low is None else low, math.inf if high is None else high) for low, high in ranges]
+    return np.array(pairs, float).reshape(-1, 2).T

@@ -1,13 +1,40 @@
-"""What is known about a network, and helps GDPopt's master problem without being part of the model."""
+"""GDPopt's master problem: how it is made, and what helps it without being part of the model."""
 
 from typing import Any
 
-from pyomo.environ import ConstraintList, value
+from pyomo.core.base.block import BlockData
+from pyomo.core.base.constraint import ConstraintData
+from pyomo.core.expr import identify_variables
+from pyomo.environ import Constraint, ConstraintList, Transformation, TransformationFactory, value
+from pyomo.gdp import Disjunct
 
 from idaes_hen_steam.core.network import units_in
 from idaes_hen_steam.flowsheet.plant.connections import hottest_steam
+from idaes_hen_steam.solve.gdp.values import EVERYWHERE
+from idaes_hen_steam.solve.run.workspace import networks_of
 from idaes_hen_steam.unit_models.network.sizing import has_sections
 from idaes_hen_steam.unit_models.network.streams import best_lines
+
+BIG_M = "idaes_hen_steam.bigm"
+
+
+@TransformationFactory.register(BIG_M, doc="Big-M for a master problem, which may be a relaxation")
+class _BigM(Transformation):
+    """Leaves out the rows of disjuncts that have no M for want of bounds. The subproblems hold them."""
+
+    def _apply_to(self, model: BlockData, **options: object) -> None:
+        ours = {id(unit) for network in networks_of(model) for unit in network.units}
+        for disjunct in model.component_data_objects(Disjunct, active=True, descend_into=EVERYWHERE):
+            if id(disjunct.parent_block()) not in ours:
+                for row in disjunct.component_data_objects(Constraint, active=True):
+                    if not is_bounded(row):
+                        row.deactivate()
+        TransformationFactory("gdp.bigm").apply_to(model, assume_fixed_vars_permanent=True, **options)
+
+
+def is_bounded(row: ConstraintData) -> bool:
+    variables = identify_variables(row.body, include_fixed=False)
+    return all(variable.has_lb() and variable.has_ub() for variable in variables)
 
 
 def guide_master(network: Any) -> Any:

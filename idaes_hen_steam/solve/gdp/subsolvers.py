@@ -7,6 +7,7 @@ import sys
 import threading
 from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from typing import Any
 
 import idaes.logger as idaeslog
@@ -15,11 +16,13 @@ from pyomo.common import tee
 from pyomo.common.enums import CaptureOutputMode
 from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.common.tempfiles import TempfileManager
+from pyomo.core.base.block import BlockData
 from pyomo.environ import ConcreteModel, Constraint, Integers, Objective, SolverFactory, Suffix, Var, exp
 from pyomo.opt import SolverResults, TerminationCondition
 from pyomo.opt.solver import SystemCallSolver
 
 from idaes_hen_steam.errors import InputError
+from idaes_hen_steam.solve.gdp.components import limited, nonconvexities_of
 from idaes_hen_steam.solve.gdp.highs import solve_with_highs
 from idaes_hen_steam.solve.gdp.presolve import presolved
 from idaes_hen_steam.solve.gdp.solver_options import options_for
@@ -37,7 +40,8 @@ SOLVED = {
     TerminationCondition.locallyOptimal,
     TerminationCondition.globallyOptimal,
 }
-USABLE = set(TerminationCondition) - {TerminationCondition.infeasible, TerminationCondition.unbounded}
+UNBOUNDED = {TerminationCondition.unbounded, TerminationCondition.infeasibleOrUnbounded}
+USABLE = set(TerminationCondition) - UNBOUNDED - {TerminationCondition.infeasible}
 RELAY = "idaes_hen_steam.relay"
 
 
@@ -102,6 +106,20 @@ def _tidy_temporary_files() -> Iterator[None]:
             pass
 
 
+def _has_linear_objective(model: BlockData) -> bool:
+    return next(model.component_data_objects(Objective, active=True)).polynomial_degree() in (0, 1)
+
+
+@contextmanager
+def _without_objective(model: BlockData) -> Iterator[None]:
+    objective = next(model.component_data_objects(Objective, active=True))
+    goal, objective.expr = objective.expr, 0
+    try:
+        yield
+    finally:
+        objective.expr = goal
+
+
 class _Solver:
     """A Pyomo name, or a solver object, which then keeps its own options."""
 
@@ -109,6 +127,7 @@ class _Solver:
         self.name = given if isinstance(given, str) else ""
         self.label = f"the {role} solver {self.name or getattr(given, 'name', type(given).__name__)!r}"
         self.failure = ""
+        self.was_unbounded = False  # The last problem, or the solver cannot tell it from an infeasible one.
         self._solver = given
         if self.name and "highs" not in self.name:
             with _without_pyomos_log():
@@ -121,12 +140,15 @@ class _Solver:
     def solve(
         self, model: Any, seconds: float, accepted: set[Any], give_up: Callable[[], bool], brief: bool = False
     ) -> bool:
+        self.was_unbounded = False
         if seconds <= 0:
             return False
         try:
             with _without_pyomos_log():
                 if "highs" in self.name:
-                    return solve_with_highs(model, options_for(self.name, seconds, brief), give_up)
+                    ending = solve_with_highs(model, options_for(self.name, seconds, brief), give_up)
+                    self.was_unbounded = ending in UNBOUNDED
+                    return ending == TerminationCondition.feasible
                 return self._solve_through_pyomo(model, seconds, accepted)
         except (InfeasibleConstraintException, subprocess.TimeoutExpired) as error:
             _log.debug(f"{model.name}: {error}")
@@ -150,6 +172,7 @@ class _Solver:
                 stack.enter_context(silenced())
             results = self._solver.solve(model, **arguments)
         _log.debug(f"{model.name}: {results.solver.termination_condition}")
+        self.was_unbounded = results.solver.termination_condition in UNBOUNDED
         if results.solver.termination_condition not in accepted or not len(results.solution):
             return False
         results.solver.status = "ok"
@@ -161,7 +184,10 @@ class _Solver:
 class SubSolvers:
     def __init__(self, clock: Clock, nlp: Any = DEFAULT_NLP, mip: Any = DEFAULT_MIP) -> None:
         self.clock = clock
+        self.doubts: set[str] = set()  # Sentences on work that was left unfinished.
         self._nlp, self._mip = _Solver(nlp, "NLP"), _Solver(mip, "MILP")
+        # For a subproblem that is linear: an interior point would leave a trickle in all that is idle.
+        self._simplex = _Solver(DEFAULT_MIP, "LP")
         if self._nlp.name != DEFAULT_NLP:
             _try_nlp(self._nlp)
         if self._mip.name != DEFAULT_MIP:
@@ -169,21 +195,24 @@ class SubSolvers:
 
     @property
     def failures(self) -> list[str]:
-        """A sentence for each solver that broke down, as against finding a problem infeasible."""
-        broken = (solver for solver in (self._nlp, self._mip) if solver.failure)
-        return [f"At least one problem was lost, as {s.label} failed: {s.failure}" for s in broken]
+        """A sentence for each solver that broke down, as against finding no solution, and each doubt."""
+        broken = (solver for solver in (self._nlp, self._mip, self._simplex) if solver.failure)
+        lost = [f"At least one problem was lost, as {s.label} failed: {s.failure}" for s in broken]
+        return [*lost, *sorted(self.doubts)]
 
     def solve_nlp(self, model: Any, keep: Collection[Any] = ()) -> bool:
         """Solve and load the solution, with duals at least for the constraints in `keep`."""
         clock = self.clock
-        with presolved(model, keep) as broken:
-            if broken:
-                _log.debug(f"The subproblem breaks {broken[0].name}.")
+        found = nonconvexities_of(model)
+        with presolved(model, keep, found.has_idle_units) as presolve, limited(found.floors()):
+            if presolve.broken:
+                _log.debug(f"The subproblem breaks {presolve.broken[0].name}.")
                 return False
+            solver = self._simplex if presolve.is_linear and _has_linear_objective(model) else self._nlp
             was_interrupted = clock.interrupted
-            solved = self._nlp.solve(model, clock.allowance(), SOLVED, lambda: clock.interrupted)
+            solved = solver.solve(model, clock.allowance(), SOLVED, lambda: clock.interrupted)
             if not solved and clock.interrupted and not was_interrupted:
-                solved = self._nlp.solve(model, clock.allowance(), SOLVED, lambda: False)
+                solved = solver.solve(model, clock.allowance(), SOLVED, lambda: False)
             return solved
 
     def solve_square(self, model: Any) -> bool:
@@ -198,7 +227,13 @@ class SubSolvers:
             return True  # There is nothing to choose, and the subproblem checks every constraint.
         seconds = clock.allowance()
         seconds = min(seconds, max(MASTER_SHARE * seconds, 1))
-        if not self._mip.solve(model, seconds, USABLE, lambda: clock.allowance() <= 0, brief):
+        solve = partial(self._mip.solve, model, seconds, USABLE, lambda: clock.allowance() <= 0, brief)
+        solved = solve()
+        if not solved and self._mip.was_unbounded:
+            # It lacks the nonlinear equations that bound the objective. Any feasible choice gives it cuts.
+            with _without_objective(model):
+                solved = solve()
+        if not solved:
             return False
         for variable in discrete:
             if variable.value is not None:

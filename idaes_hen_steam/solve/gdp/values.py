@@ -38,13 +38,24 @@ def find(model: BlockData, address: Address) -> ComponentData | None:
     return member
 
 
+def blocks_of(block: BlockData, chosen_only: bool = False) -> Iterator[BlockData]:
+    """It and the active blocks in it, of any kind. With `chosen_only`, no Disjunct that does not hold."""
+    yield block
+    for component in block.component_objects(active=True, descend_into=False):
+        if isinstance(component, Block) and not component.is_reference():
+            for inner in component.values():
+                is_out = chosen_only and component.ctype is Disjunct and not inner.indicator_var.value
+                if inner.active and not is_out:
+                    yield from blocks_of(inner, chosen_only)
+
+
 def _variables(block: BlockData, address: Address) -> Iterator[tuple[Address, Component]]:
     """Each Var and BooleanVar that `block` owns at any depth, with its address short of the last index."""
     for component in block.component_objects(descend_into=False):
         if not isinstance(component, Var | BooleanVar | Block) or component.is_reference():
             continue
         own = (*address, component.local_name)
-        if isinstance(component, Block):  # Also a Disjunct or a Piecewise.
+        if isinstance(component, Block):
             for index, inner in component.items():
                 yield from _variables(inner, (*own, index))
         else:

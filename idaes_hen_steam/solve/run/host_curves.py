@@ -46,7 +46,7 @@ class HostCurves:
         for network in self._workspace.networks:
             for name, host in network.hosts.items():
                 try:
-                    set_shape(network, name, self._trace(host.unit).shape())
+                    set_shape(network, name, () if host.is_mixed else self._trace(host.unit).shape())
                 except TraceError:
                     set_shape(network, name, ())
 
@@ -59,6 +59,8 @@ class HostCurves:
         for index, network in enumerate(self._workspace.networks):
             matches, causes = Matches(solution.cases[index]), {}
             for name, host in network.hosts.items():
+                if host.is_mixed:
+                    continue  # It has one temperature, which is the solution's own.
                 shares = sorted(set(_shares(name, matches, solution, index)))
                 try:
                     if not _agrees(

@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from pyomo.common.collections import ComponentSet
+from pyomo.core.base.block import BlockData
+from pyomo.core.expr import NumericValue
 from pyomo.environ import Block, Constraint, value
 from pyomo.environ import units as u
 
@@ -17,19 +19,49 @@ from idaes_hen_steam.unit_models.network.values import set_free
 
 # kW. The branch balances divide by a stream's duty.
 LEAST_DUTY = 1e-3
+# What IDAES adds to the control volume of a CSTR, an equilibrium reactor and a Gibbs reactor.
+_REACTION_TERMS = ("rate_reaction_extent", "equilibrium_reaction_extent", "element_balances")
+
+
+class WellMixed(NamedTuple):
+    """Marks a unit under `heating` or `cooling` as taking or giving all its heat at its outlet temperature.
+
+    A unit with a reaction, such as a CSTR, needs no mark. A flash behind a valve does:
+    ``heating=[WellMixed(m.fs.flash)]``.
+    """
+
+    unit: BlockData
 
 
 class Host(NamedTuple):
-    unit: Any
+    unit: BlockData
     kind: Kind
+    is_mixed: bool = False
 
-    def stream(self) -> tuple[Any, Any, Any]:
+    @classmethod
+    def of(cls, entry: BlockData | WellMixed, kind: Kind) -> "Host":
+        unit = entry.unit if isinstance(entry, WellMixed) else entry
+        name, volume = getattr(unit, "name", unit), getattr(unit, "control_volume", None)
+        if hasattr(volume, "length_domain"):
+            raise InputError(
+                f"{name} is distributed along its length, like a PFR, which a network cannot follow: state "
+                "it as CSTRs in series, or as adiabatic beds with Heaters between them"
+            )
+        if not (hasattr(unit, "heat_duty") and hasattr(volume, "properties_in")):
+            raise InputError(
+                f"{name!r} cannot join a network: like a Heater, it needs a control_volume with "
+                "properties_in and properties_out, and heat_duty (has_heat_transfer=True gives it one)"
+            )
+        reacts = any(volume.component(term) is not None for term in _REACTION_TERMS)
+        return cls(unit, kind, reacts or isinstance(entry, WellMixed))
+
+    def stream(self) -> tuple[NumericValue, NumericValue, NumericValue]:
         """Expressions for the supply and target temperatures (K) and the duty (kW, positive)."""
         time, volume = self.unit.flowsheet().time.first(), self.unit.control_volume
-        heat = u.convert(self.unit.heat_duty[time], u.kW)
+        heat, outlet = u.convert(self.unit.heat_duty[time], u.kW), volume.properties_out[time]
         return (
-            u.convert(volume.properties_in[time].temperature, u.K),
-            u.convert(volume.properties_out[time].temperature, u.K),
+            u.convert((outlet if self.is_mixed else volume.properties_in[time]).temperature, u.K),
+            u.convert(outlet.temperature, u.K),
             -heat if self.kind == "hot" else heat,
         )
 
@@ -38,27 +70,22 @@ class Host(NamedTuple):
         return supply - target if self.kind == "hot" else target - supply
 
 
-def name_hosts(heating: Sequence[Any], cooling: Sequence[Any]) -> dict[str, Host]:
+def name_hosts(
+    heating: Sequence[BlockData | WellMixed], cooling: Sequence[BlockData | WellMixed]
+) -> dict[str, Host]:
     """Each unit under its local name, or under its full name where two share a local one."""
-    hosts = [Host(unit, "hot") for unit in cooling] + [Host(unit, "cold") for unit in heating]
-    for unit, _ in hosts:
-        if not (
-            hasattr(unit, "heat_duty") and hasattr(getattr(unit, "control_volume", None), "properties_in")
-        ):
-            raise InputError(
-                f"{getattr(unit, 'name', unit)!r} cannot join a network: like a Heater, it needs "
-                "heat_duty and a control_volume with properties_in and properties_out"
-            )
-    for name, count in Counter(unit.name for unit, _ in hosts).items():
+    hosts = [Host.of(unit, "hot") for unit in cooling] + [Host.of(unit, "cold") for unit in heating]
+    for name, count in Counter(host.unit.name for host in hosts).items():
         if count > 1:
             raise InputError(f"{name} is listed {count} times under heating and cooling")
-    local = Counter(unit.local_name for unit, _ in hosts)
+    local = Counter(host.unit.local_name for host in hosts)
     return {h.unit.local_name if local[h.unit.local_name] == 1 else h.unit.name: h for h in hosts}
 
 
 def with_host_streams(case: Case, hosts: Mapping[str, Host], films: Mapping[Any, float] | None) -> Case:
     """The case with a stream for each host. Their figures are placeholders until `read_hosts`."""
-    by_name = {getattr(key, "name", key): h for key, h in (films or {}).items()}
+    units = {key.unit if isinstance(key, WellMixed) else key: h for key, h in (films or {}).items()}
+    by_name = {getattr(key, "name", key): h for key, h in units.items()}
     unknown = by_name.keys() - hosts.keys() - {host.unit.name for host in hosts.values()}
     if unknown:
         raise InputError(
@@ -75,7 +102,7 @@ def with_host_streams(case: Case, hosts: Mapping[str, Host], films: Mapping[Any,
             "duty": 1.0,
             "h": by_name.get(name, by_name.get(unit.name)),
         }
-        for name, (unit, kind) in hosts.items()
+        for name, (unit, kind, _) in hosts.items()
     ]
     fields = case.model_dump()
     return load_case({**fields, "streams": [*fields["streams"], *rows]})
@@ -103,8 +130,8 @@ def check_directions(network: Any) -> None:
             raise InputError(f"{listed}, but the duty that it needs that way is {duty:.4g} kW")
         if host.span(supply, target) < -ISOTHERMAL_SPAN:
             raise InputError(
-                f"{listed}, but goes from {supply:.2f} to {target:.2f} K; "
-                "move its pressure change into a unit of its own"
+                f"{listed}, but goes from {supply:.2f} to {target:.2f} K. If its heat passes at its outlet "
+                "temperature, list it as WellMixed(unit); move a pressure change into a unit of its own"
             )
 
 
