@@ -134,7 +134,7 @@ class _Solver:
                 self._solver = SolverFactory(given)
                 if given != DEFAULT_NLP and not self._solver.available(exception_flag=False):
                     raise InputError(f"{self.label} is not installed, or Pyomo cannot find it")
-        elif self.name and given not in SolverFactory:
+        elif self.name not in ("", DEFAULT_MIP) and given not in SolverFactory:
             raise InputError(f"{self.label} is not installed, or Pyomo cannot find it")
 
     def solve(
