@@ -6,9 +6,11 @@ Designs of the first release list no equipment, so this is all that can check th
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from idaes_hen_steam.audit.states import States
+from idaes_hen_steam.audit import water
+from idaes_hen_steam.audit.site.states import States
 from idaes_hen_steam.case import tolerances
-from idaes_hen_steam.case.steam import Power, Steam
+from idaes_hen_steam.case.model import Case
+from idaes_hen_steam.case.steam import Steam
 from idaes_hen_steam.design.plant_record import SteamState
 
 # A boiler that raises less steam than this (kg/s) is not built.
@@ -45,17 +47,25 @@ class Cycle:
     costs: dict[str, float]
 
 
-def is_one_cycle(steam: Steam) -> bool:
-    return bool(steam.boiler and steam.turbine and not steam.site_keys)
+# The keys of the first release, by table. Any other must have its default.
+_FIRST_KEYS = {
+    "steam": {"operating_hours", "levels", "boiler", "turbine", "deaerator", "condenser"},
+    "levels": {"name", "pressure", "h", "extraction_temperature", "approach"},
+    "boiler": {"pressure", "temperature", "efficiency", "fuel_price", "fuel_heating_value"},
+    "turbine": {"isentropic_efficiency", "generator_efficiency", "power_price", "power_cost", "fixed_cost"},
+    "deaerator": {"pressure"},
+    "condenser": {"pressure", "exhaust_quality", "cooling_price"},
+}
+_FIRST_KEYS["boiler"] |= {"fixed_cost", "flow_cost"}
 
 
-def is_released_kind(steam: Steam) -> bool:
-    """Whether such a cycle has none of the later keys on limits, power and carbon."""
-    limited = any(
-        piece and piece.max_flow is not None for piece in (steam.boiler, steam.turbine, steam.condenser)
-    )
-    charged = (steam.boiler and steam.boiler.co2) or (steam.condenser and steam.condenser.fixed_cost)
-    return steam.power == Power() and not limited and not charged
+def is_first_release_plant(case: Case) -> bool:
+    """Whether the heaters' duties alone decide the plant's flows and costs."""
+    if (steam := case.steam) is None or not (steam.boiler and steam.turbine) or case.needs_format_3:
+        return False
+    tables = [("steam", steam), *(("levels", level) for level in steam.levels)]
+    tables += [(key, table) for key in list(_FIRST_KEYS)[2:] if (table := getattr(steam, key))]
+    return all(table.model_dump(exclude_defaults=True).keys() <= _FIRST_KEYS[key] for key, table in tables)
 
 
 def balance_cycle(
@@ -74,7 +84,7 @@ def balance_cycle(
     lowest = list(headers.values())[-1]
     exhaust_flow = heating_flow = condenser_duty = 0.0
     if excess > 0 and steam.condenser:
-        exhaust, condensed = states.exhaust, states.water.saturated_enthalpy(steam.condenser.pressure, 0)
+        exhaust, condensed = states.exhaust, water.saturated_enthalpy(steam.condenser.pressure, 0)
         exhaust_flow = excess / (lowest.feedwater_enthalpy - condensed)
         condenser_duty = exhaust_flow * (exhaust - condensed)
         outlets.append((exhaust_flow, exhaust))

@@ -1,40 +1,70 @@
-"""Water and steam straight from CoolProp (IAPWS-95), in bar, K, kJ/kg and kJ/(kg K)."""
+"""Water and steam straight from CoolProp (IAPWS-95), in bar, K, kJ/kg and kJ/(kg K).
 
-from CoolProp import CoolProp
+A state that CoolProp does not know raises ValueError.
+"""
+
+import threading
+from functools import lru_cache
+from typing import NamedTuple
 
 _NEARLY_CRITICAL = 220.0
+_own = threading.local()
 
 
-class Water:
-    """A state that CoolProp does not know raises ValueError."""
+class _State(NamedTuple):
+    temperature: float
+    enthalpy: float
+    entropy: float
 
-    def __init__(self) -> None:
-        self._state = CoolProp.AbstractState("HEOS", "Water")
 
-    def saturation_temperature(self, pressure: float) -> float:
-        self._state.update(CoolProp.PQ_INPUTS, pressure * 1e5, 0.0)
-        return self._state.T()
+@lru_cache(maxsize=4096)
+def _flash(inputs: str, first: float, second: float) -> _State:
+    from CoolProp import CoolProp
 
-    def saturated_enthalpy(self, pressure: float, quality: float) -> float:
-        self._state.update(CoolProp.PQ_INPUTS, pressure * 1e5, quality)
-        return self._state.hmass() / 1e3
+    if not hasattr(_own, "water"):
+        _own.water = CoolProp.AbstractState("HEOS", "Water")
+    _own.water.update(getattr(CoolProp, f"{inputs}_INPUTS"), first, second)
+    return _State(_own.water.T(), _own.water.hmass() / 1e3, _own.water.smass() / 1e3)
 
-    def enthalpy(self, pressure: float, temperature: float) -> float:
-        self._state.update(CoolProp.PT_INPUTS, pressure * 1e5, temperature)
-        return self._state.hmass() / 1e3
 
-    def entropy(self, pressure: float, enthalpy: float) -> float:
-        self._state.update(CoolProp.HmassP_INPUTS, enthalpy * 1e3, pressure * 1e5)
-        return self._state.smass() / 1e3
+def saturation_temperature(pressure: float) -> float:
+    return _flash("PQ", pressure * 1e5, 0.0).temperature
 
-    def quality(self, pressure: float, enthalpy: float) -> float:
-        """The share of vapour, below 0 in subcooled water and above 1 in superheated steam."""
-        bar = min(pressure, _NEARLY_CRITICAL)
-        liquid, vapour = self.saturated_enthalpy(bar, 0), self.saturated_enthalpy(bar, 1)
-        return (enthalpy - liquid) / (vapour - liquid)
 
-    def isentropic_change(self, pressure: float, enthalpy: float, outlet_pressure: float) -> float:
-        """The enthalpy that steam gains in an ideal machine; negative in a turbine."""
-        entropy = self.entropy(pressure, enthalpy)
-        self._state.update(CoolProp.PSmass_INPUTS, outlet_pressure * 1e5, entropy * 1e3)
-        return self._state.hmass() / 1e3 - enthalpy
+def saturated_enthalpy(pressure: float, quality: float) -> float:
+    return _flash("PQ", pressure * 1e5, quality).enthalpy
+
+
+def enthalpy(pressure: float, temperature: float) -> float:
+    return _flash("PT", pressure * 1e5, temperature).enthalpy
+
+
+def steam_enthalpy(pressure: float, temperature: float) -> float:
+    """Of steam that is at least saturated. CoolProp cannot tell the phase just there."""
+    boiling = saturation_temperature(pressure)
+    return (
+        saturated_enthalpy(pressure, 1) if temperature < boiling + 1e-3 else enthalpy(pressure, temperature)
+    )
+
+
+def liquid_enthalpy(pressure: float, temperature: float) -> float:
+    """Of water that is at most saturated."""
+    boiling = saturation_temperature(pressure)
+    return (
+        saturated_enthalpy(pressure, 0) if temperature > boiling - 1e-3 else enthalpy(pressure, temperature)
+    )
+
+
+def entropy(pressure: float, enthalpy: float) -> float:
+    return _flash("HmassP", enthalpy * 1e3, pressure * 1e5).entropy
+
+
+def quality(pressure: float, enthalpy: float) -> float:
+    """The share of vapour, below 0 in subcooled water and above 1 in superheated steam."""
+    liquid, vapour = (saturated_enthalpy(min(pressure, _NEARLY_CRITICAL), share) for share in (0, 1))
+    return (enthalpy - liquid) / (vapour - liquid)
+
+
+def isentropic_change(pressure: float, enthalpy: float, outlet_pressure: float) -> float:
+    """The enthalpy that steam gains in an ideal machine; negative in a turbine."""
+    return _flash("PSmass", outlet_pressure * 1e5, entropy(pressure, enthalpy) * 1e3).enthalpy - enthalpy

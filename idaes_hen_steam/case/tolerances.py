@@ -1,5 +1,7 @@
 """How far a design may stray from the audit's own figures. The lower bound allows for each of them."""
 
+from collections.abc import Iterator
+
 from idaes_hen_steam.case.streams import Stream
 
 TEMPERATURE = 0.005  # K
@@ -10,6 +12,13 @@ OVERSHOOT = 5e-4  # of a stream's duty: how far a thin branch may pass the targe
 PRESSURE = 5e-6  # of the pressure
 AREA = 5e-4  # of the area, on top of what the tolerance on temperature explains
 OVERFULL = 5e-4  # of a shell, or of the area that an existing unit has
+FT = 2e-3  # under `min_ft`
+RANGE = 5e-5  # K, outside the range of a pump's or a loop's temperature
+COP = 1e-3  # of a figure of a pump's cycle; its costs are those of the true cycle
+LOOP_BALANCE = 5e-5  # of the most that a loop takes or gives
+MARGINAL_COST = 5e-3  # of that cost
+LEAST_MARGINAL_COST = 0.01  # a tonne, on top of it
+CAPITAL_LIMIT = 1.5e-4  # of `max_investment`
 MIN_DUTY = 5e-6  # of `min_duty`
 CO2 = 1e-3  # of the CO2 stated
 CO2_LIMIT = 1.5e-4  # of the limit
@@ -35,6 +44,20 @@ def duty(stream: Stream) -> float:
 def co2_limit(limit: float) -> float:
     """The most t/y that pass for keeping to a limit."""
     return limit * (1 + CO2_LIMIT) + LEAST_CO2
+
+
+def capital_limit(limit: float) -> float:
+    """The most capital a year that passes for keeping to a limit."""
+    return limit * (1 + CAPITAL_LIMIT) + LEAST_COST
+
+
+def range_faults(key: str, chosen: float, low: float, high: float | None) -> Iterator[str]:
+    """For a temperature, or a difference of two."""
+    if not low - RANGE <= chosen <= (chosen if high is None else high + RANGE):
+        allowed = (
+            f"at least {low:g}" if high is None else f"{low:g}" if low == high else f"{low:g} to {high:g}"
+        )
+        yield f"its {key} is {chosen:.7g}; the case allows {allowed}"
 
 
 def leeway(*, fluid: bool = False, steam: bool = False) -> float:

@@ -16,7 +16,7 @@ _LEVEL_FLOWS = ("flow", "extraction_flow", "spray_flow")
 
 def format_needed(case: Case, record: DesignRecord) -> int:
     """The oldest that can hold the design."""
-    if getattr(case, "needs_format_3", False) or record.periods or record.stopped_streams:
+    if case.needs_format_3 or record.periods or record.stopped_streams:
         return 3
     levels = {level.name for level in case.steam.levels} if case.steam else set()
     own = [row for row in (record.steam.equipment if record.steam else ()) if row.origin != "added"]

@@ -81,6 +81,8 @@ class PeriodState(Row):
     power_balance: PowerBalance | None = None
     costs: Costs | None = None
     co2: float | None = None
+    host_streams: tuple[dict[str, Any], ...] = ()
+    stopped_streams: tuple[str, ...] = ()
 
 
 class MeasuredUnit(Row):
@@ -141,6 +143,11 @@ class DesignRecord(Row):
         """The site's one power balance, with steam or without."""
         return self.steam.power_balance if self.steam and self.steam.power_balance else self.power_balance
 
+    @property
+    def has_old_zone_rule(self) -> bool:
+        """Whether a release wrote it in which an existing unit between zones counted as a new one there."""
+        return self.format < 3 and not any(unit.u for unit in self.units)
+
     def in_period(self, name: str) -> "DesignRecord":
         """The units that run in one period, with its plant and costs. The only period of a design is ""."""
         if not self.periods and not name:
@@ -161,6 +168,7 @@ class DesignRecord(Row):
             "status": "feasible",
             "lower_bound": None,
             "bound_kind": None,
+            "host_streams": (),
             "periods": (),
             "period": name,
             "before": self.before.in_period(name) if self.before and has_before else None,

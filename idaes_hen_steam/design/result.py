@@ -4,9 +4,11 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from idaes_hen_steam.case.changes import values_in
 from idaes_hen_steam.case.model import Case
+from idaes_hen_steam.case.periods import Period
 from idaes_hen_steam.design.plant_record import AddedUnit, HeatPumpState, LevelState, LoopState
-from idaes_hen_steam.design.record import DesignRecord, Unit
+from idaes_hen_steam.design.record import DesignRecord, PeriodState, Unit
 from idaes_hen_steam.design.row import Row
 from idaes_hen_steam.design.storage import read_records, write_records
 from idaes_hen_steam.errors import InputError
@@ -26,7 +28,7 @@ class Design:
     def __init__(
         self, case: Case, record: DesignRecord, alternatives: Iterable["Design | DesignRecord"] = ()
     ) -> None:
-        self.case = _with_host_streams(case, record)
+        self.case = _as_designed(case, record)
         self.record = record
         self._year: Design | None = None
         self.alternatives: tuple[Design, ...] = tuple(
@@ -64,7 +66,7 @@ class Design:
 
     @property
     def total_annual_cost(self) -> float:
-        """$ a year, net of the power sold."""
+        """In the case's currency, net of the power sold."""
         return self.record.total_annual_cost
 
     @property
@@ -79,7 +81,7 @@ class Design:
 
     @property
     def lower_bound(self) -> float | None:
-        """A cost ($ a year) that no design for the case goes under, or None if none is known."""
+        """An annual cost that no design for the case goes under, or None if none is known."""
         return self.record.lower_bound
 
     @property
@@ -120,13 +122,16 @@ class Design:
 
     @property
     def costs(self) -> "pd.Series":
-        """$ a year by item, as in `design.json`. The revenues are positive, and come off the total."""
+        """Sums a year by item, as in `design.json`. The revenues are positive, and come off the total."""
         import pandas as pd
 
         return pd.Series(self.record.costs.model_dump(), name="annual_cost").rename_axis("item")
 
     def __repr__(self) -> str:
-        facts = [f"{self.total_annual_cost:,.0f} $/y", _count(len(self.record.units), "exchanger")]
+        facts = [f"{self.total_annual_cost:,.0f} {self.case.currency_sign}/y"]
+        facts.append(_count(len(self.record.units), "exchanger"))
+        if self.record.periods:
+            facts.append(_count(len(self.record.periods), "period"))
         if self.gap is not None:
             facts.append(f"gap {self.gap:.1%}")
         if self.alternatives:
@@ -137,16 +142,28 @@ class Design:
         return f"<Design{title}: {', '.join(facts)}>"
 
 
-def _with_host_streams(case: Case, record: DesignRecord) -> Case:
-    """The case, with the streams that a flowsheet supplied or changed as the design had them."""
+def _as_designed(case: Case, record: DesignRecord) -> Case:
+    """The case, with the streams that a flowsheet supplied, changed or stopped as the design had them."""
+    case, states = _with_streams_of(case, record), {period.name: period for period in record.periods}
+    year = [_with_streams_of(own, states[name]) if name in states else own for name, _, own in case.year]
+    return (
+        case
+        if all(new is old.case for new, old in zip(year, case.year, strict=True))
+        else case.with_year(year)
+    )
+
+
+def _with_streams_of(case: Case, state: DesignRecord | PeriodState) -> Case:
     rows = {stream.name: stream.model_dump(exclude_none=True) for stream in case.streams}
-    stored = {str(row.get("name")): row for row in record.host_streams}
-    if all(rows.get(name) == row for name, row in stored.items()):
-        return case
-    try:
-        return load_case(case, streams=list({**rows, **stored}.values()))
-    except InputError as error:
-        raise InputError(f"The design's host_streams do not fit the case: {error}") from error
+    stored = {str(row.get("name")): row for row in state.host_streams}
+    if any(rows.get(name) != row for name, row in stored.items()):
+        try:
+            case = load_case(case, streams=list({**rows, **stored}.values()))
+        except InputError as error:
+            raise InputError(f"The design's host_streams do not fit the case: {error}") from error
+    if stopped := {name: {"load": 0} for name in state.stopped_streams if name in rows}:
+        return case.model_copy(update=values_in(case, Period(name="stopped", share=1, streams=stopped)))
+    return case
 
 
 def _table(row_type: type[Row], rows: Sequence[Row]) -> "pd.DataFrame":

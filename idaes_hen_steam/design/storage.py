@@ -11,7 +11,7 @@ from pydantic import ValidationError
 
 from idaes_hen_steam.design.formats import format_needed, from_file, to_file  # noqa: F401
 from idaes_hen_steam.design.record import FORMAT, DesignRecord
-from idaes_hen_steam.errors import InputError
+from idaes_hen_steam.errors import InputError, StorageError
 from idaes_hen_steam.files import write_atomically
 
 DESIGN_FILE = "design.json"
@@ -33,7 +33,7 @@ def write_records(directory: Path, best: DesignRecord, alternatives: Sequence[De
         for stale in earlier.difference(names):
             (directory / stale).unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(f"Cannot store the design in {directory}: {error.strerror or error}.") from error
+        raise StorageError(f"Cannot store the design in {directory}: {error.strerror or error}.") from error
     return path
 
 

@@ -19,11 +19,11 @@ _LEVEL_FLOWS = ("duty", "generation", "flow", "extraction_flow", "spray_flow", "
 
 def completed(case: Case, record: DesignRecord) -> DesignRecord:
     """A record that was read from a flowsheet, with its format, currency and investment."""
-    version, factor = format_needed(case, record), getattr(case, "recovery_factor", None)
+    version, factor = format_needed(case, record), case.recovery_factor
     update = {
         "format": version,
         "routes": record.routes if version > 1 else None,
-        "currency": getattr(case, "currency", "USD"),
+        "currency": case.currency,
         "investment": annual_capital(record) / factor if factor else None,
     }
     return record.model_copy(update=update)

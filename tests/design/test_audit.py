@@ -5,8 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from idaes_hen_steam.audit.sizing import mean_difference
-from idaes_hen_steam.audit.whole import audit, audit_network, audit_plant
+from idaes_hen_steam.audit.network.sizing import mean_difference
+from idaes_hen_steam.audit.whole import audit, audit_plant
 from idaes_hen_steam.case import override
 
 CASE, DESIGN = steam_example()
@@ -147,7 +147,6 @@ def test_custom_plant_is_taken_as_stated_but_its_network_and_sums_are_not():
     added = [{"name": "electric boiler", "built": True, "annual_cost": 5000}]
     changes = {"steam.power": 0, "added_units": added, "costs.added_units": 5000}
     changes["total_annual_cost"] = lambda cost: cost + 5000
-    assert audit_network(CASE, tampered(changes)) == []
     subjects = [fault.split()[0] for fault in audit_plant(CASE, tampered(changes))]
     assert subjects == ["steam.power", "costs.added_units", "total_annual_cost"]
     changes["custom_plant"] = True

@@ -81,7 +81,7 @@ def test_no_plant_may_break_a_balance(design, changes, fault):
         ("steam.levels.HP.max_export", 0.49, "export: its flow is 0.5 kg/s"),
         ("steam.levels.HP.export_price", 29, "costs.steam_revenue"),
         ("steam.levels.HP.demand", 0.01, "HP: its other users get 0 kg/s"),
-        ("steam.levels.LP.condensate_return", 0.74, "LP: its users return 3 kg/s"),
+        ("steam.levels.LP.condensate_return", 0.74, "users: 1 kg/s are lost, but the case gives 1.04"),
         ("steam.makeup_temperature", 19, "deaerator: its inlet has"),
         ("steam.makeup_price", 1.6, "costs.water"),
         ("steam.deaerator.pressure", 5, "deaerator: the case does not let it draw from the LP header"),

@@ -2,49 +2,49 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from itertools import pairwise
 
-from idaes_hen_steam.audit.water import Water
+from idaes_hen_steam.audit import water
 from idaes_hen_steam.case import tolerances
-from idaes_hen_steam.case.steam import Level, Steam
+from idaes_hen_steam.case.steam import Steam
 
 _ATMOSPHERE = 1.01325  # bar
 
 
 class States:
-    """Enthalpies in kJ/kg. One that the case does not decide raises ValueError."""
+    """Enthalpies in kJ/kg. One that the case does not decide raises ValueError.
+
+    `held` is the steam of each main, which is its saturated `vapour` unless the level is superheated.
+    """
 
     def __init__(self, steam: Steam, kelvin_offset: float, pressures: Mapping[str, float]) -> None:
-        self.steam, self.pressures, self.water, self._offset = steam, pressures, Water(), kelvin_offset
+        self.steam, self.pressures, self.kelvin_offset = steam, pressures, kelvin_offset
+        self.levels = steam.descending_levels
         self.liquid, self.vapour = (
-            {name: self.water.saturated_enthalpy(bar, quality) for name, bar in pressures.items()}
+            {name: water.saturated_enthalpy(bar, quality) for name, bar in pressures.items()}
             for quality in (0, 1)
         )
-
-    @cached_property
-    def levels(self) -> list[Level]:
-        """In the order in which the turbine passes them. At equal pressures that is the case's."""
-        levels = list(self.steam.descending_levels)
-        bars = [self.pressures[level.name] for level in levels]
-        if any(lower > upper * (1 + tolerances.PRESSURE) for upper, lower in pairwise(bars)):
-            levels.sort(key=lambda level: -self.pressures[level.name])
-        return levels
+        self.superheated = {
+            level.name: water.steam_enthalpy(pressures[level.name], level.temperature + kelvin_offset)
+            for level in steam.levels
+            if level.temperature is not None
+        }
+        self.held = self.vapour | self.superheated
 
     def feed(self, level: str) -> float:
         """The water from which a level's steam is raised, and with which it is sprayed."""
         deaerator = self.steam.deaerator
-        return self.water.saturated_enthalpy(deaerator.pressure, 0) if deaerator else self.liquid[level]
+        return water.saturated_enthalpy(deaerator.pressure, 0) if deaerator else self.liquid[level]
 
     @property
     def makeup(self) -> float:
-        return self.water.enthalpy(_ATMOSPHERE, self.steam.makeup_kelvin(self._offset))
+        return water.enthalpy(_ATMOSPHERE, self.steam.makeup_kelvin(self.kelvin_offset))
 
     @cached_property
     def live_steam(self) -> tuple[float, float]:
         """Its pressure and its enthalpy."""
         if (boiler := self.steam.boiler) is None:
             raise ValueError("the case has no main boiler")
-        return boiler.pressure, self.water.enthalpy(boiler.pressure, boiler.temperature + self._offset)
+        return boiler.pressure, water.enthalpy(boiler.pressure, boiler.temperature + self.kelvin_offset)
 
     @cached_property
     def extractions(self) -> dict[str, float]:
@@ -55,7 +55,7 @@ class States:
             if level.extraction_temperature is None:
                 found[level.name] = self._section(upstream, bar)
             else:
-                found[level.name] = self.water.enthalpy(bar, level.extraction_temperature + self._offset)
+                found[level.name] = water.enthalpy(bar, level.extraction_temperature + self.kelvin_offset)
             if found[level.name] <= self.liquid[level.name]:
                 raise ValueError(f"the extraction for {level.name} is liquid at {bar:g} bar")
             upstream = bar, found[level.name]
@@ -68,7 +68,7 @@ class States:
         if condenser is None:
             raise ValueError("the case has no condenser")
         if condenser.exhaust_quality is not None:
-            return self.water.saturated_enthalpy(condenser.pressure, condenser.exhaust_quality)
+            return water.saturated_enthalpy(condenser.pressure, condenser.exhaust_quality)
         return self._section((self.pressures[lowest], self.extractions[lowest]), condenser.pressure)
 
     def heating_levels(self) -> list[str]:
@@ -91,4 +91,4 @@ class States:
         turbine = self.steam.turbine
         if turbine is None or turbine.isentropic_efficiency is None:
             raise ValueError(f"nothing states the turbine's outlet at {bar:g} bar")
-        return inlet[1] + turbine.isentropic_efficiency * self.water.isentropic_change(*inlet, bar)
+        return inlet[1] + turbine.isentropic_efficiency * water.isentropic_change(*inlet, bar)

@@ -1,11 +1,12 @@
 """The rules of a case on where units stand, which there are, and how many."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 
-from idaes_hen_steam.audit.sides import Side
-from idaes_hen_steam.case import tolerances
+from idaes_hen_steam.audit.network.routes import in_series, naming_faults, units_by_side
+from idaes_hen_steam.audit.network.sides import Side
 from idaes_hen_steam.case.exchangers import UnitClass
-from idaes_hen_steam.case.existing import NamedRoute
+from idaes_hen_steam.case.existing import NamedRoute, branches_of
 from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.design.record import DesignRecord, Unit
 
@@ -17,7 +18,31 @@ def class_of(hot: Side, cold: Side) -> UnitClass:
 
 
 def joins_zones(hot: Side, cold: Side) -> bool:
-    return hot.stream is not None and cold.stream is not None and hot.stream.zone != cold.stream.zone
+    return hot.stream is not None and cold.stream is not None and hot.zone != cold.zone
+
+
+def structure_faults(case: Case, record: DesignRecord, routes: Mapping[str, NamedRoute]) -> Iterator[str]:
+    """What must hold before any stream can be followed."""
+    own = units_by_side(record.units)
+    for name, count in Counter(unit.name for unit in record.units).items():
+        if count > 1:
+            yield f"{name}: {count} units have this name"
+    for name in sorted((record.routes or {}).keys() - routes.keys()):
+        yield f"routes: the case has no stream named {name!r}"
+    for stream in case.streams if case.is_free or record.routes else ():
+        route = (record.routes or {}).get(stream.name, ())
+        if faults := list(naming_faults(stream, route, own[stream.name])):
+            yield from faults
+        elif not case.is_free and in_series(route) != in_series(routes[stream.name]):
+            yield f"{stream.name}: its route is not the one that the positions of its units give"
+
+
+def branch_faults(case: Case, routes: Mapping[str, NamedRoute]) -> Iterator[str]:
+    for stream in case.streams:
+        most = stream.max_branches or case.network.max_branches
+        for number, step in enumerate(routes[stream.name], start=1):
+            if most and (count := len(branches_of(step))) > most:
+                yield f"{stream.name}: it has {count} branches in step {number}; the case allows {most}"
 
 
 def network_faults(case: Case, record: DesignRecord) -> Iterator[str]:
@@ -42,14 +67,15 @@ def network_faults(case: Case, record: DesignRecord) -> Iterator[str]:
             yield f"{unit.name}: takes the same place as {first.name}, at position {unit.position}"
 
 
-def match_faults(case: Case, unit: Unit, hot: Side, cold: Side) -> Iterator[str]:
-    rules = case.network
-    if (unit.hot, unit.cold) in rules.forbidden_matches:
-        yield f"the case forbids a match of {unit.hot} with {unit.cold}"
-    if joins_zones(hot, cold) and rules.cross_zone_cost is None:
-        yield f"{unit.hot} and {unit.cold} are in different zones, and the case has no cross_zone_cost"
-    if rules.min_duty and unit.duty < rules.min_duty * (1 - tolerances.MIN_DUTY):
-        yield f"its duty is {unit.duty:.7g} kW; the case asks for at least {rules.min_duty:g} kW"
+def match_faults(case: Case, hot: Side, cold: Side, is_standing: bool) -> Iterator[str]:
+    """A unit `is_standing` if it exists, and keeps both its sides."""
+    if (hot.name, cold.name) in case.forbidden_pairs:
+        yield f"the case forbids a match of {hot.name} with {cold.name}"
+    if joins_zones(hot, cold) and case.network.cross_zone_cost is None and not is_standing:
+        yield f"{hot.name} and {cold.name} are in different zones, and the case has no cross_zone_cost"
+    for pump, other in ((hot, cold), (cold, hot)):
+        if pump.role == "pump" and pump.zone not in (None, other.zone) and not is_standing:
+            yield f"{pump.name} meets only the streams of zone {pump.zone}, and {other.name} is not one"
 
 
 def place_faults(

@@ -1,16 +1,15 @@
 """The way of each stream through its units, and where on its curve it meets each of them."""
 
-import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
-from idaes_hen_steam.audit.sides import Span
+from idaes_hen_steam.audit.network.sides import Side, Span
 from idaes_hen_steam.case import tolerances
 from idaes_hen_steam.case.existing import NamedRoute, Split, branches_of, names_in
 from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.case.streams import Stream
-from idaes_hen_steam.design.record import Unit
+from idaes_hen_steam.design.record import DesignRecord, Unit
 
 
 def by_position(stream: Stream, units: Sequence[Unit]) -> NamedRoute:
@@ -23,6 +22,22 @@ def by_position(stream: Stream, units: Sequence[Unit]) -> NamedRoute:
         names[0] if len(names) == 1 else Split.model_construct(split=tuple((name,) for name in names))
         for names in groups
     )
+
+
+def units_by_side(units: Sequence[Unit]) -> dict[str, list[Unit]]:
+    own: dict[str, list[Unit]] = defaultdict(list)
+    for unit in units:
+        own[unit.hot].append(unit)
+        own[unit.cold].append(unit)
+    return own
+
+
+def routes_of(case: Case, record: DesignRecord) -> dict[str, NamedRoute]:
+    """By stream: as stated in a free network, and as the positions give them in a stage-wise one."""
+    if case.is_free:
+        return {stream.name: (record.routes or {}).get(stream.name, ()) for stream in case.streams}
+    own = units_by_side(record.units)
+    return {stream.name: by_position(stream, own[stream.name]) for stream in case.streams}
 
 
 def naming_faults(stream: Stream, route: NamedRoute, units: Sequence[Unit]) -> Iterator[str]:
@@ -51,9 +66,10 @@ def in_series(route: NamedRoute) -> set[tuple[str, str]]:
 class Walk:
     """Follows one stream from its supply. `spans` are by unit name."""
 
-    def __init__(self, case: Case, stream: Stream, route: NamedRoute, units: Sequence[Unit]) -> None:
-        self._stream, self._units = stream, {unit.name: unit for unit in units}
-        self._most_branches = stream.max_branches or case.network.max_branches or math.inf
+    def __init__(self, case: Case, side: Side, route: NamedRoute, units: Sequence[Unit]) -> None:
+        assert side.stream is not None
+        self._side, self._stream = side, side.stream
+        self._units, self._least_share = {unit.name: unit for unit in units}, case.network.min_share or 0.0
         self._is_free = case.is_free
         self.spans: dict[str, Span] = {}
         self.faults = list(self._follow(route))
@@ -71,11 +87,6 @@ class Walk:
                 if self._is_free
                 else f"at position {self._units[branches[0][0]].position}"
             )
-            if len(branches) > self._most_branches:
-                yield (
-                    f"{stream.name}: it has {len(branches)} branches {place}; "
-                    f"the case allows {self._most_branches}"
-                )
             carried = sum(self._share(branch[0]) for branch in branches)
             if carried > 1 + tolerances.FRACTION:
                 yield f"{stream.name}: its branches {place} add up to {carried:.7g} of it"
@@ -93,6 +104,13 @@ class Walk:
                 yield f"{name}: its share of {stream.name} is not that of its branch, {share:.7g}"
             leaving = heat + self._units[name].duty / self._share(name)
             self.spans[name], heat = (heat, leaving), leaving
+        if share < self._least_share - tolerances.FRACTION:
+            yield f"{branch[0]}: it carries {share:.7g} of {stream.name}; min_share is {self._least_share:g}"
+        if stream.t_limit is not None:
+            reached = self._side.line.temperature(heat)
+            beyond = reached - stream.t_limit if stream.kind == "cold" else stream.t_limit - reached
+            if not beyond <= tolerances.TEMPERATURE + self._side.leeway:
+                yield f"{branch[-1]}: takes {stream.name} to {reached:.3f}; its t_limit is {stream.t_limit:g}"
         if stream.soft or stream.fluid or len(stream.points) > 2:
             missed = tolerances.duty(stream)
             if heat > stream.duty + max(missed, min(missed / share, tolerances.OVERSHOOT * stream.duty)):

@@ -1,10 +1,11 @@
 """Mass, energy and pressure across every piece of a steam plant and at every node, whoever made it."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
-from idaes_hen_steam.audit.levels import Loads
-from idaes_hen_steam.audit.water import Water
+from idaes_hen_steam.audit import water
+from idaes_hen_steam.audit.periods import Period
+from idaes_hen_steam.audit.site.levels import pressures_of, stated_levels
 from idaes_hen_steam.case import tolerances
 from idaes_hen_steam.case.tolerances import differs
 from idaes_hen_steam.design.plant_record import EquipmentState, PortState
@@ -15,7 +16,7 @@ Place = tuple[str, str | None]  # a node, and its level if it has one
 _MOST_ENTHALPY = 4000.0
 # Less vapour than this is water, whose pumps are neglected.
 _WET = 0.01
-_OF_A_LEVEL = ("header", "condensate", "extraction")
+_OF_A_LEVEL = ("header", "condensate", "return", "extraction")
 
 
 def place_of(port: PortState) -> Place:
@@ -24,6 +25,14 @@ def place_of(port: PortState) -> Place:
 
 def spoken(place: Place) -> str:
     return place[0] if place[1] is None else f"{place[1]} {place[0]}"
+
+
+def label_of(places: Iterable[Place]) -> set[str]:
+    """The words by which a design tells people where water comes from, or goes to."""
+    forms = {"header": "{}", "extraction": "{}", "exhaust": "condenser"}
+    forms |= dict.fromkeys(("condensate", "return"), "{} condensate")
+    names = {forms.get(node, node).format(level) for node, level in places} - {"outside"} or {"outside"}
+    return {word for name in names for word in name.split(", ")}
 
 
 def flow_of(ports: Iterable[PortState], direction: str) -> float:
@@ -38,12 +47,17 @@ def gained(ports: Iterable[PortState]) -> float:
 class Balances:
     """A `custom` plant may stand on another package for water, with its own datum and small differences."""
 
-    def __init__(self, rows: Sequence[EquipmentState], pressures: Mapping[str, float], custom: bool) -> None:
-        self._rows, self._pressures, self._custom, self._water = rows, pressures, custom, Water()
+    def __init__(self, period: Period, custom: bool) -> None:
+        case, record = period.case, period.record
+        self._period, self._pressures, self._custom = period, pressures_of(period), custom
+        self._rows = record.steam.equipment if record.steam else ()
+        held = {level.name: level.temperature for level in (case.steam.levels if case.steam else ())}
+        held |= {v.name: v.steam_temperature for v in stated_levels(record) if custom and v.steam_temperature}
+        self._kelvin = {name: t + case.kelvin_offset for name, t in held.items() if t is not None}
         self._tolerance = tolerances.CUSTOM_ENTHALPY if custom else tolerances.ENTHALPY
         self._datum = 0.0
 
-    def faults(self, loads: Loads) -> list[str]:
+    def faults(self) -> list[str]:
         """ValueError if a port has a state that water cannot have."""
         if faults := [f"{row.name}: {fault}" for row in self._rows for fault in self._nonsense(row)]:
             return faults
@@ -52,9 +66,10 @@ class Balances:
             offsets = (p.enthalpy - h for row, p in stated if (h := self._drawn_enthalpy(row, p)) is not None)
             self._datum = next(offsets, 0.0)
         for row in self._rows:
-            checks = (self._conservation(row), self._draws(row), self._pressure(row), self._direction(row))
+            checks = [self._conservation(row), self._draws(row), self._pressure(row), self._direction(row)]
+            checks.append(_label_faults(row))
             faults += (f"{row.name}: {fault}" for check in checks for fault in check)
-        return [*faults, *self._nodes(), *self._loads(loads)]
+        return [*faults, *self._nodes(), *self._loads()]
 
     def _nonsense(self, row: EquipmentState) -> Iterator[str]:
         if not row.built and any((row.ports, row.flow, row.power, row.work, row.heat, row.fuel, row.co2)):
@@ -75,16 +90,18 @@ class Balances:
         tolerance, received = _energy_tolerance(row.ports), row.heat + row.work
         if differs(gained(row.ports), received, tolerance):
             yield f"its water gains {gained(row.ports):.6g} kW, but its heat and work are {received:.6g} kW"
-        # One that takes in heat may burn something that drives a generator too.
-        if row.heat <= tolerance and row.power > tolerance - received:
+        # One that takes in heat may burn something that drives a generator too. So may one with no water.
+        if row.ports and row.heat <= tolerance and row.power > tolerance - received + row.fuel:
             yield f"its power is {row.power:.6g} kW, but its water gives up only {-received:.6g} kW"
 
     def _drawn_enthalpy(self, row: EquipmentState, port: PortState) -> float | None:
-        """What a level's mains hold: saturated steam, and saturated water in its drain and its condensate."""
+        """What a level's mains hold: its steam, and saturated water in its drain and its condensate."""
         if port.direction == "out" or port.node not in ("header", "condensate") or port.level is None:
             return None
         dry = port.node == "header" and row.kind != "drain"
-        return self._water.saturated_enthalpy(self._pressures[port.level], float(dry))
+        if dry and port.level in self._kelvin:
+            return water.steam_enthalpy(self._pressures[port.level], self._kelvin[port.level])
+        return water.saturated_enthalpy(self._pressures[port.level], float(dry))
 
     def _draws(self, row: EquipmentState) -> Iterator[str]:
         for port in row.ports:
@@ -96,7 +113,7 @@ class Balances:
                 )
 
     def _is_steam(self, port: PortState) -> bool:
-        return self._water.quality(port.pressure, port.enthalpy - self._datum) > _WET
+        return water.quality(port.pressure, port.enthalpy - self._datum) > _WET
 
     def _pressure(self, row: EquipmentState) -> Iterator[str]:
         for port in row.ports:
@@ -119,7 +136,7 @@ class Balances:
             yield f"it raises the pressure of steam from {before:.6g} to {after:.6g} bar without work"
         elif row.origin == "added" and len(steam) == len(inlets) and row.heat >= -tolerance:
             entering, leaving = (
-                sum(p.flow * self._water.entropy(p.pressure, p.enthalpy - self._datum) for p in ports)
+                sum(p.flow * water.entropy(p.pressure, p.enthalpy - self._datum) for p in ports)
                 for ports in (inlets, outlets)
             )
             if leaving < entering - tolerances.ENTROPY * flow_of(inlets, "in"):
@@ -140,10 +157,11 @@ class Balances:
                 if any(_above(port.pressure, least) for port in ports if port.direction == "in"):
                     yield f"{spoken(place)}: steam leaves above the pressure it arrives at, {least:g} bar"
 
-    def _loads(self, loads: Loads) -> Iterator[str]:
+    def _loads(self) -> Iterator[str]:
         """The plant gives the heaters, and takes from the generators, what the network says."""
+        used, raised = self._period.used, self._period.raised
         for level in self._pressures:
-            for kind, duty in (("heaters", -loads.used[level]), ("generators", loads.raised[level])):
+            for kind, duty in (("heaters", -used[level]), ("generators", raised[level])):
                 rows = [
                     r for r in self._rows if r.kind == kind and ("header", level) in map(place_of, r.ports)
                 ]
@@ -152,6 +170,13 @@ class Balances:
                     heat, duty, tolerances.BALANCE * abs(duty) + tolerances.LEAST_FLOW * _MOST_ENTHALPY
                 ):
                     yield f"{level}: its {kind} pass {abs(duty):.6g} kW, but their steam {abs(heat):.6g} kW"
+
+
+def _label_faults(row: EquipmentState) -> Iterator[str]:
+    for key, direction in (("source", "in"), ("destination", "out")):
+        stated, true = getattr(row, key), label_of(place_of(p) for p in row.ports if p.direction == direction)
+        if row.ports and stated and set(stated.split(", ")) != true:
+            yield f"its {key} is {stated!r}, but its ports lead to {', '.join(sorted(true))}"
 
 
 def _above(pressure: float, other: float) -> bool:

@@ -1,36 +1,57 @@
 """What a design does to the network that already stands, and what that costs."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
-from idaes_hen_steam.audit.routes import in_series
-from idaes_hen_steam.audit.sizing import annual_price
+from idaes_hen_steam.audit.network.routes import in_series
 from idaes_hen_steam.case import tolerances
 from idaes_hen_steam.case.exchangers import AreaLaw
-from idaes_hen_steam.case.existing import Existing, NamedRoute
+from idaes_hen_steam.case.existing import Existing, ExistingUnit, NamedRoute
 from idaes_hen_steam.design.record import Unit
+
+
+def annual_price(law: AreaLaw, area: float, shells: int = 0) -> float:
+    """Of so many equal shells, or else of the fewest that hold `area`."""
+    try:
+        shells = shells or max(math.ceil(area / (law.max_area or math.inf) - tolerances.OVERFULL), 1)
+        return shells * (law.fixed_cost + law.area_cost * (area / shells) ** law.area_exponent)
+    except (OverflowError, ValueError):
+        return math.inf
 
 
 class Retrofit:
     """Price every unit, then ask for the faults. With no existing network, every unit is new."""
 
     def __init__(self, existing: Existing | None) -> None:
-        self._existing = existing or Existing(units=(), routes={})
+        self._existing = existing or Existing.model_construct(units=(), routes={})
         self._old = {unit.name: unit for unit in self._existing.units}
-        self._changed: list[str] = []
+        self.changed: list[str] = []
 
-    def price(self, unit: Unit, law: AreaLaw, area: float) -> float:
-        existing, old = self._existing, self._old.get(unit.reuses or "")
+    def reused(self, unit: Unit) -> ExistingUnit | None:
+        return self._old.get(unit.reuses or "")
+
+    def standing(self, unit: Unit) -> ExistingUnit | None:
+        """The existing unit that this one is, if it keeps both its sides."""
+        old = self.reused(unit)
+        return old if old and not self._repiped_sides(unit) else None
+
+    def price(self, unit: Unit, law: AreaLaw, area: float, shells: int | None) -> float:
+        """`shells` are all that a 1-2 unit has, and None for any other."""
+        existing, old = self._existing, self.reused(unit)
         if old is None:
-            self._changed.append(unit.name)
-            return annual_price(law, area)
-        repiped, enlarged = self._repiped_sides(unit), area > old.area * (1 + tolerances.OVERFULL)
+            self.changed.append(unit.name)
+            return annual_price(law, area, shells or 0)
+        repiped, added_shells = self._repiped_sides(unit), max((shells or 0) - old.shells, 0)
+        enlarged = added_shells or area > old.area * (1 + tolerances.OVERFULL)
         if repiped or unit.moved or enlarged:
-            self._changed.append(unit.name)
+            self.changed.append(unit.name)
         work = (
             repiped * (existing.repipe_cost or 0.0) if repiped else unit.moved * (existing.move_cost or 0.0)
         )
-        return work + (annual_price(existing.added_area or law, area - old.area) if enlarged else 0.0)
+        if not enlarged:
+            return work
+        return work + annual_price(existing.added_area or law, max(area - old.area, 0.0), added_shells)
 
     def faults(self, units: Sequence[Unit], routes: Mapping[str, NamedRoute]) -> Iterator[str]:
         existing, kept = self._existing, {}
@@ -50,9 +71,9 @@ class Retrofit:
             elif existing.move_cost is None:
                 yield f"{unit.name}: it is moved, and the case has no existing.move_cost"
         yield from self._order_faults(kept, routes)
-        if existing.max_changes is not None and len(self._changed) > existing.max_changes:
+        if existing.max_changes is not None and len(self.changed) > existing.max_changes:
             yield (
-                f"it makes {len(self._changed)} changes ({', '.join(self._changed)}); "
+                f"it makes {len(self.changed)} changes ({', '.join(self.changed)}); "
                 f"the case allows {existing.max_changes}"
             )
 

@@ -1,0 +1,1 @@
+"""What serves the network: steam, heat pumps, loops and power."""
