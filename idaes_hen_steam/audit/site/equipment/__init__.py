@@ -6,6 +6,7 @@ from idaes_hen_steam.audit.site.equipment import (
     condensate,
     condenser,
     deaerator,
+    gas_turbine,
     header,
     loads,
     turbines,
@@ -16,6 +17,7 @@ from idaes_hen_steam.audit.site.equipment.piece import Piece
 KINDS: tuple[type[Piece], ...] = (
     boilers.Boiler,
     turbines.Turbine,
+    gas_turbine.GasTurbine,
     compressor.Compressor,
     condenser.Condenser,
     deaerator.Deaerator,
