@@ -10,7 +10,7 @@ from idaes.core.util.model_statistics import degrees_of_freedom
 from pyomo.common.log import LoggingIntercept
 from pyomo.environ import ConcreteModel, SolverFactory, check_optimal_termination
 
-from idaes_hen_steam.case.consistency import suggestion
+from idaes_hen_steam.case.hints import suggestion
 from idaes_hen_steam.design.result import Design
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.flowsheet.hosts.path import Solve, TraceError
@@ -26,6 +26,7 @@ def build_stock_flowsheet(
     design: Design,
     feeds: Mapping[str, Any] | None = None,
     *,
+    period: str | None = None,
     into: Any = None,
     rate_utilities: bool = False,
     tolerance: float = 1.0,
@@ -43,6 +44,7 @@ def build_stock_flowsheet(
         feeds: by stream, either a solved Heater that it passes through, or a pair of a property package
             and the values of its state variables at the supply. Any other stream gets a package
             made of its own curve.
+        period: the one to build, for a design with periods. Units that then stand idle are left out.
         into: a steady-state flowsheet of your own to build in.
         rate_utilities: make each heater, cooler and generator a HeatExchanger with its area and a feed of
             the utility, in place of a Heater with its duty.
@@ -50,7 +52,7 @@ def build_stock_flowsheet(
         nlp_solver: a Pyomo solver, or its name.
     """
     _check_arguments(design, feeds, into, tolerance)
-    solve = _solver(nlp_solver)
+    design, solve = _in_period(design, period), _solver(nlp_solver)
     sections, lines = lay_out(design.case, design.record, rate_utilities)
     if not lines:
         raise InputError("the design has no streams, and so no network to build")
@@ -95,6 +97,13 @@ def _check_arguments(design: Any, feeds: Any, into: Any, tolerance: Any) -> None
         raise InputError("into must be a steady-state FlowsheetBlock")
     if hasattr(into, "stock"):
         raise InputError(f"{into.name} already has stock: build into a FlowsheetBlock inside it")
+
+
+def _in_period(design: Design, period: str | None) -> Design:
+    if period is None and design.record.periods:
+        names = ", ".join(row.name for row in design.record.periods)
+        raise InputError(f"a stock flowsheet has one operating point: give period as one of {names}")
+    return design.in_period(period or "")
 
 
 def _source(line: Line, feeds: Mapping[str, Any], stock: Any, solve: Solve, tolerance: float) -> Source:

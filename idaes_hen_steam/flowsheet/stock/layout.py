@@ -1,15 +1,17 @@
 """A design as units that are sized on their two ends, and the streams that pass through them."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
+from idaes_hen_steam.case.exchangers import CostLaw
 from idaes_hen_steam.case.model import Case
-from idaes_hen_steam.core.matches import Matches, Side, class_of
+from idaes_hen_steam.core.matches import Matches, class_of
 from idaes_hen_steam.core.network import SIDES, Route
 from idaes_hen_steam.core.profile import Cut, Profile, Span, cuts
+from idaes_hen_steam.core.sides import Side, level_profile
+from idaes_hen_steam.core.sizing import mean_difference
 from idaes_hen_steam.design.record import DesignRecord, Unit
 
 # An exchanger is cut where its temperature difference departs by this share from the line between its ends.
@@ -19,9 +21,14 @@ NEGLIGIBLE = 1e-6
 
 
 class Section(NamedTuple):
-    """An exchanger, or a length of it. `spans` says where each stream in it enters and leaves, in kW."""
+    """An exchanger, or a length of it. `spans` says where each stream in it enters and leaves, in kW.
+
+    `unit` names the design's exchanger. If that is built of 1-2 shells, `shells` is their number.
+    """
 
     name: str
+    unit: str
+    shells: int | None
     duty: float
     area: float
     hot: str | None
@@ -65,9 +72,9 @@ def lay_out(case: Case, record: DesignRecord, with_utilities: bool) -> tuple[lis
         names: dict[str, str | None] = {end: side.name for end, side in sides.items()}
         utility = next((end for end, side in sides.items() if not side.is_stream), None)
         if utility:
-            sides[utility], spans[utility] = _as_used(sides[utility], unit), (0.0, unit.duty)
+            sides[utility], spans[utility] = _as_used(case, sides[utility], unit), (0.0, unit.duty)
             names[utility] = _new_name(f"{names[utility]} to {unit.name}", taken) if with_utilities else None
-        part = list(_sections(case, unit, sides, names, spans))
+        part = list(_sections(_law(matches, unit), unit, sides, names, spans))
         if len(part) > 1:
             part = [s._replace(name=_new_name(f"{s.name}.{n}", taken)) for n, s in enumerate(part, start=1)]
         parts.append(part)
@@ -93,10 +100,21 @@ def _in_kelvin(profile: Profile, case: Case) -> Profile:
     return replace(profile, temperature=tuple(t + case.kelvin_offset for t in profile.temperature))
 
 
-def _as_used(utility: Side, unit: Unit) -> Side:
-    """At this unit's duty and temperatures, which for steam the design has chosen."""
+def _as_used(case: Case, utility: Side, unit: Unit) -> Side:
+    """At this unit's duty and temperatures, which for steam, pumps and loops the design has chosen."""
     ends = (unit.hot_in, unit.hot_out) if utility.kind == "hot" else (unit.cold_in, unit.cold_out)
-    return replace(utility, profile=Profile((0.0, unit.duty), ends, utility.profile.film))
+    profile = Profile((0.0, 1.0), ends, utility.profile.film[:1])
+    if utility.role == "steam" and case.steam:  # An economiser bends its line.
+        level = next(level for level in case.steam.levels if level.name == utility.name)
+        profile = level_profile(case, level, utility.kind, ends[1])
+    return replace(utility, profile=replace(profile, heat=tuple(unit.duty * q for q in profile.heat)))
+
+
+def _law(matches: Matches, unit: Unit) -> CostLaw:
+    if (match := matches.get(unit.hot, unit.cold, unit.reuses)) is not None:
+        return match.law  # With an existing unit's own U.
+    unit_class = class_of(matches.hot[unit.hot], matches.cold[unit.cold])
+    return matches.case.exchangers.law(unit_class, unit.hot, unit.cold)
 
 
 def _steps(route: Route, side: str, units: list[Unit], parts: list[list[Section]]) -> Iterator[list[Branch]]:
@@ -117,10 +135,9 @@ def _steps(route: Route, side: str, units: list[Unit], parts: list[list[Section]
 
 
 def _sections(
-    case: Case, unit: Unit, sides: dict[str, Side], names: dict[str, str | None], spans: dict[str, Span]
+    law: CostLaw, unit: Unit, sides: dict[str, Side], names: dict[str, str | None], spans: dict[str, Span]
 ) -> Iterator[Section]:
     """From the hot end. They share the unit's area as the pieces between its corners do."""
-    law = case.exchangers.law(class_of(sides["hot"], sides["cold"]), unit.hot, unit.cold)
     places = cuts(sides["hot"].profile, spans["hot"], sides["cold"].profile, spans["cold"])
 
     def heat(side: str, along: float) -> float:
@@ -128,9 +145,9 @@ def _sections(
         return start + along * (end - start)
 
     def size(first: Cut, last: Cut) -> float:
-        profiles = {side: sides[side].profile for side in SIDES}
-        films = (p.film[p.segment_at(heat(s, (first.along + last.along) / 2))] for s, p in profiles.items())
-        return (last.along - first.along) / (law.overall_u(*films) * _log_mean(first.approach, last.approach))
+        films = (sides[side].profile.film_at(heat(side, (first.along + last.along) / 2)) for side in SIDES)
+        flux = law.overall_u(*films) * mean_difference(first.approach, last.approach)
+        return (last.along - first.along) / flux
 
     sizes = [size(*piece) for piece in pairwise(places)]
     last = len(places) - 1
@@ -143,6 +160,8 @@ def _sections(
         }
         yield Section(
             unit.name,
+            unit.name,
+            (unit.shells or 1) if law.arrangement == "1-2" else None,
             unit.duty * (far - near),
             unit.area * sum(sizes[start:end]) / sum(sizes),
             names["hot"],
@@ -166,7 +185,3 @@ def _bends(places: Sequence[Cut], start: int, end: int) -> list[int]:
     if worst is None or departure(worst) <= BEND:
         return []
     return [*_bends(places, start, worst), worst, *_bends(places, worst, end)]
-
-
-def _log_mean(first: float, last: float) -> float:
-    return first if math.isclose(first, last) else (first - last) / math.log(first / last)

@@ -9,18 +9,24 @@ from idaes.models.unit_models import (
     Feed,
     Heater,
     HeatExchanger,
+    HeatExchangerFlowPattern,
     Mixer,
     Product,
     Separator,
 )
 from idaes.models.unit_models.heat_exchanger import delta_temperature_lmtd_smooth_callback
-from pyomo.environ import TransformationFactory, units, value
+from pyomo.core.base.var import VarData
+from pyomo.core.expr import EqualityExpression
+from pyomo.environ import Constraint, TransformationFactory, log, sinh, sqrt, tanh, units, value
 from pyomo.network import Arc
 
+from idaes_hen_steam.core.sizing import Ends, ft
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.flowsheet.hosts.state import kelvin
 from idaes_hen_steam.flowsheet.stock.feeds import Source, in_units_of
 from idaes_hen_steam.flowsheet.stock.layout import Branch, Section
+
+_SMOOTHING = 1e-10
 
 
 def delta_temperature_chen_callback(exchanger: Any) -> None:
@@ -48,6 +54,7 @@ class StockUnits:
         TransformationFactory("network.expand_arcs").apply_to(flowsheet)
         for section in self._exchangers:
             self._hold_duty(section)
+        self._add_shell_corrections()
 
     def _add_units(self, sections: Sequence[Section], chen: bool) -> None:
         def side(stream: str | None) -> dict[str, Any]:
@@ -60,6 +67,8 @@ class StockUnits:
             s.name: {"hot_side": side(s.hot), "cold_side": side(s.cold), "delta_temperature_callback": mean}
             for s in self._exchangers
         }
+        for section in (section for section in self._exchangers if section.shells):
+            exchangers[section.name]["flow_pattern"] = HeatExchangerFlowPattern.crossflow
         heaters = {s.name: side(s.hot or s.cold) for s in sections if s.is_heater}
         splitters, mixers = {}, {}
         for name, source in self._sources.items():
@@ -148,6 +157,25 @@ class StockUnits:
         exchanger.heat_transfer_equation.deactivate()
         self._measure_ends(section)
 
+    def _add_shell_corrections(self) -> None:
+        """Ft follows the four end temperatures of the whole unit, as each section's `crossflow_factor`."""
+        flowsheet, time = self._flowsheet, self._time
+        shelled = [section for section in self._exchangers if section.shells]
+        flowsheet.shell_correction = Constraint([s.name for s in shelled], doc="Ft of 1-2 shells in series")
+        for section in shelled:
+            parts = [flowsheet.exchangers[s.name] for s in shelled if s.unit == section.unit]
+            first, last, shells = parts[0], parts[-1], section.shells or 1
+            states = (
+                first.hot_side.properties_in,
+                last.hot_side.properties_out,
+                last.cold_side.properties_in,
+                first.cold_side.properties_out,
+            )
+            ends = [kelvin(state[time]) / units.get_units(state[time].temperature) for state in states]
+            factor = flowsheet.exchangers[section.name].crossflow_factor[time]
+            factor.value, factor.bounds = ft(Ends(*map(value, ends)), shells) or 1.0, (0.05, 2)
+            flowsheet.shell_correction[section.name] = _bowman(Ends(*ends), shells, factor)
+
     def _measure_ends(self, section: Section) -> None:
         exchanger, time = self._flowsheet.exchangers[section.name], self._time
         hot, cold = exchanger.hot_side, exchanger.cold_side
@@ -171,9 +199,21 @@ class StockUnits:
             exchanger, time = self._flowsheet.exchangers[section.name], self._time
             coefficient = exchanger.overall_heat_transfer_coefficient[time]
             duty = units.convert(exchanger.heat_duty[time], exchanger.hot_side.heat.get_units())
-            coefficient.fix(value(duty / (exchanger.area * exchanger.delta_temperature[time])))
+            mean = exchanger.delta_temperature[time] * (
+                exchanger.crossflow_factor[time] if section.shells else 1
+            )
+            coefficient.fix(value(duty / (exchanger.area * mean)))
             exchanger.heat_transfer_equation.activate()
             exchanger.heat_duty.unfix()
+
+
+def _bowman(ends: Ends, shells: int, factor: VarData) -> EqualityExpression:
+    """`core.sizing.ft` as an equation, which stays smooth where the end differences are equal."""
+    hot_end, cold_end = ends.hot_in - ends.cold_out, ends.hot_out - ends.cold_in
+    half = sqrt(log(hot_end / cold_end) ** 2 + _SMOOTHING) / 2
+    change = sqrt((ends.hot_in - ends.hot_out) ** 2 + (ends.cold_out - ends.cold_in) ** 2 + _SMOOTHING)
+    length, taper = change * half / (2 * shells * sqrt(hot_end * cold_end) * sinh(half)), half / shells
+    return tanh(taper) / taper == tanh(length / factor) / length
 
 
 def _ports(step: list[Branch]) -> list[str]:
