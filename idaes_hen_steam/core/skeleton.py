@@ -117,12 +117,14 @@ def with_new_units(network: Network, added: Iterable[tuple[Match, float]], free:
 def standing(matches: Matches) -> Network:
     """The units of an existing network that the case's rules let run where they are."""
     network = as_built(matches.case)
-    return network.only([i for i, unit in enumerate(network.units) if matches.get(unit.hot, unit.cold)])
+    return network.only(
+        [i for i, unit in enumerate(network.units) if matches.get(unit.hot, unit.cold, unit.reuses)]
+    )
 
 
 def exclusions(skeleton: Network, matches: Matches) -> Iterator[Sequence[int]]:
     """Sets of units of which at most one may be built."""
-    table = [matches[unit.hot, unit.cold] for unit in skeleton.units]
+    table = list(map(matches.of, skeleton.units))
     for route in skeleton.routes.values():
         for number, step in enumerate(route):
             here = list(units_in((step,)))

@@ -8,12 +8,13 @@ from typing import Any
 from idaes_hen_steam.core.network import Network
 from idaes_hen_steam.solve.gdp.gdpopt import run_gdpopt
 from idaes_hen_steam.solve.gdp.subsolvers import SubSolvers
+from idaes_hen_steam.solve.gdp.values import restore
 from idaes_hen_steam.solve.prices.pricing import Pricing
 from idaes_hen_steam.solve.run.host_curves import HostCurves
 from idaes_hen_steam.solve.run.settings import Progress
 from idaes_hen_steam.solve.run.solutions import Solution, Solutions
 from idaes_hen_steam.solve.run.starts import Trial, batches, loosened, starts_for
-from idaes_hen_steam.solve.run.workspace import Workspace, live_variables, networks_of, restore
+from idaes_hen_steam.solve.run.workspace import Workspace, live_variables, networks_of
 from idaes_hen_steam.unit_models.network.first_guess import first_guess
 
 # The best design and its alternatives.

@@ -12,9 +12,10 @@ from idaes_hen_steam.audit.whole import audit, audit_plant, scope
 from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.core.network import Network
 from idaes_hen_steam.design.record import DesignRecord
+from idaes_hen_steam.solve.gdp.values import Values, snapshot
 from idaes_hen_steam.solve.run.recording import read_record
 from idaes_hen_steam.solve.run.starts import Trial
-from idaes_hen_steam.solve.run.workspace import Values, Workspace, networks_of, snapshot
+from idaes_hen_steam.solve.run.workspace import Workspace, networks_of
 
 _log = idaeslog.getLogger("idaes_hen_steam.solve")
 

@@ -10,8 +10,9 @@ from idaes_hen_steam.core.skeleton import merged, standing, with_new_units, with
 from idaes_hen_steam.flowsheet.plant.connections import aim_pressures
 from idaes_hen_steam.search.proposal import Proposal
 from idaes_hen_steam.solve.gdp.gdpopt import Start
+from idaes_hen_steam.solve.gdp.values import Values, restore
 from idaes_hen_steam.solve.prices.pricing import Pricing
-from idaes_hen_steam.solve.run.workspace import Values, Workspace, networks_of, restore
+from idaes_hen_steam.solve.run.workspace import Workspace, networks_of
 
 # The share of a stream's duty that an exchanger starts with when it is added to a network.
 TOKEN_SHARE = 1e-3
@@ -138,7 +139,7 @@ def starts_for(model: Any, trial: Trial, pricing: Pricing, other: bool = False) 
     With `other`, only choices that are cheaper than those of the trial's values.
     """
     networks = networks_of(model)
-    restore(model, trial.values or {})
+    restore(model, trial.values)
     for network, structure, temperatures in zip_longest(networks, trial.structures, trial.temperatures):
         if temperatures:
             aim_pressures(network, temperatures)

@@ -150,7 +150,7 @@ class Strategy:
         if not trial.case.existing:
             matches, stages = zip(range(6), trial.matches, strict=False), trial.stages.value
             trial.set_candidates((m.hot.name, m.cold.name, m.positions(stages)[0]) for _, m in matches)
-        corners = max((len(shape.heat) for shape in trial.shapes.values()), default=2)
+        corners = max((len(side.profile().heat) for side in trial.stream_sides.values()), default=2)
         each = (time.monotonic() - copied) / len(trial.candidates) if trial.candidates else 0.01
         return copied - started, each * (1 + (corners - 2) / 8)
 
@@ -180,7 +180,7 @@ class Strategy:
 
     def _live_values(self, solution: Solution | None = None) -> list[float]:
         variables = (v for network in self._workspace.networks for v in live_variables(network))
-        return [solution.values[v.name] if solution else v.value for v in variables]
+        return [solution.values[v] if solution else v.value for v in variables]
 
     def _move_to_new_streams(self, searched: Sequence[Sequence[float]]) -> bool:
         """Go to the best solution's streams, or failing that the most different, if not yet searched."""

@@ -1,61 +1,20 @@
 """Copies of a flowsheet to work on, so that the user's own is touched only to receive the solution."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
-from pyomo.environ import Block, BooleanVar, Expression, Objective, Suffix, TransformationFactory, Var
-from pyomo.gdp import Disjunct
+from pyomo.environ import Expression, Objective, Suffix, TransformationFactory
 
 from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.core.network import Network, Slot
 from idaes_hen_steam.core.skeleton import fewest_stages, merged, with_stages
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.flowsheet.plant.connections import costing_of
+from idaes_hen_steam.solve.gdp.values import EVERYWHERE, Values, restore
 from idaes_hen_steam.solve.run.freedom import freedom_of
-from idaes_hen_steam.unit_models.network import HeatExchangerNetworkData
+from idaes_hen_steam.unit_models.network import networks_of
 from idaes_hen_steam.unit_models.network.host import read_hosts
 from idaes_hen_steam.unit_models.network.streams import set_shape
-from idaes_hen_steam.unit_models.network.superstructure import (
-    MOST_DEFAULT_CANDIDATES,
-    update_bounds,
-    whole_superstructure,
-)
-from idaes_hen_steam.unit_models.network.values import set_free
-
-EVERYWHERE = (Block, Disjunct)
-Values = Mapping[str, Any]
-"""The value of every variable of a model, by name. Names are the same in every copy."""
-
-
-def networks_of(model: Any) -> list[Any]:
-    return [b for b in model.block_data_objects(active=True) if isinstance(b, HeatExchangerNetworkData)]
-
-
-def named(model: Any, *kinds: type) -> Iterator[tuple[str, Any]]:
-    """Each member of these kinds of component, with its name. A block's name is worked out only once."""
-    for block in model.block_data_objects(descend_into=EVERYWHERE):
-        components = list(block.component_objects(kinds, descend_into=False))
-        prefix = f"{block.name}." if components and block is not model else ""
-        for component in components:
-            for member in component.values():
-                yield prefix + member.local_name, member
-
-
-def snapshot(model: Any) -> Values:
-    values = {}
-    for name, variable in named(model, Var, BooleanVar):
-        if variable.ctype is Var:
-            values[name] = variable.value
-        elif (binary := variable.get_associated_binary()) is not None and binary.value is not None:
-            values[name] = binary.value > 0.5
-    return values
-
-
-def restore(model: Any, values: Values) -> None:
-    """Load the variables that are not fixed."""
-    for name, variable in named(model, Var, BooleanVar) if values else ():
-        if (number := values.get(name)) is not None:
-            set_free(variable, number)
 
 
 def annual_cost(model: Any) -> Any:
@@ -80,6 +39,8 @@ class Workspace:
             raise InputError(f"the model {model.name!r} has no active HeatExchangerNetwork")
         for costing in filter(None, map(costing_of, self.networks)):
             costing.cost_process()  # In case a unit was costed since.
+        for network in self.networks:
+            network.drop_widest_bounds()
         self.freedoms = [freedom_of(network, is_users) for network in self.networks]
         self.stages = [network.stages.value for network in self.networks]
         # A design keeps the positions of the candidates that the user has seen.
@@ -130,7 +91,7 @@ class Workspace:
     def whole(self, most: int) -> list[Network] | None:
         """Each network's whole superstructure, unless an open one has more than `most` exchangers."""
         skeletons = [
-            whole_superstructure(network, stages, most) if freedom.is_open else network.skeleton
+            network.whole_superstructure(stages, most) if freedom.is_open else network.skeleton
             for network, freedom, stages in zip(self.networks, self.freedoms, self.stages, strict=True)
         ]
         return None if None in skeletons else list(filter(None, skeletons))
@@ -187,7 +148,7 @@ class Workspace:
             if freedom.is_open:
                 network.set_skeleton(_with_room_for(network, structure))
             else:
-                update_bounds(network)
+                network.update_bounds()
             network.set_structure(structure)
 
 
@@ -195,7 +156,7 @@ def _with_room_for(network: Any, structure: Network) -> Network:
     """A stage-wise network that had its whole superstructure keeps it, in as many stages as are needed."""
     if network.case.is_free or not network.candidates or network.config.candidates is not None:
         return structure
-    whole = whole_superstructure(network, structure.stages, MOST_DEFAULT_CANDIDATES)
+    whole = network.whole_superstructure(structure.stages)
     union = merged([whole or network.skeleton, structure], free=False)
     return union[0] if union else structure
 

@@ -1,102 +1,106 @@
-"""The equations that tie a network's exchangers together, along the routes of its skeleton."""
+"""The equations that tie the exchangers of one period together, along the routes of their skeleton."""
 
-from typing import Any
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 
-from pyomo.environ import Constraint, ConstraintList, Var, value
-from pyomo.environ import units as u
+from pyomo.core.base.block import BlockData, declare_custom_block
+from pyomo.environ import Constraint, ConstraintList, Var
 
 from idaes_hen_steam.core.network import Route, units_in
-from idaes_hen_steam.unit_models.network.values import holds, set_free
+from idaes_hen_steam.unit_models.network.exchanger import RunningCandidateData
+from idaes_hen_steam.unit_models.network.sides import StreamSide, UtilitySide
+from idaes_hen_steam.unit_models.network.sizing import Term
+from idaes_hen_steam.unit_models.network.values import set_free
+
+Balances: type
 
 
-def build_balances(network: Any) -> None:
-    """Fill `network.balances`. With no candidates the streams are left unserved, and the steam loads free."""
-    block, units, routes = network.balances, network.units, network.skeleton.routes
-    dollars = u.USD_2020 / u.year
-    bought = sum(unit.match.price * dollars / u.kW * unit.duty for unit in units if unit.match.price)
-    block.utility_total = Constraint(expr=network.utility_cost == bought, doc="Price times duty")
-    block.exchanger_total = Constraint(
-        expr=network.exchanger_cost == sum(unit.cost for unit in units), doc="The sum over the exchangers"
-    )
-    if not units and not all(side.soft for side in network.matches.streams.values()):
-        return
-    emitted = sum(unit.match.co2 * u.tonne / u.year / u.kW * unit.duty for unit in units if unit.match.co2)
-    block.co2_total = Constraint(expr=network.utility_co2 == emitted, doc="Of the bought utilities")
-    block.level_total = Constraint(network.levels, doc="A level's load is that of its heaters")
-    block.generation_total = Constraint(network.levels, doc="A level gains the heat of its generators")
-    for level in network.levels:
-        block.level_total[level] = network.level_duty[level] == _duty_of(network, "hot", level)
-        if level in network.matches.cold:
-            block.generation_total[level] = network.level_generation[level] == _duty_of(
-                network, "cold", level
-            )
+@declare_custom_block("Balances")
+class BalancesData(BlockData):
+    """While it is empty the streams are left unserved, and the loads of the other sides free."""
 
-    branched = {name: route for name, route in routes.items() if name not in network.level_streams}
-    steps = [(name, number) for name, route in branched.items() for number in range(len(route))]
-    in_series = [(n, s, b) for n, s in steps for b, branch in enumerate(routes[n][s]) if len(branch) > 1]
-    block.progress = Var(steps, bounds=(-1e-3, 1.001), initialize=0, doc="Of the mixed stream, before a step")
-    block.share = Var(
-        in_series, bounds=(0, 1), initialize=0, doc="Of the stream, in a branch of several units"
-    )
-    block.stream_total = Constraint(
-        network.streams, doc="A stream exchanges its duty; a soft one, at most that"
-    )
-    block.mixing = Constraint(steps, doc="Branches mix by adding their heat")
-    block.split = ConstraintList(doc="The branches carry at most the whole stream")
-    for name, route in routes.items():
-        exchanged = sum(units[index].duty for index in units_in(route))
-        if not network.matches.streams[name].soft:
-            block.stream_total[name] = network.duty[name] == exchanged
-        elif route:
-            block.stream_total[name] = exchanged <= network.duty[name]
-    for name, route in branched.items():
-        _add_route(network, name, route)
+    _loads: Sequence[tuple[UtilitySide, list[RunningCandidateData]]] = ()
+    _routes: Sequence[tuple[StreamSide, Route]] = ()
 
+    def join(
+        self,
+        units: Sequence[RunningCandidateData],
+        routes: Mapping[str, Route],
+        streams: Mapping[str, StreamSide],
+        utilities: Sequence[UtilitySide],
+    ) -> None:
+        self._units = units
+        self._add_loads(utilities)
+        self.stream_total = Constraint(
+            list(streams), doc="A stream exchanges its duty; a soft one, at most that"
+        )
+        for name, stream in streams.items():
+            exchanged = sum(units[index].duty for index in units_in(routes.get(name, ())))
+            if not stream.side.soft:
+                self.stream_total[name] = stream.duty == exchanged
+            elif routes.get(name):
+                self.stream_total[name] = exchanged <= stream.duty
+        self._add_routes([(s, routes.get(name, ())) for name, s in streams.items() if not s.is_level])
 
-def _duty_of(network: Any, side: str, name: str) -> Any:
-    return sum(unit.duty for unit in network.units if getattr(unit.match, side).name == name)
+    def _add_loads(self, utilities: Sequence[UtilitySide]) -> None:
+        served = defaultdict(list)
+        for unit in self._units:
+            for side in (unit.match.hot, unit.match.cold):
+                served[side.key].append(unit)
+        self._loads = [(side, served[side.side.key]) for side in utilities]
+        keys = [side.side.key for side in utilities]
+        self.load_total = Constraint(
+            keys, doc="The load of a utility or steam level is that of its exchangers"
+        )
+        for key, (side, units) in zip(keys, self._loads, strict=True):
+            self.load_total[key] = side.load == sum(unit.duty for unit in units)
 
+    def _add_routes(self, routes: Sequence[tuple[StreamSide, Route]]) -> None:
+        self._routes = routes
+        steps = {(s.name, number): step for s, route in routes for number, step in enumerate(route)}
+        in_series = [(*key, n) for key, step in steps.items() for n, b in enumerate(step) if len(b) > 1]
+        self.progress = Var(list(steps), bounds=(-1e-3, 1.001), initialize=0, doc="Mixed, before a step")
+        self.share = Var(in_series, bounds=(0, 1), initialize=0, doc="Of the stream, in a branch of several")
+        self.mixing = Constraint(list(steps), doc="Branches mix by adding their heat")
+        self.split = ConstraintList(doc="The branches carry at most the whole stream")
+        for stream, route in routes:
+            self._add_route(stream, route)
 
-def _add_route(network: Any, name: str, route: Route) -> None:
-    block, side, candidates = network.balances, network.matches.streams[name].kind, network.units
-    arriving: Any = 0
-    for number, step in enumerate(route):
-        mixed = block.progress[name, number]
-        block.mixing[name, number] = 100 * mixed == 100 * arriving
-        arriving, shares = mixed, []
-        for place, branch in enumerate(step):
-            units = [candidates[index] for index in branch]
-            fraction = units[0].component(f"{side}_fraction")
-            shares.append(block.share[name, number, place] if len(branch) > 1 else fraction)
-            reached = mixed
-            for unit in units:
-                unit.component(f"{side}_start").set_value(reached)
-                reached = reached + unit.component(f"{side}_advance")
-                arriving = arriving + unit.component(f"{side}_effect")
-                unit.built.del_component(f"{side}_share")
-                if len(branch) > 1:
-                    same = Constraint(
-                        expr=unit.component(f"{side}_fraction") == shares[-1], doc="Its branch's"
-                    )
-                    unit.built.add_component(f"{side}_share", same)
-        if len(step) > 1:
-            block.split.add(sum(shares) <= 1)
-
-
-def set_balances(network: Any) -> None:
-    """Calculate the streams' progress, the steam loads and what is bought from the exchangers' loads."""
-    block, units = network.balances, network.units
-    for (name, number), progress in block.progress.items() if block.component("progress") is not None else ():
-        side, route = network.matches.streams[name].kind, network.skeleton.routes[name]
-        set_free(progress, sum(units[i].component(f"{side}_effect").value for i in units_in(route[:number])))
-        for place, branch in enumerate(route[number]):
-            if len(branch) > 1:
-                shares = (
-                    units[i].component(f"{side}_fraction").value for i in branch if holds(units[i].built)
+    def _add_route(self, stream: StreamSide, route: Route) -> None:
+        name, kind = stream.name, stream.kind
+        arriving: Term = 0
+        for number, step in enumerate(route):
+            mixed = self.progress[name, number]
+            self.mixing[name, number] = 100 * mixed == 100 * arriving
+            arriving, shares = mixed, []
+            for place, indices in enumerate(step):
+                units, reached = [self._units[index] for index in indices], mixed
+                in_series = len(units) > 1
+                shares.append(
+                    self.share[name, number, place] if in_series else units[0].passages[kind].fraction
                 )
-                set_free(block.share[name, number, place], next(shares, 0.0))
-    for level in network.levels:
-        set_free(network.level_duty[level], value(_duty_of(network, "hot", level)))
-        set_free(network.level_generation[level], value(_duty_of(network, "cold", level)))
-    set_free(network.utility_cost, sum(unit.match.price * unit.duty.value for unit in units))
-    set_free(network.utility_co2, sum(unit.match.co2 * unit.duty.value for unit in units))
+                for unit in units:
+                    branch = unit.passages[kind]
+                    branch.start.set_value(reached)
+                    reached, arriving = reached + branch.advance, arriving + branch.effect
+                    unit.built.del_component(f"{kind}_share")
+                    if in_series:
+                        same = Constraint(expr=branch.fraction == shares[-1], doc="Its branch's")
+                        unit.built.add_component(f"{kind}_share", same)
+            if len(step) > 1:
+                self.split.add(sum(shares) <= 1)
+
+    def estimate(self) -> None:
+        """Calculate the streams' progress, and the other sides' loads, from the exchangers' loads."""
+        for side, units in self._loads:
+            set_free(side.load, sum(unit.duty.value for unit in units))
+        for stream, route in self._routes:
+            reached = 0.0
+            for number, step in enumerate(route):
+                set_free(self.progress[stream.name, number], reached)
+                for place, indices in enumerate(step):
+                    units = [self._units[index] for index in indices]
+                    reached += sum(unit.passages[stream.kind].effect.value for unit in units)
+                    if len(units) > 1:
+                        shares = (u.passages[stream.kind].fraction.value for u in units if u.is_built)
+                        set_free(self.share[stream.name, number, place], next(shares, 0.0))

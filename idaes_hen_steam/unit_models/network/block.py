@@ -1,45 +1,50 @@
-"""The network as an IDAES unit model."""
+"""The network as an IDAES unit model: its streams and utilities, and how its exchangers run."""
 
-import math
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
 
 from idaes.core import UnitModelBlockData, useDefault
-from idaes.core.base.costing_base import register_idaes_currency_units
 from idaes.core.util.config import is_physical_parameter_block
 from idaes.core.util.tables import create_stream_table_dataframe
 from pandas import DataFrame
-from pyomo.common.config import ConfigDict, ConfigValue, In, PositiveInt
-from pyomo.environ import Block, Param, Set, Var, value
+from pyomo.common.config import Bool, ConfigDict, ConfigValue, In
+from pyomo.core.base.var import VarData
+from pyomo.environ import Constraint, Param, Set, Var, value
 from pyomo.environ import units as u
 
-from idaes_hen_steam.case import Case
-from idaes_hen_steam.core.matches import Matches
-from idaes_hen_steam.core.network import Exchanger, Network, Slot
+from idaes_hen_steam.case.changes import values_in
+from idaes_hen_steam.case.model import Case
+from idaes_hen_steam.case.periods import Period
+from idaes_hen_steam.core.matches import Match
+from idaes_hen_steam.core.network import Exchanger, Load, Network, Slot
+from idaes_hen_steam.core.sides import Side, SideKey
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.readers.case_file import load_case
 from idaes_hen_steam.unit_models.base import declare_documented_block
-from idaes_hen_steam.unit_models.network import exchanger, host, streams, superstructure
-from idaes_hen_steam.unit_models.network.balances import build_balances, set_balances
+from idaes_hen_steam.unit_models.network import host
+from idaes_hen_steam.unit_models.network.exchanger import RunningCandidate, RunningCandidateData
 from idaes_hen_steam.unit_models.network.initializer import NetworkInitializer
-from idaes_hen_steam.unit_models.network.rules import build_rules, set_rules
-from idaes_hen_steam.unit_models.network.sizing import cut_sections, has_sections
+from idaes_hen_steam.unit_models.network.purchase import with_laws
+from idaes_hen_steam.unit_models.network.sides import ANY_TEMPERATURE, MARGIN, StreamSide, UtilitySide
 from idaes_hen_steam.unit_models.network.steam_side import add_steam_side, water_inlets
-from idaes_hen_steam.unit_models.network.values import set_free
+from idaes_hen_steam.unit_models.network.superstructure import NetworkBlock, declare_options
+from idaes_hen_steam.unit_models.network.values import ANY_COST, ANY_LOAD, set_free
 from idaes_hen_steam.unit_models.scaling import MagnitudeScaler
 
 HeatExchangerNetwork: type
 
+# K. A property package may put a level's saturation this much further than the case does.
+_STEAM_LEEWAY = 0.02
+
 
 @declare_documented_block("HeatExchangerNetwork")
-class HeatExchangerNetworkData(UnitModelBlockData):
+class HeatExchangerNetworkData(NetworkBlock, UnitModelBlockData):
     """Brings process streams to their targets with exchangers, heaters and coolers that may be built.
 
     The streams are those of ``case`` and those of the ``heating`` and ``cooling`` units of the flowsheet.
     Each candidate is a block ``exchanger[hot, cold, position]`` with ``duty`` (kW), ``area``, ``cost``
     and the disjuncts ``built`` and ``absent``. ``exchanger_cost`` and ``utility_cost`` are annual totals.
     The candidates and the streams' routes through them are its ``skeleton``. Temperatures are in kelvin.
-    docs/model.md gives the equations.
+    ``utility_price`` and ``cost_law`` may be changed in place. docs/model.md gives the equations.
 
     Ports, for a case with steam: ``steam_inlet[level]``, ``condensate_outlet[level]``.
 
@@ -69,7 +74,7 @@ class HeatExchangerNetworkData(UnitModelBlockData):
     CONFIG = ConfigDict()
     CONFIG.declare("dynamic", ConfigValue(False, In([False]), "The network is a steady-state model"))
     CONFIG.declare("has_holdup", ConfigValue(False, In([False]), "The network holds nothing up"))
-    CONFIG.declare("case", ConfigValue(description="A Case, the path of a case file, or a mapping like one"))
+    declare_options(CONFIG)
     CONFIG.declare("heating", ConfigValue((), tuple, "Heater units of the flowsheet that take in heat"))
     CONFIG.declare("cooling", ConfigValue((), tuple, "Heater units of the flowsheet that give off heat"))
     CONFIG.declare(
@@ -77,17 +82,15 @@ class HeatExchangerNetworkData(UnitModelBlockData):
         ConfigValue(description="kW/(m2 K) for the heating and cooling units, by unit or by stream name"),
     )
     CONFIG.declare(
-        "candidates",
-        ConfigValue(
-            description="The (hot, cold, position) of each exchanger that may be built. By default all that "
-            "can pass heat in a few stages, or none if those are too many; synthesize may then choose others"
-        ),
-    )
-    CONFIG.declare("stages", ConfigValue(None, PositiveInt, "The stages to build, if not the case's"))
-    CONFIG.declare(
         "property_package",
         ConfigValue(useDefault, is_physical_parameter_block, "Property package for the steam"),
     )
+    CONFIG.declare("steam_ports", ConfigValue(True, Bool, "Without them, steam is a load and a temperature"))
+    CONFIG.declare("is_period", ConfigValue(False, Bool, "Whether a SharedNetwork holds what is built"))
+
+    units: Sequence[RunningCandidateData]
+    stream_sides: dict[str, StreamSide]
+    utility_sides: dict[SideKey, UtilitySide]
 
     def build(self) -> None:
         super().build()
@@ -95,143 +98,219 @@ class HeatExchangerNetworkData(UnitModelBlockData):
             raise InputError(f"{self.name} needs the argument case, for its cost laws and utilities")
         if len(self.flowsheet().time) != 1:
             raise InputError(f"{self.name} needs a flowsheet with one time point")
-        if not hasattr(u, "USD_2020"):
-            register_idaes_currency_units()
+        case, self.is_period = load_case(self.config.case), self.config.is_period
+        if case.periods:
+            raise InputError(
+                f"{self.name} is the network of one period, but the case has periods: "
+                "use build_flowsheet, or give it case.in_period(name)"
+            )
         self.hosts = host.name_hosts(self.config.heating, self.config.cooling)
-        self.case = host.with_host_streams(
-            load_case(self.config.case), self.hosts, self.config.film_coefficients
-        )
-        if not (self.case.streams or self.case.steam):
+        self.case = host.with_host_streams(case, self.hosts, self.config.film_coefficients)
+        if not (self.case.streams or case.steam or case.power or self.is_period):
             raise InputError(f"{self.name} has no streams: the case lists none, and no units were given")
-        self.matches = Matches(self.case)
-        streams.add_streams(self)
+        self._add_candidate_set(RunningCandidate)
+        self._add_streams()
         host.link_hosts(self)
+        self.utility_sides = {}
+        self._add_utilities()
+        self._add_site_sides()
         add_steam_side(self)
-        self._add_superstructure()
-
-    def _add_superstructure(self) -> None:
-        stages = self.config.stages or superstructure.default_stages(self.matches)
-        if stages > (self.case.network.stages or math.inf):
-            raise InputError(f"{self.name}: the case allows only {self.case.network.stages} stages")
-        self.stages = Param(initialize=stages, mutable=True, doc="Positions run from 0 to twice this")
-        dollars = u.USD_2020 / u.year
-        self.exchanger_cost = Var(initialize=0, units=dollars, doc="Of all exchangers, each year")
-        self.utility_cost = Var(initialize=0, units=dollars, doc="Of the bought utilities, without carbon")
-        self.candidates = Set(dimen=3, doc="The hot side, cold side and position of each possible exchanger")
-        self.exchanger = Block(self.candidates)
-        self.skeleton = Network.staged(stages, (), self.streams)
-        self._retired: list[Any] = []  # Kept alive for the users' expressions that refer to them.
-        self.has_chosen_candidates = False
-        given = self.config.candidates
-        if given is None:
-            whole = superstructure.whole_superstructure(self, stages, superstructure.MOST_DEFAULT_CANDIDATES)
-            self.set_skeleton(whole or self.skeleton)
+        if self.is_period:
+            self._note_own_components()
         else:
-            self.set_candidates(given)
-        self.own_components = {
-            component.local_name for component in self.component_objects(descend_into=False)
+            self._add_superstructure()
+
+    @property
+    def periods(self) -> Sequence["HeatExchangerNetworkData"]:
+        return (self,)
+
+    def _add_streams(self) -> None:
+        self.streams = names = Set(initialize=list(self.matches.streams))
+        ends = {"bounds": ANY_TEMPERATURE, "units": u.K}
+        self.t_supply = Var(names, doc="Where the stream starts", **ends)
+        self.t_target = Var(names, doc="Where the stream must, or if soft may, end", **ends)
+        self.duty = Var(names, bounds=(0, ANY_LOAD), units=u.kW, doc="Heat from supply to target")
+        self.coldest = Param(names, mutable=True, initialize=0.0, units=u.K, doc="A bound")
+        self.hottest = Param(names, mutable=True, initialize=0.0, units=u.K, doc="A bound")
+        self.stream_sides = {
+            stream.name: StreamSide(
+                stream,
+                self.matches.streams[stream.name],
+                self.case.kelvin_offset,
+                *self.stream_variables(stream.name),
+                self.coldest[stream.name],
+                self.hottest[stream.name],
+                is_host=stream.name in self.hosts,
+                needs_shares=bool(self.case.network.min_share),
+            )
+            for stream in self.case.streams
         }
 
     @property
-    def units(self) -> list[Any]:
-        """The candidates' blocks, in the order of the skeleton's units."""
-        return [self.exchanger[unit.slot] for unit in self.skeleton.units]
+    def curved_streams(self):
+        return [name for name, side in self.stream_sides.items() if side.bends]
 
-    def stream_variables(self, name: str) -> tuple[Any, Any, Any]:
+    @property
+    def level_streams(self):
+        return [name for name, side in self.stream_sides.items() if side.is_level]
+
+    def stream_variables(self, name: str) -> tuple[VarData, VarData, VarData]:
         return self.t_supply[name], self.t_target[name], self.duty[name]
 
-    def set_candidates(self, slots: Iterable[Slot], stages: int | None = None) -> None:
-        """Make `slots` of the stage-wise superstructure the exchangers that may be built."""
-        stages = stages or self.stages.value
-        wanted: dict[Any, None] = dict.fromkeys(map(tuple, slots))
-        if wanted and self.case.existing:
-            raise InputError(f"{self.name}: a retrofit has no stages, so it takes no candidates")
-        for slot in wanted:
-            match = self.matches.get(*slot[:2]) if len(slot) == 3 else None
-            if match is None or slot[2] not in match.positions(stages):
-                raise InputError(f"{self.name}: the case allows no exchanger {slot} in {stages} stages")
-        self.has_chosen_candidates = bool(wanted)
-        self.set_skeleton(Network.staged(stages, (Exchanger(*slot) for slot in wanted), self.streams))
+    def _sides(self, *roles: str) -> list[Side]:
+        return [
+            s for sides in (self.matches.hot, self.matches.cold) for s in sides.values() if s.role in roles
+        ]
 
-    def set_skeleton(self, skeleton: Network) -> None:
-        """Make its units the exchangers that may be built. Those that are already there stay as they are."""
-        wanted = {(unit.slot, unit.reuses, unit.moved) for unit in skeleton.units}
-        for unit in self.skeleton.units:
-            if (unit.slot, unit.reuses, unit.moved) not in wanted:
-                exchanger.retire(self.exchanger[unit.slot])
-                self._retired.append(self.exchanger[unit.slot])
-                del self.exchanger[unit.slot]
-                self.candidates.remove(unit.slot)
-        self.skeleton = skeleton
-        self.stages.set_value(skeleton.stages)
-        new = [unit for unit in skeleton.units if unit.slot not in self.candidates]
-        for unit in new:
-            match = self.matches[unit.hot, unit.cold]
-            purchase = self.matches.purchase(match, unit.reuses, unit.moved)
-            if purchase is None:
-                raise InputError(
-                    f"{self.name}: the case gives no cost for changing {unit.reuses} in that way"
-                )
-            self.candidates.add(unit.slot)
-            block = self.exchanger[unit.slot]
-            exchanger.build_exchanger(block, self, match, purchase)
-            block.reuses, block.settings = unit.reuses, None
-        for name, build in (("balances", build_balances), ("rules", build_rules)):
-            self.del_component(name)
-            self.add_component(name, Block())
-            build(self)
-        superstructure.update_bounds(self)
-        for block in filter(has_sections, self.units):
-            cut_sections(block, self)
-
-    def forget_retired(self) -> None:
-        """Let go of former candidates that nothing refers to, so that copies need not carry them."""
-        self._retired.clear()
-
-    def get_structure(self) -> Network:
-        """The exchangers that are marked as built, with their present loads."""
-        blocks = self.units
-        loads = (
-            exchanger.get_load(block, unit) for block, unit in zip(blocks, self.skeleton.units, strict=True)
+    def _add_utilities(self) -> None:
+        sides, dollars, tonnes = self._sides("utility"), u.USD_2020 / u.year, u.tonne / u.year
+        names, loads = [side.name for side in sides], {"bounds": (-ANY_LOAD, ANY_LOAD), "initialize": 0}
+        prices = {side.name: side.price for side in sides}
+        self.utility_price = Param(names, initialize=prices, mutable=True, units=dollars / u.kW, doc="A year")
+        self.utility_load = Var(names, units=u.kW, doc="Heat of all the exchangers on a utility", **loads)
+        self.utility_co2 = Var(units=tonnes, doc="From the bought utilities", **loads)
+        self.utility_cost = Var(
+            bounds=(-ANY_COST, ANY_COST), initialize=0, units=dollars, doc="Of those, without carbon"
         )
-        built = [index for index, block in enumerate(blocks) if exchanger.is_built(block)]
-        return self.skeleton._replace(units=tuple(loads)).only(built).split_by_duty(self.level_streams)
+        for side in sides:
+            kelvin = [t + self.case.kelvin_offset for t in side.profile.temperature]
+            inlet = kelvin[0] * u.K
+            outlet = inlet if kelvin[0] == kelvin[1] else kelvin[1] * u.K
+            self.add_side(UtilitySide(side, inlet, outlet, self.utility_load[side.name], _limits(kelvin)))
 
-    def set_structure(self, structure: Network) -> None:
-        """Mark the candidates at its slots as built, and calculate what is not fixed from their loads."""
-        loads = {unit.slot: unit for unit in structure.units}
-        for slot, unit in self.exchanger.items():
-            exchanger.set_load(unit, self, loads.get(slot))
-        set_balances(self)
-        for unit in self.exchanger.values():
-            exchanger.set_size(unit, self)
-        set_rules(self)
-        set_free(self.exchanger_cost, sum(unit.cost.value for unit in self.exchanger.values()))
+    def _add_site_sides(self) -> None:
+        """Those of heat pumps and loops. The flowsheet ties these variables to its units."""
+        sides = {side.key: side for side in self._sides("pump", "loop")}
+        self.site_sides = keys = Set(dimen=2, initialize=list(sides), doc="The kind and the name of each")
+        self.side_duty = Var(keys, bounds=(-ANY_LOAD, ANY_LOAD), initialize=0, units=u.kW, doc="Its heat")
+        self.side_supply = Var(keys, units=u.K, doc="Where it enters each of its exchangers")
+        self.side_target = Var(keys, units=u.K, doc="Where it leaves them")
+        for key, side in sides.items():
+            ends, ranges = (self.side_supply[key], self.side_target[key]), _ranges(self.case, side)
+            for end, best, (low, high) in zip(ends, side.profile.temperature, ranges, strict=True):
+                end.bounds = low + self.case.kelvin_offset - MARGIN, high + self.case.kelvin_offset + MARGIN
+                end.set_value(best + self.case.kelvin_offset)
+            limits = _limits([bound for end in ends for bound in end.bounds])
+            outlet = ends[side.role == "loop"]
+            self.add_side(UtilitySide(side, ends[0], outlet, self.side_duty[key], limits))
+
+    def add_side(self, side: UtilitySide) -> None:
+        self.utility_sides[side.side.key] = side
+
+    def side(self, side: Side) -> StreamSide | UtilitySide:
+        return self.stream_sides[side.name] if side.is_stream else self.utility_sides[side.key]
+
+    def totals(self) -> Iterator[VarData]:
+        """The variables that add up those of the exchangers."""
+        yield from (self.exchanger_cost, self.utility_cost, self.utility_co2, *self.duty.values())
+        yield from (side.load for side in self.utility_sides.values())
+
+    def can_pass_heat(self, match: Match) -> bool:
+        """Whether both its sides run in this period, and the hot one can be hot enough."""
+        hot, cold = self.matches.hot.get(match.hot.name), self.matches.cold.get(match.cold.name)
+        if hot is None or cold is None:
+            return False
+        streams = [self.stream_sides[side.name] for side in match.streams]
+        if any(stream.duty.fixed and stream.has_vanished for stream in streams):
+            return False
+        # A host may not be solved yet, so its temperatures say nothing.
+        return any(stream.is_host for stream in streams) or (
+            self._best_temperature(hot) - self._best_temperature(cold) >= match.approach - 1e-9
+        )
+
+    def _best_temperature(self, side: Side) -> float:
+        best, sign = (max, 1) if side.kind == "hot" else (min, -1)
+        if side.role == "steam":
+            return side.profile.temperature[0] + self.case.kelvin_offset + sign * _STEAM_LEEWAY
+        return best(self.side(side).temperature_range())
+
+    def _lay_out(self, new: Sequence[Exchanger], serve: bool, owner: NetworkBlock | None = None) -> None:
+        for unit in new:
+            block = self.exchanger[unit.slot]
+            shells = (self if owner is None else owner).exchanger[unit.slot].component("shells")
+            sides = self.side(block.match.hot), self.side(block.match.cold)
+            block.add_heat_transfer(*sides, shells, self.case.network.min_share)
+        balances, sides = self.balances, self._sides("utility")
+        bought = sum(self.utility_price[side.name] * self.utility_load[side.name] for side in sides)
+        balances.utility_total = Constraint(expr=self.utility_cost == bought, doc="Price times load")
+        if not serve:
+            balances.nothing_bought = Constraint(
+                self.utility_load.index_set(),
+                rule=lambda _, name: self.utility_load[name] == 0,
+                doc="There are no exchangers",
+            )
+            return
+        emitted = sum(side.co2 * self.utility_load[side.name] * u.tonne / u.year / u.kW for side in sides)
+        balances.co2_total = Constraint(expr=self.utility_co2 == emitted, doc="Of the bought utilities")
+        balances.join(self.units, self.skeleton.routes, self.stream_sides, list(self.utility_sides.values()))
+
+    def follow(self, shared: NetworkBlock, serve: bool) -> None:
+        """As one period's network, take the shared candidates whose streams run."""
+        hot, cold, skeleton = self.matches.hot, self.matches.cold, shared.skeleton
+        skeleton = skeleton.only([n for n, u in enumerate(skeleton.units) if u.hot in hot and u.cold in cold])
+        routes = {name: route for name, route in skeleton.routes.items() if name in self.stream_sides}
+        self._lay_out(self._replace_units(skeleton._replace(routes=routes)), serve, shared)
+
+    def running(self) -> Network:
+        """The exchangers that are marked as running, with their present loads."""
+        pairs = zip(self.skeleton.units, self.units, strict=True)
+        loaded = self.skeleton._replace(units=tuple(unit.with_load(*block.load) for unit, block in pairs))
+        level = [name for name in loaded.routes if self.stream_sides[name].is_level]
+        return loaded.only([n for n, block in enumerate(self.units) if block.is_built]).split_by_duty(level)
+
+    def set_loads(self, loads: Mapping[Slot, Load]) -> None:
+        """Mark these exchangers as running, and calculate the temperatures and totals that follow."""
+        for unit, block in zip(self.skeleton.units, self.units, strict=True):
+            block.set_load(loads.get(unit.slot))
+        self.balances.estimate()
+        for block in self.units:
+            block.set_approaches()
+        bought = [(side, self.utility_load[side.name].value) for side in self._sides("utility")]
+        set_free(self.utility_cost, sum(self.utility_price[side.name].value * kw for side, kw in bought))
+        set_free(self.utility_co2, sum(side.co2 * kw for side, kw in bought))
 
     def current_case(self) -> Case:
-        """The case, with each stream as the model now has it."""
-        return streams.current_case(self)
+        case, sides = self.case, self.stream_sides.values()
+        streams = tuple(side.stream if side.has_vanished else side.current() for side in sides)
+        prices = self.utility_price.extract_values()
+        utilities = tuple(
+            row
+            if row.price == prices[row.name]
+            else row.model_copy(update={"price": float(prices[row.name])})
+            for row in case.utilities
+        )
+        if (streams, utilities) != (case.streams, case.utilities):
+            case = case.model_copy(update={"streams": streams, "utilities": utilities})
+        if stopped := [side.name for side in sides if side.has_vanished]:
+            without = Period(name="now", share=1, streams={name: {"load": 0} for name in stopped})
+            case = case.model_copy(update=values_in(case, without))
+        return case if self.is_period else with_laws(case, self.cost_law)
 
     def fix_initialization_states(self) -> None:
         """Fix the streams, and the state but not the flow of the steam that comes in."""
         host.read_hosts(self)
-        for name in self.streams:
-            for variable in self.stream_variables(name):
-                variable.fix()
+        for variable in (v for side in self.stream_sides.values() for v in side.variables):
+            variable.fix()
         self.host_links.deactivate()
         for port in water_inlets(self):
             for key, variable in port.vars.items():
                 if not key.startswith("flow"):
                     variable.fix()
 
-    def _get_performance_contents(self, time_point: float = 0) -> dict[str, Any]:
-        shown = {"Exchanger cost": self.exchanger_cost, "Utility cost": self.utility_cost}
-        shown |= {f"{level} duty": self.level_duty[level] for level in self.levels}
+    def _get_performance_contents(self, time_point: float = 0) -> dict[str, dict[str, object]]:
+        shown = {f"{side.name} duty": side.load for side in self.utility_sides.values() if side.kind == "hot"}
+        for side in (side for side in self.utility_sides.values() if side.kind == "cold"):
+            shown[f"{side.name} {'duty' if side.side.role == 'utility' else 'heat taken'}"] = side.load
         for (hot, cold, position), unit in self.exchanger.items():
-            if exchanger.is_built(unit):
+            if unit.is_built:
                 label = f"{hot} to {cold} at {position}"
                 shown |= {f"{label}: duty": unit.duty, f"{label}: area": unit.area}
-        return {"vars": shown}
+        # As plain numbers: IDAES would convert them to a base currency a second.
+        costs = {"Exchanger cost": self.exchanger_cost, "Utility cost": self.utility_cost}
+        money = {
+            f"{name} ({self.case.currency} a year)": cost / cost.get_units() for name, cost in costs.items()
+        }
+        return {"vars": shown, "exprs": money}
 
     def _get_stream_table_contents(self, time_point: float = 0) -> DataFrame:
         rows = {"t_supply": u.K, "t_target": u.K, "duty": u.kW}
@@ -241,7 +320,7 @@ class HeatExchangerNetworkData(UnitModelBlockData):
             for name in self.streams
         }
         process = DataFrame(table)
-        if not self.levels:
+        if self.component("steam_load") is None:
             return process
         ports = {f"{level} steam": self.steam_load[level].inlet for level in self.levels}
         ports |= {f"{level} condensate": self.steam_load[level].outlet for level in self.levels}
@@ -252,3 +331,16 @@ class HeatExchangerNetworkData(UnitModelBlockData):
             .astype(object)
             .fillna("-")
         )
+
+
+def _limits(kelvin: Sequence[float]) -> tuple[float, float]:
+    return min(kelvin), max(kelvin)
+
+
+def _ranges(case: Case, side: Side) -> list[tuple[float, float]]:
+    """Those of the supply and of the target of a pump's or a loop's side, in the case's unit."""
+    if side.role == "pump":
+        pump = next(row for row in case.heat_pumps if row.name == side.name)
+        return [pump.condensing_bounds if side.kind == "hot" else pump.evaporating_bounds] * 2
+    loop = next(row for row in case.loops if row.name == side.name)
+    return [loop.t_hot_bounds, loop.t_cold_bounds][:: 1 if side.kind == "hot" else -1]

@@ -1,176 +1,227 @@
-"""One possible exchanger of the network: a disjunction between built and absent."""
+"""One possible exchanger: a disjunction between built and absent, and how it passes heat in one period."""
 
-from collections.abc import Hashable
-from typing import Any
+from collections.abc import Hashable, Iterator
+from itertools import zip_longest
 
-from pyomo.environ import Constraint, Expression, Param, Var, value
+from pyomo.core.base.block import BlockData, declare_custom_block
+from pyomo.environ import Constraint, Expression, Integers, Param, Var, value
 from pyomo.environ import units as u
 from pyomo.gdp import Disjunct, Disjunction
 
-from idaes_hen_steam.core.matches import Match, Purchase, Side
-from idaes_hen_steam.core.network import SIDES, Exchanger
-from idaes_hen_steam.unit_models.network.purchase import add_cost, set_cost
-from idaes_hen_steam.unit_models.network.sizing import (
-    LEAST_APPROACH,
-    PLAY,
-    cut_sections,
-    has_sections,
-    mean_difference,
-)
-from idaes_hen_steam.unit_models.network.streams import temperature_at
+from idaes_hen_steam.core import sizing
+from idaes_hen_steam.core.matches import Match
+from idaes_hen_steam.core.network import Load
+from idaes_hen_steam.unit_models.network.passage import Branch, Passage
+from idaes_hen_steam.unit_models.network.sections import Sections
+from idaes_hen_steam.unit_models.network.sides import MARGIN, StreamSide, UtilitySide
+from idaes_hen_steam.unit_models.network.sizing import LEAST_APPROACH, Term, mean_difference, shell_equation
 from idaes_hen_steam.unit_models.network.values import choose, holds, set_free
 
-# The share of its largest possible duty that a built exchanger must carry.
+Candidate: type
+RunningCandidate: type
+
+# The share of its largest possible duty that a running exchanger must carry.
 LEAST_LOAD = 1e-7
+# What an existing unit may work at. The cliff is all but vertical there.
+LEAST_FT = 0.05
 
 
-def build_exchanger(unit: Any, network: Any, match: Match, purchase: Purchase) -> None:
-    """Fill the empty block `unit`."""
-    unit.match, unit.purchase = match, purchase
-    least, most = overall_u_range(match)
-    # Bounds go through parameters so that the network can move them without undoing a bound a user set.
-    unit.max_duty = Param(initialize=1.0, mutable=True, units=u.kW, doc="A bound")
-    unit.max_approach = Param(initialize=match.approach + 1, mutable=True, units=u.K, doc="A bound")
-    max_area = unit.max_duty / (least * match.approach * u.kW)
-    unit.duty = Var(bounds=(0, unit.max_duty), initialize=0, units=u.kW, doc="Heat passed")
-    unit.area = Var(bounds=(0, max_area * u.m**2), initialize=0, units=u.m**2, doc="Area needed")
-    unit.built, unit.absent = Disjunct(), Disjunct()
-    unit.built_or_absent = Disjunction(expr=[unit.built, unit.absent])
-    for side in (match.hot, match.cold):
-        _add_side(unit, network, side)
+@declare_custom_block("Candidate")
+class CandidateData(BlockData):
+    """Its `area`, its `shells` under a 1-2 law, and the disjuncts `built` and `absent`."""
 
-    built = unit.built
-    approach = {"bounds": (match.approach, unit.max_approach), "initialize": match.approach, "units": u.K}
-    built.hot_end_approach = Var(doc="Hot inlet less cold outlet", **approach)
-    built.cold_end_approach = Var(doc="Hot outlet less cold inlet", **approach)
-    built.hot_end = Constraint(expr=built.hot_end_approach == unit.hot_in - unit.cold_out, doc="Its approach")
-    built.cold_end = Constraint(
-        expr=built.cold_end_approach == unit.hot_out - unit.cold_in, doc="Its approach"
-    )
-    built.least_duty = Constraint(
-        expr=unit.duty >= (match.least_duty * u.kW if match.least_duty else LEAST_LOAD * unit.max_duty),
-        doc="The case's min_duty, or next to nothing",
-    )
-    coefficient = most
-    if any(side.name in network.curved_streams for side in match.streams):
-        built.coefficient = coefficient = Var(
-            bounds=(0, 1e4 * most),
-            initialize=most,
-            doc="The U that gives the sections' area from the two ends",
+    match: Match
+    reuses: str | None
+    settings = False
+
+    def declare(self, match: Match, reuses: str | None) -> None:
+        self.match, self.reuses = match, reuses
+        # Bounds go through parameters so that the network can move them without undoing one that a user set.
+        self.max_area = Param(initialize=1.0, mutable=True, doc="A bound, in m2")
+        self.area = Var(bounds=(0, self.max_area * u.m**2), initialize=0, units=u.m**2, doc="Area needed")
+        self.built, self.absent = Disjunct(), Disjunct()
+        self.built_or_absent = Disjunction(expr=[self.built, self.absent])
+        self.rule_out(self.area)
+
+    def add_shells(self, fewest: int) -> Var:
+        self.shells = Var(
+            within=Integers,
+            bounds=(fewest, sizing.MOST_SHELLS),
+            initialize=fewest,
+            doc="1-2 shells in series",
         )
-    ends = built.hot_end_approach / u.K, built.cold_end_approach / u.K
-    mean = mean_difference(*ends, match.lmtd)
-    built.flux = Expression(expr=coefficient * mean * (u.kW / u.m**2), doc="Heat through each m2")
-    built.heat_transfer = Constraint(expr=unit.duty == unit.area * built.flux, doc="Counter-current")
-    add_cost(unit, purchase, max_area)
-    for variable in unit.component_objects(Var, descend_into=False):
-        if not variable.local_name.endswith(("_effect", "_in", "_out")):  # These follow, or mean nothing.
-            nothing = Constraint(expr=variable == 0, doc="An absent exchanger does nothing")
-            unit.absent.add_component(f"no_{variable.local_name}", nothing)
+        return self.shells
+
+    def rule_out(self, variable: Var) -> None:
+        nothing = Constraint(expr=variable == 0, doc="An absent exchanger does nothing")
+        self.absent.add_component(f"no_{variable.local_name}", nothing)
+
+    @property
+    def is_built(self) -> bool:
+        return holds(self.built)
+
+    def note_settings(self) -> None:
+        self._settings = list(self._present_settings())
+
+    @property
+    def is_changed(self) -> bool:
+        """Whether a user has fixed or bounded a variable of it, or added or removed a constraint."""
+        pairs = zip_longest(self._settings, self._present_settings(), fillvalue="none")
+        return not all(
+            old is new or (isinstance(old, int | float) and _equal(old, new)) for old, new in pairs
+        )
+
+    def _present_settings(self) -> Iterator[object]:
+        for block in (self, self.built, self.absent):
+            for part in block.component_objects((Var, Constraint), descend_into=False):
+                if part.is_indexed() or part.local_name in ("hot_share", "cold_share"):
+                    continue
+                yield from (part.fixed, part.lower, part.upper) if part.ctype is Var else (part.active,)
+
+    def retire(self) -> None:
+        """Fix it as absent before it leaves the model, so that what still refers to it reads constants."""
+        for variable in self.component_objects(Var, descend_into=False):
+            variable.fix(0.0, skip_validation=True)
+        for variable in self.built.component_objects(Var, descend_into=False):
+            variable.fix()
+        for disjunct, is_true in ((self.built, False), (self.absent, True)):
+            disjunct.indicator_var.fix(is_true)
 
 
-def overall_u_range(match: Match) -> tuple[float, float]:
-    """The least and the greatest overall coefficient over the segments of both sides."""
-    films = [sorted(set(side.profile.film), key=lambda h: h or 0.0) for side in (match.hot, match.cold)]
-    return match.law.overall_u(films[0][0], films[1][0]), match.law.overall_u(films[0][-1], films[1][-1])
+@declare_custom_block("RunningCandidate")
+class RunningCandidateData(CandidateData):
+    """With its `duty` and temperatures in one period. In a period in which it idles, it is `absent`."""
+
+    passages: dict[str, Passage]
+
+    def add_heat_transfer(
+        self,
+        hot: StreamSide | UtilitySide,
+        cold: StreamSide | UtilitySide,
+        shells: Term | None,
+        min_share: float | None,
+    ) -> None:
+        match, built = self.match, self.built
+        self.max_duty = Param(initialize=1.0, mutable=True, units=u.kW, doc="A bound")
+        self.max_approach = Param(initialize=match.approach + 1, mutable=True, units=u.K, doc="A bound")
+        self.duty = Var(bounds=(0, self.max_duty), initialize=0, units=u.kW, doc="Heat passed")
+        self.rule_out(self.duty)
+        self.passages = {side.kind: self._passage(side, min_share) for side in (hot, cold)}
+
+        approach = {"bounds": (match.approach, self.max_approach), "initialize": match.approach, "units": u.K}
+        built.hot_end_approach = hot_end = Var(doc="Hot inlet less cold outlet", **approach)
+        built.cold_end_approach = cold_end = Var(doc="Hot outlet less cold inlet", **approach)
+        built.hot_end = Constraint(expr=hot_end == self.hot_in - self.cold_out, doc="Its approach")
+        built.cold_end = Constraint(expr=cold_end == self.hot_out - self.cold_in, doc="Its approach")
+        built.some_duty = Constraint(expr=self.duty >= LEAST_LOAD * self.max_duty, doc="It does something")
+
+        coefficient = self.overall_u_range[1]
+        if hot.bends or cold.bends:
+            doc = "The U that gives the sections' area from the two ends"
+            built.coefficient = coefficient = Var(
+                bounds=(0, 1e4 * coefficient), initialize=coefficient, doc=doc
+            )
+        mean = mean_difference(hot_end / u.K, cold_end / u.K, match.lmtd)
+        built.flux = Expression(expr=coefficient * mean * (u.kW / u.m**2), doc="Counter-current, in each m2")
+        correction: Term = 1
+        if shells is not None and not any(passage.keeps_temperature for passage in self.passages.values()):
+            correction = self._add_correction(shells)
+        built.heat_transfer = Constraint(
+            expr=self.duty == self.area * built.flux * correction, doc="Its area"
+        )
+
+    def _passage(self, side: StreamSide | UtilitySide, min_share: float | None) -> Passage:
+        if not isinstance(side, StreamSide) or side.is_level:
+            return Passage(self, side)
+        branch = Branch(self, side, min_share)
+        self.rule_out(branch.fraction)
+        self.rule_out(branch.advance)
+        return branch
+
+    def _add_correction(self, shells: Term) -> Var:
+        built = self.built
+        self.ft = Var(bounds=(LEAST_FT, 1.01), initialize=1, doc="Correction for its 1-2 shells")
+        self.absent.no_correction = Constraint(expr=self.ft == 1, doc="An absent exchanger does nothing")
+        changes = self.hot_in - self.hot_out, self.cold_out - self.cold_in
+        kelvin = (each / u.K for each in (built.hot_end_approach, built.cold_end_approach, *changes))
+        built.correction = Constraint(expr=shell_equation(self.ft, shells, *kelvin), doc="Ft, from its ends")
+        return self.ft
+
+    @property
+    def branches(self) -> list[Branch]:
+        return [passage for passage in self.passages.values() if isinstance(passage, Branch)]
+
+    @property
+    def overall_u_range(self) -> tuple[float, float]:
+        """The least and the greatest overall coefficient over the segments of both sides."""
+        match = self.match
+        hot, cold = (sorted(set(s.profile.film), key=lambda h: h or 0.0) for s in (match.hot, match.cold))
+        return match.law.overall_u(hot[0], cold[0]), match.law.overall_u(hot[-1], cold[-1])
+
+    def update_bounds(self) -> None:
+        hot, cold = (passage.side for passage in self.passages.values())
+        most = 1.001 * min(side.most_duty() for side in (hot, cold) if isinstance(side, StreamSide))
+        approach = self.match.approach
+        room = max(hot.temperature_range()[1] - cold.temperature_range()[0], approach) + MARGIN
+        least_ft = 1.0 if self.component("ft") is None else LEAST_FT
+        self.max_duty, self.max_approach = most, room
+        self.max_area = most / (self.overall_u_range[0] * approach * least_ft)
+        for branch in self.branches:
+            branch.update_bounds(room)
+
+    @property
+    def load(self) -> Load:
+        return Load(self.duty.value, *(passage.share for passage in self.passages.values()))
+
+    @property
+    def ends(self) -> sizing.Ends:
+        """In kelvin."""
+        return sizing.Ends(*map(value, (self.hot_in, self.hot_out, self.cold_in, self.cold_out)))
+
+    def set_load(self, load: Load | None) -> None:
+        """Give the duty and the branches the values that follow from `load`; None is absent."""
+        choose(load is not None, self.built, self.absent)
+        set_free(self.duty, load.duty if load else 0.0)
+        for branch in self.branches:
+            branch.set_load(self.duty.value, getattr(load, f"{branch.kind}_fraction") if load else 0.0)
+
+    def set_approaches(self) -> None:
+        """Once every unit upstream has its load."""
+        if self.has_sections:
+            self.cut_sections()
+        elif self.is_built:
+            set_free(self.built.hot_end_approach, max(value(self.hot_in - self.cold_out), LEAST_APPROACH))
+            set_free(self.built.cold_end_approach, max(value(self.hot_out - self.cold_in), LEAST_APPROACH))
+
+    def counter_current_area(self) -> float:
+        return self.duty.value / value(self.built.flux) if self.is_built else 0.0
+
+    def set_area(self, shells: int) -> None:
+        """Once it has its approaches."""
+        area = self.counter_current_area()
+        if (correction := self.component("ft")) is not None:
+            set_free(correction, max(sizing.ft(self.ends, shells), 2 * LEAST_FT) if self.is_built else 1.0)
+            area /= correction.value
+        set_free(self.area, area)
+
+    @property
+    def has_sections(self) -> bool:
+        return self.built.component("coefficient") is not None
+
+    def cut_sections(self) -> Hashable:
+        """Write `built.sections` for the present loads, with values. Returns each section's segments."""
+        self.built.del_component("sections")
+        self.built.sections = Sections(doc="The pieces between the corners of both sides")
+        return self.built.sections.cut(self.match, *self.passages.values())
 
 
-def _add_side(unit: Any, network: Any, side: Side) -> None:
-    """Add `<side>_in` and `<side>_out`; for a stream that changes temperature, its branch too."""
-    name, kind = side.name, side.kind
-    if side.role == "steam":
-        ends = [network.level_temperature[name]] * 2
-    elif side.role == "utility":
-        ends = [(t + network.case.kelvin_offset) * u.K for t in side.profile.temperature]
-    elif name in network.level_streams:
-        ends = [network.t_supply[name]] * 2
-    else:
-        start, advance = _add_branch(unit, network, side)
-        ends = [temperature_at(network, name, progress) for progress in (start, start + advance)]
-    for end, temperature in zip(("in", "out"), ends, strict=True):
-        doc = f"Temperature of the {kind} side going {end}"
-        if name in network.curved_streams:
-            bounds = network.coldest[name], network.hottest[name]
-            unit.add_component(f"{kind}_{end}", Var(bounds=bounds, units=u.K, doc=doc))
-            set_free(unit.component(f"{kind}_{end}"), network.t_supply[name].value)
-        else:
-            unit.add_component(f"{kind}_{end}", Expression(expr=temperature, doc=doc))
+def _equal(number: float, other: object) -> bool:
+    return isinstance(other, int | float) and number == other
 
 
-def _add_branch(unit: Any, network: Any, side: Side) -> tuple[Any, Any]:
-    most = Param(initialize=1 + PLAY, mutable=True, doc="A bound")
-    start = Expression(initialize=0.0, doc="Progress of the branch at the inlet; the routes set it")
-    fraction = Var(bounds=(0, 1), initialize=0, doc="Share of the stream in this branch")
-    advance = Var(initialize=0, doc="Progress of the branch from inlet to outlet")
-    # A variable of its own: a big-M needs bounds, which the stream's duty does not have.
-    effect = Var(bounds=(0, 1.001), initialize=0, doc="Progress that it gives the mixed stream")
-    parts = {"max_advance": most, "start": start, "fraction": fraction, "advance": advance, "effect": effect}
-    for name, component in parts.items():
-        unit.add_component(f"{side.kind}_{name}", component)
-    advance.bounds = 0, most
-    balance = Constraint(expr=100 * effect == 100 * unit.duty / network.duty[side.name], doc="In per cent")
-    unit.add_component(f"{side.kind}_balance", balance)
-    branch = Constraint(expr=100 * fraction * advance == 100 * effect, doc="A smaller share goes further")
-    unit.built.add_component(f"{side.kind}_branch", branch)
-    if side.stops_at_target or side.name in network.hosts:
-        stop = Constraint(expr=start + advance <= 1 + PLAY, doc="No branch passes the target")
-        unit.built.add_component(f"{side.kind}_stop", stop)
-    return start, advance
+def is_built(unit):
+    return unit.is_built
 
 
-def is_built(unit: Any) -> bool:
-    return holds(unit.built)
-
-
-def set_load(unit: Any, network: Any, load: Exchanger | None) -> None:
-    """Give the duty and the branches the values that follow from `load`; None is absent."""
-    choose(load is not None, unit.built, unit.absent)
-    set_free(unit.duty, load.duty if load else 0.0)
-    for side in unit.match.streams:
-        if (fraction := unit.component(f"{side.kind}_fraction")) is not None:
-            set_free(fraction, load.fraction(side.name) if load else 0.0)
-            effect = unit.duty.value / network.duty[side.name].value
-            set_free(unit.component(f"{side.kind}_effect"), effect)
-            set_free(unit.component(f"{side.kind}_advance"), effect / max(fraction.value, 1e-9))
-
-
-def set_size(unit: Any, network: Any) -> None:
-    """Calculate the rest, once every unit upstream has its load."""
-    built = unit.built
-    if has_sections(unit):
-        cut_sections(unit, network)
-    elif is_built(unit):
-        set_free(built.hot_end_approach, max(value(unit.hot_in - unit.cold_out), LEAST_APPROACH))
-        set_free(built.cold_end_approach, max(value(unit.hot_out - unit.cold_in), LEAST_APPROACH))
-    set_free(unit.area, unit.duty.value / value(built.flux) if is_built(unit) else 0.0)
-    existing = network.case.existing
-    set_cost(unit, is_built(unit), may_enlarge=existing is None or existing.max_changes != 0)
-
-
-def get_load(unit: Any, candidate: Exchanger) -> Exchanger:
-    shares = (unit.component(f"{side}_fraction") for side in SIDES)
-    hot, cold = (1.0 if share is None else min(max(share.value, 0.0), 1.0) for share in shares)
-    return candidate.with_load(unit.duty.value, hot, cold)
-
-
-def settings_of(unit: Any) -> Hashable:
-    """What a user might change on an exchanger: bounds, fixed variables and constraints."""
-    blocks = (unit, unit.built, unit.absent)
-    parts = [
-        part for block in blocks for part in block.component_objects((Var, Constraint), descend_into=False)
-    ]
-    return tuple(
-        (part.fixed, part.bounds) if part.ctype is Var else part.active
-        for part in parts
-        if not part.is_indexed() and not part.local_name.endswith("_share")
-    )
-
-
-def retire(unit: Any) -> None:
-    """Fix a unit as absent before it leaves the model, so that what still refers to it reads constants."""
-    for variable in unit.component_objects(Var, descend_into=False):
-        variable.fix(0.0, skip_validation=True)
-    for variable in unit.built.component_objects(Var, descend_into=False):
-        variable.fix()
-    for disjunct, is_true in ((unit.built, False), (unit.absent, True)):
-        disjunct.indicator_var.fix(is_true)
+def settings_of(unit):
+    return unit.is_changed

@@ -4,27 +4,41 @@ It is feasible for straight streams in stages. It flatters curves, and branches 
 """
 
 import math
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING
 
-import highspy
+import numpy as np
 from pyomo.environ import Constraint, value
+from pyomo.gdp.disjunct import DisjunctData
 from pyomo.repn import generate_standard_repn
 
-from idaes_hen_steam.core.network import Network, units_in
-from idaes_hen_steam.unit_models.network.exchanger import overall_u_range
-from idaes_hen_steam.unit_models.network.streams import best_lines
+from idaes_hen_steam.core.highs import LinearProgramme
+from idaes_hen_steam.core.matches import law_cost
+from idaes_hen_steam.core.network import Network, Route, units_in
+from idaes_hen_steam.unit_models.network.exchanger import RunningCandidateData
+from idaes_hen_steam.unit_models.network.purchase import Capital
+from idaes_hen_steam.unit_models.network.sides import StreamSide
+from idaes_hen_steam.unit_models.network.superstructure import NetworkBlock
+
+if TYPE_CHECKING:
+    from idaes_hen_steam.unit_models.network.block import HeatExchangerNetworkData
 
 # Area is priced as if every exchanger had this mean difference above the least approach (K).
 NOMINAL_DIFFERENCE = 20.0
 # $/(kW y). For a network that is not told what steam costs: dear enough that it recovers heat.
 NOMINAL_STEAM_PRICE = 150.0
+# For what it takes only where nothing else serves, such as a pump or loop, whose balance it does not know.
+LAST_RESORT = 1e3 * NOMINAL_STEAM_PRICE
 # A count, not a time, so that the same model always gives the same guess.
 NODE_LIMIT = 200
 
+Terms = Iterable[tuple[int, float]]
+Ends = tuple[int, int]
+"""The columns of the temperatures at which a side enters an exchanger, and leaves it."""
+
 
 def first_guess(
-    network: Any,
+    network: NetworkBlock,
     steam_prices: Mapping[str, float] | None = None,
     seconds: float = math.inf,
     recover: bool = True,
@@ -33,103 +47,159 @@ def first_guess(
 
     Unless it may `recover` heat, it does so only where the utilities cannot serve.
     """
-    milp = highspy.Highs()
-    milp.silent()
-    for option, setting in {"mip_rel_gap": 0.05, "mip_max_nodes": NODE_LIMIT, "time_limit": seconds}.items():
-        milp.setOptionValue(option, setting)
-    prices = dict.fromkeys(network.levels, NOMINAL_STEAM_PRICE) | dict(steam_prices or {})
-    units, duty, built = network.units, [], []
-    for unit in units:
-        match, most, choice = unit.match, unit.max_duty.value, unit.built.binary_indicator_var
-        per_kw, fixed = _linear_cost(unit)
-        per_kw += match.price + prices.get(match.hot.name, 0.0)
-        if not recover and match.unit_class == "process":
-            per_kw += 1e3 * NOMINAL_STEAM_PRICE
-        duty.append(milp.addVariable(0, most, per_kw))
-        low, high = (choice.value, choice.value) if choice.fixed else (0, 1)
-        built.append(milp.addIntegral(low, high, fixed))
-        milp.addConstr(duty[-1] <= most * built[-1])
-        milp.addConstr(duty[-1] >= max(1e-4 * most, match.least_duty) * built[-1])
-    _add_rules(
-        milp, network, {id(u.built.binary_indicator_var): b for u, b in zip(units, built, strict=True)}
-    )
-    ends: dict[tuple[int, str], tuple[Any, Any]] = {}
-    for name, route in network.skeleton.routes.items():
-        if not (route or network.matches.streams[name].soft):
-            return None
-        ends |= _add_stream(milp, network, name, duty)
-    for index, unit in enumerate(units):
-        hot, cold = (
-            ends.get((index, side)) or tuple(value(unit.component(f"{side}_{end}")) for end in ("in", "out"))
-            for side in ("hot", "cold")
-        )
-        relaxed = _widest(network) * (1 - built[index])
-        differences = hot[0] - cold[1] + relaxed, hot[1] - cold[0] + relaxed
-        for difference in differences:
-            milp.addConstr(difference >= unit.match.approach)
-        if unit.purchase.owned:
-            conductance = overall_u_range(unit.match)[1] * unit.purchase.owned
-            milp.addConstr(duty[index] <= conductance * 0.501 * (differences[0] + differences[1]))
-    milp.run()
-    if units and milp.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
-        return None
-    loaded = (unit.with_load(milp.val(kw)) for unit, kw in zip(network.skeleton.units, duty, strict=True))
-    chosen = [index for index, choice in enumerate(built) if milp.val(choice) > 0.5]
-    return network.skeleton._replace(units=tuple(loaded)).only(chosen).split_by_duty()
-
-
-def _widest(network: Any) -> float:
-    """K: more than any hot side can lie under a cold one, by more than any approach."""
-    sides = (*network.matches.hot.values(), *network.matches.cold.values())
-    ends = [t + network.case.kelvin_offset for side in sides for t in side.profile.temperature]
-    ends += [bound.value for bounds in (network.coldest, network.hottest) for bound in bounds.values()]
-    return max(ends) - min(ends) + 2 * max(side.approach for side in sides) + 1
-
-
-def _linear_cost(unit: Any) -> tuple[float, float]:
-    """The cost of the area for a kW in this exchanger, and of building it."""
-    purchase, most = unit.purchase, unit.max_duty.value
-    if purchase.owned:
-        return 0.0, purchase.charge
-    law, flux = purchase.law, overall_u_range(unit.match)[0] * (unit.match.approach + NOMINAL_DIFFERENCE)
-    return law.area_cost * (most / flux) ** law.area_exponent / most, purchase.charge + law.fixed_cost
-
-
-def _add_rules(milp: Any, network: Any, columns: dict[int, Any]) -> None:
+    for period in network.periods:
+        for name, stream in period.stream_sides.items():
+            if not (period.skeleton.routes.get(name) or stream.side.soft or stream.has_vanished):
+                return None
+    model = _Model(steam_prices or {}, recover)
+    for period, part in zip(network.periods, network.case.year, strict=True):
+        model.add_period(period, max(part.share, 1e-4))
+    for capital in network.capital:
+        model.add_capital(capital)
     for rule in network.rules.component_data_objects(Constraint, active=True):
+        model.add_rule(rule)
+    return model.solve(network, seconds)
+
+
+class _Model:
+    def __init__(self, steam_prices: Mapping[str, float], recover: bool) -> None:
+        self._steam_prices, self._recover = steam_prices, recover
+        self._programme = LinearProgramme({"mip_rel_gap": 0.05, "mip_max_nodes": NODE_LIMIT})
+        self._costs: list[float] = []
+        self._columns: dict[int, int] = {}  # By the id of a variable of the network.
+        self._differences: dict[int, list[int]] = {}  # Those at both ends, by the id of an exchanger.
+
+    def _column(self, low: float, high: float, cost: float = 0.0, integral: bool = False) -> int:
+        self._costs.append(cost)
+        return int(self._programme.add_columns(low, high, integral)[0])
+
+    def _row(self, terms: Terms, low: float = -math.inf, high: float = math.inf) -> None:
+        row, pairs = self._programme.add_rows(low, high), np.array(list(terms)).reshape(-1, 2)
+        self._programme.add_entries(row, pairs[:, 0].astype(int), pairs[:, 1])
+
+    def _choice(self, disjunct: DisjunctData) -> int:
+        binary = disjunct.binary_indicator_var
+        if id(binary) not in self._columns:
+            low, high = (binary.value, binary.value) if binary.fixed else (0, 1)
+            self._columns[id(binary)] = self._column(low, high, integral=True)
+        return self._columns[id(binary)]
+
+    def add_period(self, period: "HeatExchangerNetworkData", share: float) -> None:
+        duties = [self._add_duty(period, unit, share) for unit in period.units]
+        ends: dict[tuple[int, str], Ends] = {}
+        for name, route in period.skeleton.routes.items():
+            ends |= self._add_stream(period.stream_sides[name], route, duties)
+        sides = (*period.stream_sides.values(), *period.utility_sides.values())
+        kelvin = [t for side in sides for t in side.temperature_range()]
+        for index, unit in enumerate(period.units):
+            (hot_in, hot_out), (cold_in, cold_out) = (
+                ends.get((index, kind)) or [self._column(*[value(t)] * 2) for t in (way.inlet, way.outlet)]
+                for kind, way in unit.passages.items()
+            )
+            # More than any hot side can lie under a cold one, by more than the approach.
+            widest, runs = max(kelvin) - min(kelvin) + unit.match.approach + 3, self._choice(unit.built)
+            both = [[(hot_in, 1.0), (cold_out, -1.0)], [(hot_out, 1.0), (cold_in, -1.0)]]
+            differences = [self._column(unit.match.approach, 2 * widest) for _ in both]
+            for difference, terms in zip(differences, both, strict=True):
+                self._row([*terms, (difference, -1), (runs, -widest)], low=-widest)
+            self._differences[id(unit)] = differences
+
+    def _add_duty(self, period: "HeatExchangerNetworkData", unit: RunningCandidateData, share: float) -> int:
+        match, most, price = unit.match, unit.max_duty.value, 0.0
+        for side in (match.hot, match.cold):
+            if side.role == "utility":
+                price += period.utility_price[side.name].value
+            elif side.role == "steam" and side.kind == "hot":
+                price += self._steam_prices.get(side.name, NOMINAL_STEAM_PRICE)
+            elif side.role in ("pump", "loop"):
+                price += LAST_RESORT
+        if match.unit_class == "process" and not self._recover:
+            price += LAST_RESORT
+        self._columns[id(unit.duty)] = duty = self._column(0, most, share * price)
+        self._row([(duty, 1), (self._choice(unit.built), -most)], high=0)
+        self._row([(duty, 1), (self._choice(unit.built), -max(1e-4 * most, match.least_duty))], low=0)
+        return duty
+
+    def _add_stream(self, stream: StreamSide, route: Route, duties: list[int]) -> dict[tuple[int, str], Ends]:
+        """Its balance, and its temperatures into and out of each of its units."""
+        if not route:
+            return {}
+        lines, whole, is_hot = stream.best_lines(), stream.duty.value, stream.kind == "hot"
+
+        def temperature(heat: int) -> int:
+            kelvin = self._column(stream.coldest.value, stream.hottest.value)
+            for start, slope in lines:
+                limits = (-math.inf, start) if is_hot else (start, math.inf)
+                self._row([(kelvin, 1), (heat, -slope / max(whole, 1e-9))], *limits)
+            return kelvin
+
+        def after(heat: int, indices: Iterable[int]) -> int:
+            total = self._column(0, math.inf)
+            self._row([(total, -1), (heat, 1), *((duties[index], 1) for index in indices)], 0, 0)
+            return total
+
+        ends, heat = {}, self._column(0, 0)
+        arriving = temperature(heat)
+        for step in route:
+            mixed = after(heat, units_in((step,)))
+            leaving = temperature(mixed)
+            for branch in step:
+                reached, inlet = heat, arriving
+                for index in branch[:-1]:
+                    reached = after(reached, [index])
+                    ends[index, stream.kind] = inlet, (inlet := temperature(reached))
+                ends[branch[-1], stream.kind] = inlet, leaving
+            heat, arriving = mixed, leaving
+        self._row([(heat, 1)], 0 if stream.side.soft else whole, whole)
+        return ends
+
+    def add_capital(self, capital: Capital) -> None:
+        """A fixed charge, and one on the greatest duty. An existing unit keeps to the area that it has."""
+        purchase, built = capital.present_purchase(), self._choice(capital.unit.built)
+        self._costs[built] += purchase.charge + (0.0 if purchase.owned else purchase.law.fixed_cost)
+        if not capital.runs:
+            self._row([(built, 1)], high=0)
+            return
+        first = capital.runs[0]
+        most, flux = (
+            first.max_duty.value,
+            first.overall_u_range[0] * (first.match.approach + NOMINAL_DIFFERENCE),
+        )
+        per_kw = (law_cost(purchase.law, most / flux) - purchase.law.fixed_cost) / most
+        greatest = self._column(0, math.inf, 0.0 if purchase.owned else per_kw)
+        self._row([(built, -1), *((self._choice(run.built), 1) for run in capital.runs)], low=0)
+        for run in capital.runs:
+            duty = self._columns[id(run.duty)]
+            self._row([(greatest, 1), (duty, -1)], low=0)
+            self._row([(built, 1), (self._choice(run.built), -1)], low=0)
+            if purchase.owned:
+                conductance = 0.501 * run.overall_u_range[1] * purchase.owned
+                self._row([(duty, -1), *((end, conductance) for end in self._differences[id(run)])], low=0)
+
+    def add_rule(self, rule: Constraint) -> None:
         form = generate_standard_repn(rule.body, quadratic=False)
         for variable in form.linear_vars:
-            if id(variable) not in columns:
-                columns[id(variable)] = milp.addVariable(*variable.bounds)
-        terms = zip(form.linear_coefs, form.linear_vars, strict=True)
-        if form.linear_vars:
-            body = milp.qsum(weight * columns[id(variable)] for weight, variable in terms) + form.constant
-            milp.addConstr(body <= rule.ub if rule.lb is None else body >= rule.lb)
+            if id(variable) not in self._columns:
+                self._columns[id(variable)] = self._column(*variable.bounds)
+        terms = [
+            (self._columns[id(v)], weight)
+            for v, weight in zip(form.linear_vars, form.linear_coefs, strict=True)
+        ]
+        if terms:
+            low, high = -math.inf if rule.lb is None else rule.lb, math.inf if rule.ub is None else rule.ub
+            self._row(terms, low - form.constant, high - form.constant)
 
-
-def _add_stream(
-    milp: Any, network: Any, name: str, duty: list[Any]
-) -> dict[tuple[int, str], tuple[Any, Any]]:
-    """Add a stream's balance, and return its temperatures into and out of each of its units."""
-    side, route = network.matches.streams[name], network.skeleton.routes[name]
-    lines, whole = best_lines(network, name), network.duty[name].value
-
-    def temperature(heat: Any) -> Any:
-        kelvin = milp.addVariable(network.coldest[name].value, network.hottest[name].value)
-        for start, slope in lines:
-            on_line = start + slope / whole * heat
-            milp.addConstr(kelvin <= on_line if side.kind == "hot" else kelvin >= on_line)
-        return kelvin
-
-    ends, heat = {}, 0.0
-    for step in route:
-        after = heat + milp.qsum(duty[index] for index in units_in((step,)))
-        for branch in step:
-            reached = heat
-            for index in branch:
-                leaving = after if index == branch[-1] else reached + duty[index]
-                ends[index, side.kind], reached = (temperature(reached), temperature(leaving)), leaving
-        heat = after
-    if route:
-        milp.addConstr(heat <= whole if side.soft else heat == whole)
-    return ends
+    def solve(self, network: NetworkBlock, seconds: float) -> Network | None:
+        if not network.units:
+            return network.skeleton
+        values = self._programme.solve(np.array(self._costs), {"time_limit": float(seconds)}).values
+        if values is None:
+            return None
+        periods = []
+        for period in network.periods:
+            pairs = list(zip(period.skeleton.units, period.units, strict=True))
+            units = tuple(unit.with_load(float(values[self._columns[id(run.duty)]])) for unit, run in pairs)
+            running = [n for n, (_, run) in enumerate(pairs) if values[self._choice(run.built)] > 0.5]
+            periods.append(period.skeleton._replace(units=units).only(running).split_by_duty())
+        built = [n for n, unit in enumerate(network.units) if values[self._choice(unit.built)] > 0.5]
+        return network.skeleton.with_periods(periods).only(built)

@@ -1,7 +1,5 @@
 """The network's Initializer."""
 
-from typing import Any
-
 from idaes.core.initialization import InitializationStatus
 from idaes.core.util.exceptions import InitializationError
 from pyomo.environ import Block, Constraint, Var, value
@@ -10,7 +8,6 @@ from pyomo.gdp import Disjunct
 from idaes_hen_steam.unit_models.initialization import PipInitializer
 from idaes_hen_steam.unit_models.network.first_guess import first_guess
 from idaes_hen_steam.unit_models.network.steam_side import estimate_steam_side
-from idaes_hen_steam.unit_models.network.superstructure import update_bounds
 from idaes_hen_steam.unit_models.network.values import holds
 
 
@@ -23,13 +20,17 @@ class NetworkInitializer(PipInitializer):
 
     def precheck(self, model: Block) -> None:
         """A network is a design problem, so it need not be square."""
+        if model.is_period:
+            raise InitializationError(
+                f"{model.name} is one period's, so it cannot choose its exchangers alone"
+            )
         if not model.candidates:
             self._update_summary(model, "status", InitializationStatus.Error)
             raise InitializationError(f"{model.name} has no candidates: give it some, or call synthesize")
 
     def initialization_routine(self, model: Block) -> None:
         estimate_steam_side(model)
-        update_bounds(model)
+        model.update_bounds()
         model.set_structure(model.get_structure())
         for recover in (True, False):
             if self._violations(model):
@@ -64,7 +65,9 @@ class NetworkInitializer(PipInitializer):
             if "approach" in variable.local_name and variable.value < variable.lb - tolerance
         ]
 
-    def postcheck(self, model: Block, results_obj: Any = None, exclude_unused_vars: bool = False) -> Any:
+    def postcheck(
+        self, model: Block, results_obj: object = None, exclude_unused_vars: bool = False
+    ) -> InitializationStatus:
         """IDAES's own check does not look inside disjuncts."""
         broken = self._violations(model)
         self._update_summary(model, "unconverged_constraints", broken)
