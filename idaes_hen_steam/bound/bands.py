@@ -1,149 +1,102 @@
-"""Encloses the states of a plant whose header pressures are free.
+"""Encloses the site's linear form where header pressures are free.
 
-Each range is cut into bands, and each enthalpy is enclosed over a band from its ends, where it is monotonic.
-What a kW of steam adds to any balance is monotonic in each enthalpy alone, on either side of the saturation
-line. So whatever the pressures, it is a mix of what it adds at the corners of the enclosure.
+Each range is cut into bands, and the form is worked out at every combination of their edges. Steam's
+properties are smooth, so between two edges a coefficient stays between its values there, unless it turns.
+It can turn only where it bends more than it rises, and there the enclosure is widened by the difference.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import pairwise, product
-from typing import NamedTuple
+from collections.abc import Mapping
+from itertools import accumulate, product
 
 import numpy as np
 
-from idaes_hen_steam.case import tolerances
-from idaes_hen_steam.case.steam import Level, Steam
-from idaes_hen_steam.core import water
-from idaes_hen_steam.site.equipment.base import Conditions
-from idaes_hen_steam.site.plant import TURBINE, Plant
+from idaes_hen_steam.case.model import Case
+from idaes_hen_steam.core.highs import Array, Indices
+from idaes_hen_steam.site.form import LinearForm, linear_form
+from idaes_hen_steam.site.model import Site
 
-Range = tuple[float, float]
-State = tuple[float, float]  # bar and kJ/kg
-
-_BANDS = 12
-# Saturated steam holds the most enthalpy at about this pressure (bar), on a very flat top.
-_PEAK_PRESSURE = 30.0
+# kg/s. The form wants a limit on every flow. No guess at one is rigorous, so this marks where there is none.
+NO_LIMIT = 1e12
+# Forms of one period that are worked out for each square of the bands asked for, and at most.
+_FORMS_A_SQUARE, _MOST_FORMS = 6, 3**7
 
 
 class NoBoundError(Exception):
     """Its message says why no rigorous bound is known for the case."""
 
 
-class Band(NamedTuple):
-    """A level up to the pressure `top`, and the plant's conditions at each corner."""
-
-    level: str
-    top: float
-    corners: list[Conditions]
-
-
-@dataclass(frozen=True)
-class _Corner(Conditions):
-    level: str = ""
-    saturated: Range = (0.0, 0.0)
-
-    def liquid(self, level: str) -> float:
-        return self.saturated[0] if level == self.level else super().liquid(level)
-
-    def vapour(self, level: str) -> float:
-        return self.saturated[1] if level == self.level else super().vapour(level)
-
-    def feed(self, level: str) -> float:
-        return super().feed(level) if self.steam.deaerator else self.liquid(level)
-
-
-class _Outlet(NamedTuple):
-    """Encloses the turbine's steam over a band: its enthalpy, and two states that enclose its entropy."""
-
-    pressure: Range
-    enthalpy: Range
-    entropy: tuple[State, State]
-
-
 class Enclosure:
-    """The `bands` of every level, and conditions with the least and the most enthalpy in the `exhaust`."""
+    """`form` has the rows and columns. `edges` are those of the bands of each free level, in bar."""
 
-    def __init__(self, plant: Plant, steam: Steam) -> None:
-        if steam.site_keys or not (steam.boiler and steam.turbine):
-            raise NoBoundError(
-                "No rigorous bound is known where header pressures are free and the steam system has more "
-                "than one boiler and one turbine that serve the heaters."
-            )
-        _check_order(plant.levels)
-        self._plant, self._steam, self._efficiency = plant, steam, steam.turbine.isentropic_efficiency
-        highest = plant.conditions(plant.pressures_at(1))
-        live = steam.boiler.pressure, highest.live_steam
-        outlets = [_Outlet(_hull(live[:1]), _hull(live[1:]), (live, live))]
-        self.bands: list[Band] = []
-        for level in plant.levels:
-            low, high = level.pressure_bounds
-            edges = np.geomspace(low, high, 1 + (_BANDS if low < high else 1)).tolist()
-            outlets = list(self._extractions(level, edges, outlets))
-            self.bands += (Band(level.name, o.pressure[1], list(self._corners(level, o))) for o in outlets)
-        self.exhaust = [highest]
-        if steam.condenser and steam.condenser.exhaust_quality is None:
-            self.exhaust = [
-                Conditions(steam, plant.kelvin_offset, highest.pressures, {(TURBINE, None): enthalpy})
-                for enthalpy in self._expanded(outlets, steam.condenser.pressure)
-            ]
+    def __init__(self, case: Case, bands: int) -> None:
+        self.case, self.bands, self.site = case, bands, Site.of(case)
+        ranges = {name: ends for name, ends in self.site.pressure_ranges.items() if ends[0] < ends[1]}
+        if 3 ** len(ranges) > _MOST_FORMS:
+            raise NoBoundError("No bound is known where more than seven header pressures are free.")
+        count = int((_FORMS_A_SQUARE * bands**2) ** (1 / max(len(ranges), 1)))
+        self.edges = {
+            name: np.geomspace(*ends, min(max(count, 3), bands + 1)) for name, ends in ranges.items()
+        }
+        forms = [
+            self._form_at(dict(zip(ranges, bars, strict=True))) for bars in product(*self.edges.values())
+        ]
+        self.form = forms[-1]
+        width, shape = len(self.form.columns), [len(edges) for edges in self.edges.values()]
+        keys = [form.entries.rows * width + form.entries.columns for form in forms]
+        places = np.unique(np.concatenate(keys))
+        values = np.zeros((len(forms), places.size))
+        for row, key, form in zip(values, keys, forms, strict=True):
+            row[places.searchsorted(key)] = form.entries.values
+        self._rows, columns = np.divmod(places, width)
+        order = np.argsort(columns, kind="stable")
+        self._of_column = np.split(order, columns[order].searchsorted(np.arange(1, width)))
+        self._values = _Range(values.reshape(*shape, -1))
+        self._cost = _Range(np.array([form.cost for form in forms]).reshape(*shape, -1))
+        self._most = np.array([form.most for form in forms]).reshape(*shape, -1)
 
-    def _extractions(
-        self, level: Level, edges: Sequence[float], upstream: Sequence[_Outlet]
-    ) -> Iterator[_Outlet]:
-        if level.extraction_temperature is None:
-            ranges = [self._expanded(upstream, bar) for bar in edges]
-        else:
-            kelvin = level.extraction_temperature + self._plant.kelvin_offset
-            if kelvin <= water.temperature(edges[-1], water.saturated_vapour(edges[-1])):
-                raise NoBoundError(
-                    f"No bound is known, as {level.name} is not superheated at all its pressures."
-                )
-            ranges = [_hull([water.steam_enthalpy(bar, kelvin)]) for bar in edges]
-        for (low, high), (at_low, at_high) in zip(pairwise(edges), pairwise(ranges), strict=True):
-            # Entropy rises with enthalpy, and as the pressure falls along an expansion or an isotherm.
-            yield _Outlet((low, high), _hull([*at_low, *at_high]), ((high, at_high[0]), (low, at_low[1])))
+    def _form_at(self, free: Mapping[str, float]) -> LinearForm:
+        """Levels keep their order, so one that would stand above the level before it stands at that."""
+        wanted = self.site.pressures_at(1) | dict(free)
+        pressures = dict(zip(wanted, accumulate(wanted.values(), min), strict=True))
+        return linear_form(self.site, self.site.conditions(pressures), NO_LIMIT)
 
-    def _expanded(self, upstream: Sequence[_Outlet], bar: float) -> Range:
-        """A section's outlet enthalpy rises with the enthalpy and with the entropy of its inlet."""
-        efficiency = self._efficiency or 0.0
-        return _hull(
-            (1 - efficiency) * enthalpy + efficiency * (state[1] + water.isentropic_change(*state, bar))
-            for inlet in upstream
-            for enthalpy, state in zip(inlet.enthalpy, inlet.entropy, strict=True)
+    def rows_of(self, column: int) -> Indices:
+        return self._rows[self._of_column[column]]
+
+    def entries(self, column: int, bands: Mapping[str, int]) -> tuple[Array, Array]:
+        """The least and the most in each of its rows, with these levels in these bands."""
+        return self._values.over(self._cells(bands, 1), self._of_column[column])
+
+    def cost(self, column: int, bands: Mapping[str, int]) -> float:
+        return float(self._cost.over(self._cells(bands, 1), np.array([column]))[0][0])
+
+    def most(self, column: int, bands: Mapping[str, int]) -> float:
+        return float(self._most[(*self._cells(bands, 2), column)].max())
+
+    def _cells(self, bands: Mapping[str, int], width: int) -> tuple[slice, ...]:
+        return tuple(slice(bands[n], bands[n] + width) if n in bands else slice(None) for n in self.edges)
+
+
+class _Range:
+    """The least and the most in each cell, from values at the edges. The last axis lists the figures."""
+
+    def __init__(self, at_edges: Array) -> None:
+        low = high = at_edges
+        for axis in range(at_edges.ndim - 1):
+            low, high = -_greatest(-low, axis), _greatest(high, axis)
+        self._low, self._high = low, high
+
+    def over(self, cells: tuple[slice, ...], figures: Indices) -> tuple[Array, Array]:
+        low, high = (
+            ends[cells][..., figures].reshape(-1, max(figures.size, 1)) for ends in (self._low, self._high)
         )
-
-    def _corners(self, level: Level, outlet: _Outlet) -> Iterator[Conditions]:
-        plant, name, (low, high) = self._plant, level.name, outlet.pressure
-        peak = min(max(_PEAK_PRESSURE, low), high)
-        vapour = _hull(map(water.saturated_vapour, (low, peak, high)))
-        liquid = water.saturated_liquid(low), water.saturated_liquid(high)
-        least, most = outlet.enthalpy
-        extracted = {least, most} | {h for h in vapour if least < h < most}
-        # The levels below stand at their lowest, so that this one heats the deaerator if it ever could.
-        rank = plant.levels.index(level)
-        pressures = {row.name: row.pressure_bounds[n < rank] for n, row in enumerate(plant.levels)}
-        pressures[name] = high
-        if min(least, vapour[0]) <= max(liquid[1], plant.conditions(pressures).feed(name)):
-            raise NoBoundError(f"No bound is known, as the extraction for {name} may be liquid.")
-        for enthalpy, *saturated in sorted(set(product(extracted, liquid, vapour))):
-            outlets: dict[tuple[str, str | None], float] = {(TURBINE, name): enthalpy}
-            yield _Corner(
-                self._steam, plant.kelvin_offset, pressures, outlets, name, (saturated[0], saturated[1])
-            )
+        return (low.min(axis=0), high.max(axis=0)) if figures.size else (np.empty(0), np.empty(0))
 
 
-def _hull(values: Iterable[float]) -> Range:
-    ordered = sorted(values)
-    return ordered[0], ordered[-1]
-
-
-def _check_order(levels: Sequence[Level]) -> None:
-    for upper, lower in pairwise(levels):
-        gap = upper.pressure_bounds[0] - lower.pressure_bounds[1]
-        # At equal pressures the order matters only where a stated temperature overrides the expansion.
-        stated = upper.extraction_temperature is not None or lower.extraction_temperature is not None
-        if gap < 0 or (stated and gap <= 2 * tolerances.PRESSURE * upper.pressure_bounds[0]):
-            raise NoBoundError(
-                f"No bound is known, as the pressure ranges of {upper.name} and {lower.name} overlap."
-            )
+def _greatest(at_edges: Array, axis: int) -> Array:
+    """In each band along one axis."""
+    values = np.moveaxis(at_edges, axis, 0)
+    rises = np.diff(values, axis=0)
+    sags = np.maximum(-np.diff(rises, axis=0), 0.0)
+    bends = np.maximum(np.concatenate([sags[:1], sags]), np.concatenate([sags, sags[-1:]]))
+    return np.moveaxis(np.maximum(values[:-1], values[1:]) + np.maximum(bends - np.abs(rises), 0.0), 0, axis)

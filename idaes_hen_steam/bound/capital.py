@@ -17,8 +17,12 @@ def fewest_possible_units(case: Case) -> int:
     """One unit a stream, less one for each group of streams that could balance by themselves.
 
     Unlike the pinch target, this is a limit: with all utilities and soft streams as one node, a network is a
-    graph.
+    graph in every period.
     """
+    return max(len(set(case.network.required_matches)), *(_fewest_running(p.case) for p in case.year))
+
+
+def _fewest_running(case: Case) -> int:
     streams = [stream for stream in case.streams if not stream.soft]
     hot, cold = (np.array([s.duty for s in streams if s.kind == kind]) for kind in ("hot", "cold"))
     count, slack = len(streams), sum(map(tolerances.duty, streams))
@@ -35,7 +39,7 @@ def fewest_possible_units(case: Case) -> int:
     else:
         pairs = int((np.abs(np.subtract.outer(hot, cold)) <= slack).any(axis=1).sum())
         groups = (count + pairs) // 3
-    return max(count - min(groups, len(hot), len(cold)) - negligible, len(set(case.network.required_matches)))
+    return count - min(groups, len(hot), len(cold)) - negligible
 
 
 class CommonLaw:

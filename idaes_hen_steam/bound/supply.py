@@ -1,162 +1,214 @@
-"""The plant's linear form as part of the bound's programme: what it costs at least to serve any loads."""
+"""The site's linear form as part of the bound's programme: what it costs at least to serve any loads.
 
-from collections import defaultdict
-from collections.abc import Hashable, Iterator, Mapping
+Every band of a free level is a header of its own, with its own ways in and out. A design uses one of them.
+"""
+
+import math
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from idaes_hen_steam.bound.bands import Enclosure
+from idaes_hen_steam.bound.bands import NO_LIMIT, Enclosure
+from idaes_hen_steam.bound.choices import Choices
 from idaes_hen_steam.case import tolerances
-from idaes_hen_steam.core.highs import Array, Indices, LinearProgramme
+from idaes_hen_steam.core.highs import Indices, LinearProgramme
+from idaes_hen_steam.core.profile import Profile
 from idaes_hen_steam.core.saturation import saturation_temperature
-from idaes_hen_steam.site.equipment.base import CO2, POWER, header, own_feed
-from idaes_hen_steam.site.linear_form import UTILITY_CO2, Column, LinearForm, linear_form
-from idaes_hen_steam.site.plant import TURBINE, Plant
+from idaes_hen_steam.core.sides import Side, level_profile
+from idaes_hen_steam.site.cost_curve import UTILITY_CO2, Service
+from idaes_hen_steam.site.terms import CAPITAL, CO2, POWER, Balance, flashed, header, lacking_spray, own_feed
 from idaes_hen_steam.targets.leeway import PossibleMatches, utilities_of
 
-# kg/s. The form wants a limit on every flow. No guess at one is rigorous, so this marks where there is none.
-_NO_LIMIT = 1e12
-# A flow under this (kg/s) calls for no choice.
-_IDLE = 1e-6
 
+class Tap(NamedTuple):
+    """A side that a network may load, and the columns whose kW add up to that load.
 
-class _Rule(NamedTuple):
-    """The flows in `row` are zero while the choice in `column` has the value `when`."""
+    Of the taps with one `choice`, a design uses those of one `band` alone.
+    """
 
-    row: int
-    column: int
-    when: int
+    side: Side
+    columns: Sequence[int]
+    choice: Hashable = None
+    band: int = 0
 
 
 class Supply:
-    """Adds the plant to a programme, with its choices left open.
+    """Adds the site to a programme, with its `choices` left open. `costs` are $/y by column.
 
-    `utilities` are the sides that a network may load: a level with a free pressure once for each band.
+    With `integral`, the choices are whole numbers of that programme.
     """
 
-    def __init__(self, programme: LinearProgramme, matches: PossibleMatches) -> None:
-        self._programme, self._plant = programme, Plant.of(matches.case)
-        self._margin = 0.0 if matches.strict else tolerances.PLANT
-        self._rows: dict[Hashable, int] = {}
-        self._terms: dict[int, dict[int, float]] = defaultdict(dict)
-        self._costs: dict[int, float] = {}
-        self._rules: list[_Rule] = []
-        self.utilities = [side for side in utilities_of(matches) if side.role == "utility"]
-        # For each of the utilities, the plant's columns whose kW add up to its load.
-        self._served_by: list[list[int]] = [[] for _ in self.utilities]
-        plant, steam = self._plant, self._plant.steam
-        if steam and any(low < high for low, high in (level.pressure_bounds for level in plant.levels)):
-            columns = self._add_bands(Enclosure(plant, steam), matches)
-        else:
-            form = linear_form(plant, plant.conditions(plant.pressures_at(1)) if steam else None, _NO_LIMIT)
-            columns = self._add(form, list(form.columns))
-            for side in (side for side in utilities_of(matches) if side.role == "steam"):
-                self.utilities.append(side)
-                self._served_by.append(
-                    [columns[Column("used" if side.kind == "hot" else "raised", side.name)]]
-                )
-        self._utility_co2 = columns[UTILITY_CO2]
+    def __init__(
+        self,
+        programme: LinearProgramme,
+        site: Enclosure,
+        matches: Sequence[PossibleMatches],
+        integral: bool = False,
+    ) -> None:
+        self.programme, self.site, self._integral = programme, site, integral
+        self.margin = 0.0 if matches[0].strict else tolerances.PLANT
+        self.costs: dict[int, float] = {}
+        self.capital: dict[int, float] = {}
+        self.choices = Choices(programme, self.costs)
+        self._balances, self._names = list(site.form.rows), list(site.form.columns)
+        self._levels = {
+            own(name): name for name in site.edges for own in (header, own_feed, lacking_spray, flashed)
+        }
+        self._rows: dict[tuple[int, int | None], tuple[int, int]] = {}
+        self._entries: list[tuple[int, int, float]] = []
+        self._bands: dict[Hashable, tuple[Indices, dict[int, Indices]]] = {}
+        self._copies = [self.copy(column) for column in range(len(self._names))]
+        self.taps = [self._taps(period, own) for period, own in enumerate(matches)]
 
-    def _add_bands(self, enclosure: Enclosure, matches: PossibleMatches) -> dict[Column, int]:
-        """Every corner of every band is a header of its own, with its own ways in and out."""
-        plant, exhaust = self._plant, Column("flow", TURBINE, None)
-        forms = [linear_form(plant, at, _NO_LIMIT) for at in enclosure.exhaust]
-        at_levels = {column for level in plant.levels for column in _columns_at(forms[0], level.name)}
-        columns = self._add(forms[0], [column for column in forms[0].columns if column not in at_levels])
-        for form in forms[1:]:
-            self._add(form, [exhaust])
-        for band in enclosure.bands:
-            side, served_by = matches.hot[band.level], []
-            for at in band.corners:
-                form = linear_form(plant, at, _NO_LIMIT)
-                own = dict.fromkeys((header(band.level), own_feed(band.level)), object())
-                served_by.append(
-                    self._add(form, _columns_at(form, band.level), own)[Column("used", band.level)]
-                )
-            t = saturation_temperature(band.top) - plant.kelvin_offset
-            self.utilities.append(replace(side, profile=replace(side.profile, temperature=(t, t))))
-            self._served_by.append(served_by)
-        return columns
+    def columns_of(self, period: int, service: Service) -> list[int]:
+        return list(self._copies[self.site.form.load(period, service)].values())
 
-    def _add(self, form: LinearForm, wanted: list[Column], own: Mapping | None = None) -> dict[Column, int]:
-        """These columns of the form. Rows are shared between calls, but for those tagged in `own`."""
-        programme, balances, added = self._programme, list(form.rows), {}
-        for name in wanted:
-            index = form.columns[name]
-            most = form.most[index] * (1 + self._margin * (name.kind == "flow"))
-            column = added[name] = int(programme.add_columns(form.least[index], _limit(most))[0])
-            # Power gets its margin in kW, since on its prices that would make it pay to buy and sell at once.
-            margin = self._margin * (name.kind not in ("bought", "sold"))
-            self._costs[column] = form.cost[index] - margin * abs(form.cost[index])
-            for number in np.flatnonzero(form.matrix[:, index]).tolist():
-                balance, entry = balances[number], form.matrix[number, index]
-                if (key := (balance, (own or {}).get(balance))) not in self._rows:
-                    most = form.row_most[number]
-                    most = tolerances.co2_limit(most) * (1 + self._margin) if balance == CO2 else most
-                    self._rows[key] = int(programme.add_rows(form.row_least[number], _limit(most))[0])
-                if form.integral[index] and abs(entry) >= _NO_LIMIT:
-                    self._rules.append(_Rule(self._rows[key], column, int(entry > 0)))
-                else:
-                    entry += margin * abs(entry) * (-1 if form.integral[index] else balance == POWER)
-                    self._terms[self._rows[key]][column] = entry
-                    if form.integral[index]:
-                        self._rules.append(_Rule(self._rows[key], column, 0))
-        return added
+    def copy(self, column: int, rows: Mapping[int, int] | None = None) -> dict[tuple[int, ...], int]:
+        """A column of the form, once for each combination of the bands of the levels that it touches.
 
-    def serve(self, loads: Indices | None, scale: float) -> Array:
-        """Tie the plant to the utilities' `loads`, which are shares of `scale` kW, or to none at all.
-
-        Returns the cost of each of the programme's columns. Nothing may be added to it afterwards.
+        `rows` replaces some of the form's rows by the programme's, for a copy that has no upper limit.
         """
-        programme, cost = self._programme, np.zeros(self._programme.width)
-        cost[list(self._costs)] = list(self._costs.values())
-        for row, terms in self._terms.items():
-            programme.add_entries(row, list(terms), list(terms.values()))
-        emitted = programme.add_rows(0.0, 0.0)
-        programme.add_entries(emitted, self._utility_co2, 1 / scale)
-        for number, (side, columns) in enumerate(zip(self.utilities, self._served_by, strict=True)):
-            tie = programme.add_rows(0.0, 0.0) if columns else emitted
-            if columns:
-                programme.add_entries(tie, columns, 1 / scale)
-            if loads is not None:
-                programme.add_entries(tie, loads[number], -1.0 if columns else -side.co2)
-                cost[loads[number]] = tolerances.least_cost(side.price) * scale
-        return cost
-
-    def choose(self, choices: Mapping[int, int]) -> None:
-        """Hold these columns at 0 or 1, and leave the other choices open."""
-        for row, column, when in self._rules:
-            value = choices.get(column)
-            self._programme.limit_columns(column, value or 0, 1 if value is None else value)
-            if column not in self._terms[row]:
-                self._programme.limit_rows(row, -np.inf, 0.0 if value == when else np.inf)
-
-    def either_or(self, choices: Mapping[int, int]) -> int | None:
-        """An open choice that shuts some flows either way, if there is one."""
-        return next((rule.column for rule in self._rules if rule.when and rule.column not in choices), None)
-
-    def open_choices(self, choices: Mapping[int, int], solution: Array) -> Iterator[tuple[float, int]]:
-        """Those that the solution evades, each with the $/y that it saves so."""
-        called_for: dict[int, set[int]] = defaultdict(set)
-        for row, column, when in self._rules:
-            flow = sum(
-                entry * solution[other] for other, entry in self._terms[row].items() if other != column
+        site, form, kind = self.site, self.site.form, self._names[column][1].kind
+        own_rows = site.rows_of(column).tolist()
+        touched = list(
+            dict.fromkeys(filter(None, (self._levels.get(self._balances[row][1]) for row in own_rows)))
+        )
+        copies, limits = {}, []
+        for numbers in product(*(range(len(site.edges[name]) - 1) for name in touched)):
+            bands = dict(zip(touched, numbers, strict=True))
+            most = (
+                _limit(site.most(column, bands) * (1 + self.margin * (kind == "flow")))
+                if rows is None
+                else math.inf
             )
-            if column not in choices and flow > _IDLE:
-                called_for[column].add(1 - when)
-        for column, values in called_for.items():
-            unpaid = self._costs[column] * (1 - solution[column])
-            if len(values) > 1 or (1 in values and unpaid > tolerances.LEAST_COST):
-                yield np.inf if len(values) > 1 else unpaid, column
+            least = 0.0 if touched else -_limit(-form.least[column])
+            is_choice = bool(form.integral[column])
+            new = copies[numbers] = int(
+                self.programme.add_columns(least, most, is_choice and self._integral)[0]
+            )
+            limits.append(most)
+            # Power gets its margin in kW, since on its prices that would make it pay to buy and sell at once.
+            margin, cost = self.margin * (kind not in ("bought", "sold")), site.cost(column, bands)
+            self.costs[new], self.capital[new] = (
+                cost - margin * abs(cost),
+                form.capital[column] * (1 - margin),
+            )
+            for row, low, high in zip(own_rows, *site.entries(column, bands), strict=True):
+                if rows and row in rows:
+                    self._entries.append((rows[row], new, low))
+                elif is_choice:
+                    self._add_choice(row, new, low)
+                else:
+                    spare = margin * abs(high) * (self._balances[row][1] == POWER)
+                    self._add(row, bands, new, low + spare, high + spare)
+        if touched and (form.least[column] > 0 or 0 < max(limits) < math.inf):
+            self.equate(dict.fromkeys(copies.values(), 1.0), form.least[column], max(limits))
+        return copies
+
+    def add_flow(self, period: int, terms: Mapping[Balance, float]) -> int:
+        """A column that is not the form's, with these terms in those of the period's balances that exist."""
+        column, rows = int(self.programme.add_columns(0.0)[0]), self.site.form.rows
+        for balance, amount in terms.items():
+            if (period, balance) in rows:
+                self._add(rows[period, balance], {}, column, amount, amount)
+        return column
+
+    def equate(self, terms: Mapping[int, float], least: float = 0.0, most: float = 0.0) -> int:
+        """A new row."""
+        row = int(self.programme.add_rows(least, most)[0])
+        self._entries += [(row, column, amount) for column, amount in terms.items()]
+        return row
+
+    def enter(self, row: int, column: int, amount: float) -> None:
+        self._entries.append((row, column, amount))
+
+    def _add(self, row: int, bands: Mapping[str, int], column: int, low: float, high: float) -> None:
+        under, over = self._row(row, bands.get(self._levels.get(self._balances[row][1], "")))
+        self._entries += [(under, column, low), *([(over, column, high)] if over != under else [])]
+        self.choices.note_flow(under, column, low)
+
+    def _add_choice(self, row: int, column: int, entry: float) -> None:
+        under, is_open = self._row(row, None)[0], abs(entry) >= NO_LIMIT
+        if not is_open:
+            self._entries.append((under, column, entry - self.margin * abs(entry)))
+        if self._balances[row][1] != CAPITAL:
+            self.choices.add(under, column, int(is_open and entry > 0), is_open)
+
+    def _row(self, row: int, band: int | None) -> tuple[int, int]:
+        """With free pressures a balance is two rows: its least is not above zero, nor its most below."""
+        if (row, band) not in self._rows:
+            form = self.site.form
+            least, most = form.row_least[row], _limit(form.row_most[row])
+            if self._balances[row][1] in (CO2, CAPITAL):
+                most = tolerances.co2_limit(most) * (1 + self.margin)
+            is_two = bool(self.site.edges) and least > -math.inf
+            added = self.programme.add_rows(
+                *(([-math.inf, least], [most, math.inf]) if is_two else (least, most))
+            )
+            self._rows[row, band] = int(added[0]), int(added[-1])
+        return self._rows[row, band]
+
+    def _taps(self, period: int, matches: PossibleMatches) -> list[Tap]:
+        """Of the bought utilities and the levels."""
+        taps, share = [], self.site.site.shares[period]
+        emitted = self.equate(dict.fromkeys(self.columns_of(period, UTILITY_CO2), -1.0))
+        for side in utilities_of(matches):
+            if side.role == "utility":
+                column = int(self.programme.add_columns(0.0)[0])
+                self.costs[column] = share * tolerances.least_cost(side.price)
+                self.enter(emitted, column, side.co2)
+                taps.append(Tap(side, [column]))
+            elif side.role == "steam":
+                columns = self.columns_of(
+                    period, Service("used" if side.kind == "hot" else "raised", side.name)
+                )
+                if side.name not in self.site.edges:
+                    taps.append(Tap(side, columns))
+                    continue
+                taps += (
+                    Tap(self._in_band(side, n, matches), [c], side.name, n) for n, c in enumerate(columns)
+                )
+        return taps
+
+    def _in_band(self, side: Side, band: int, matches: PossibleMatches) -> Side:
+        """At its best: the top of the band to heat, the foot to be raised, with the most warming of water."""
+        case = matches.case
+        level = next(level for level in self.site.site.levels if level.name == side.name)
+        boiling = [
+            saturation_temperature(bar) - case.kelvin_offset
+            for bar in self.site.edges[side.name][band : band + 2]
+        ]
+        foot, top = (level_profile(case, level, side.kind, t) for t in boiling)
+        best = top if side.kind == "hot" else foot
+        if not best.is_straight:
+            best = Profile(top.heat, best.temperature, best.film)
+        return replace(side, profile=replace(best, film=side.profile.film[:1] * len(best.film)))
+
+    def serve(self, period: int, loads: Indices, scale: float) -> None:
+        """Tie a period's taps to `loads`, which are shares of `scale` kW."""
+        for tap, load in zip(self.taps[period], loads.tolist(), strict=True):
+            self.equate(dict.fromkeys(tap.columns, 1 / scale) | {load: -1.0})
+            if self._integral and tap.choice is not None:
+                self.equate({load: 1.0, self._band_choice(tap): -1.001}, -math.inf)
+
+    def _band_choice(self, tap: Tap) -> int:
+        if tap.choice not in self._bands:
+            self._bands[tap.choice] = self.programme.add_rows(-math.inf, 1.0), {}
+        row, bands = self._bands[tap.choice]
+        if tap.band not in bands:
+            bands[tap.band] = self.programme.add_columns(0.0, 1.0, True)
+            self.programme.add_entries(row, bands[tap.band], 1.0)
+        return int(bands[tap.band][0])
+
+    def finish(self, served: Sequence[int]) -> None:
+        """Call it last. No other periods than the `served` have any load."""
+        for period in set(range(len(self.taps))) - set(served):
+            self.equate({column: 1.0 for tap in self.taps[period] for column in tap.columns})
+        self.programme.add_entries(*map(np.array, zip(*self._entries, strict=True)))
 
 
 def _limit(most: float) -> float:
-    return most if most < _NO_LIMIT else np.inf
-
-
-def _columns_at(form: LinearForm, level: str) -> list[Column]:
-    rows = [form.rows[balance] for balance in (header(level), own_feed(level)) if balance in form.rows]
-    touches = np.abs(form.matrix[rows]).sum(axis=0)
-    return [column for column, index in form.columns.items() if touches[index]]
+    return most if most < NO_LIMIT else math.inf

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from idaes_hen_steam.cli import check, front, init, report, solve, sweep, switches, targets
+from idaes_hen_steam.cli import bound, check, front, init, report, solve, sweep, switches, targets
 from idaes_hen_steam.errors import UNFORESEEN_STATUS, AuditError, InfeasibleError, InputError, StorageError
 
 # The first that fits counts.
@@ -22,6 +22,7 @@ for _command in (
     solve.solve,
     check.check,
     targets.targets,
+    bound.bound,
     report.report,
     sweep.sweep,
     front.front,

@@ -14,7 +14,7 @@ _LINE_INTERVAL = 1.0
 
 @contextmanager
 def progress_display(
-    started: float, time_limit: float | None
+    started: float, time_limit: float | None, currency: str
 ) -> Iterator[Callable[[str, float | None], None]]:
     """Yields a function of the stage and the best cost so far."""
     console = Console(file=sys.stderr)
@@ -26,7 +26,7 @@ def progress_display(
 
         def show(stage: str, cost: float | None) -> None:
             nonlocal shown, shown_stage, shown_at, best
-            best = best if cost is None else f": best {cost:,.0f} $/y"
+            best = best if cost is None else f": best {cost:,.0f} {currency}/y"
             text, now = stage + best, time.monotonic()
             display.update(task, description=text)
             due = stage != shown_stage or now > shown_at + _LINE_INTERVAL

@@ -3,18 +3,20 @@
 import atexit
 import contextlib
 import gc
-import math
-import signal
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from idaes_hen_steam.cli.running import check_seconds, sigterm_as_ctrl_c
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.solve.run.collecting import collecting_seldom
+
+if TYPE_CHECKING:
+    from idaes_hen_steam.design.result import Design
 
 # Seconds kept back from the time limit for starting Python, writing the results and exiting.
 _CLOSING, _CLOSING_PER_POINT = 1.0, 0.008
@@ -37,11 +39,15 @@ def solve(
     ] = False,
     nlp_solver: Annotated[str, typer.Option(metavar="NAME", help="GDPopt's NLP solver.")] = "pounce",
     mip_solver: Annotated[str, typer.Option(metavar="NAME", help="GDPopt's MILP solver.")] = "appsi_highs",
+    prove: Annotated[
+        float | None,
+        typer.Option(metavar="S", help="Seconds more, after the design, to raise its lower bound."),
+    ] = None,
 ) -> None:
     """Design the network and steam plant. Ctrl-C or SIGTERM keeps the best design so far."""
     started = time.monotonic()
-    if time_limit is not None and not 0 < time_limit < math.inf:
-        raise InputError(f"--time-limit must be a positive number of seconds, not {time_limit:g}")
+    check_seconds("--time-limit", time_limit)
+    check_seconds("--prove", prove)
 
     from idaes_hen_steam.cli.progress import progress_display
     from idaes_hen_steam.cli.startup import defer_statistics, load_for_water
@@ -56,15 +62,17 @@ def solve(
         raise InputError(f"{case}: streams: the case has none")
     # IDAES logs to standard output, which is for results.
     with (
-        _sigterm_as_ctrl_c(),
-        progress_display(started, time_limit) as progress,
+        sigterm_as_ctrl_c(),
+        progress_display(
+            started, time_limit and time_limit + (prove or 0), problem.currency_sign
+        ) as progress,
         contextlib.redirect_stdout(sys.stderr),
     ):
         progress("Loading the search", None)
         from idaes_hen_steam.solve.run.synthesis import synthesize
 
         defer_statistics()
-        if problem.steam:
+        if problem.steam and not any(pump.fluid for pump in problem.heat_pumps):
             load_for_water()
 
         if time_limit is not None:
@@ -80,6 +88,9 @@ def solve(
             mip_solver=mip_solver,
             progress=progress,
         )
+        if prove is not None:
+            design.save(out)  # So that nothing which befalls the proof can lose it.
+            design = _proved(design, prove, progress)
         progress("Writing the report", design.total_annual_cost)
         from idaes_hen_steam.report import write_result
 
@@ -91,10 +102,13 @@ def solve(
     print(f"\nWrote {', '.join(map(str, others))} and {last}")
 
 
-@contextlib.contextmanager
-def _sigterm_as_ctrl_c() -> Iterator[None]:
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, previous)
+def _proved(design: "Design", seconds: float, progress: Callable[[str, float | None], None]) -> "Design":
+    from idaes_hen_steam.bound.claims import prove, with_bound
+    from idaes_hen_steam.design.result import Design
+
+    if design.lower_bound is None or design.record.status == "optimal":
+        return design
+    cost = design.total_annual_cost
+    found = prove(design.case, seconds, lambda least: progress("Proving a bound", least), known_cost=cost)
+    best, *others = (with_bound(each.record, found) for each in (design, *design.alternatives))
+    return Design(design.case, best, others)

@@ -100,6 +100,7 @@ class LinearProgramme:
         self._entries: list[list[NDArray]] = [[np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0)]]
         self._integral: list[int] = []
         self._options = options
+        self._matrix = self._summed_entries()
         self._solver: highspy.Highs | None = None
 
     @property
@@ -132,13 +133,20 @@ class LinearProgramme:
         self._loaded().setOptionValue("simplex_strategy", _DUAL)
 
     def solve(
-        self, cost: Array, options: Options | None = None, give_up: Callable[[], bool] | None = None
+        self,
+        cost: Array,
+        options: Options | None = None,
+        give_up: Callable[[], bool] | None = None,
+        on_bound: Callable[[float], None] | None = None,
     ) -> Outcome:
         """Minimise `cost @ x`. `options` hold for this solve alone.
 
         With `give_up` HiGHS runs in a thread, so that signals are answered, until that returns True.
+        `on_bound` is given the dual bound of a mixed-integer programme as it rises.
         """
         solver = self._loaded()
+        if on_bound:
+            solver.cbMipInterrupt.subscribe(lambda event: on_bound(event.data_out.mip_dual_bound))
         solver.changeColsCost(self.width, np.arange(self.width, dtype=np.int32), np.asarray(cost, float))
         before = {name: solver.getOptionValue(name)[1] for name in options or ()}
         _set(solver, options or {})
@@ -153,6 +161,31 @@ class LinearProgramme:
     def minimise(self, cost: Array) -> Array | None:
         """The `x` of least `cost @ x`, or None if no `x` is feasible. Raises ArithmeticError otherwise."""
         return self._decided(cost / (np.abs(cost).max() or 1.0)).values
+
+    def least(self, cost: Array, ceilings: Array) -> tuple[float, Array] | None:
+        """As `minimise`, with a figure that `cost @ x` never goes under while no `x` passes its ceiling.
+
+        That is the value of the duals, less what their infeasibility could gain. It holds whatever the
+        solver's tolerances, which the cost of the solution does not.
+        """
+        sizes = np.abs(cost[cost != 0]) if cost.any() else np.ones(1)
+        # Next to one huge price, the others would be lost in the tolerances; unless it must be paid.
+        scale = min(sizes.max(), 30 * float(np.median(sizes)))
+        try:
+            outcome = self._decided(cost / scale)
+        except ArithmeticError:
+            self._loaded().clearSolver()
+            outcome = self._decided(cost / (scale := sizes.max()))
+        if outcome.values is None:
+            return None
+        (row_least, row_most), (least, most) = self._rows.limits, self._columns.limits
+        duals = outcome.row_duals * scale
+        limits = np.where(duals > 0, row_least, row_most)
+        duals, limits = (np.where(np.isfinite(limits), part, 0.0) for part in (duals, limits))
+        rows, columns, values = self._matrix
+        reduced = cost - np.bincount(columns, values * duals[rows], self.width)
+        cheapest = np.where(reduced > 0, np.maximum(least, -ceilings), np.minimum(most, ceilings))
+        return float(duals @ limits + reduced @ cheapest), outcome.values
 
     def _decided(self, cost: Array) -> Outcome:
         outcome = self.solve(cost)
@@ -186,7 +219,7 @@ class LinearProgramme:
             row_duals=np.array(solution.row_dual),
         )
 
-    def _matrix(self) -> tuple[Indices, Indices, Array]:
+    def _summed_entries(self) -> tuple[Indices, Indices, Array]:
         """Rows, columns and values, in the order of the rows."""
         rows, columns, values = (np.concatenate(part) for part in zip(*self._entries, strict=True))
         places, which = np.unique(
@@ -198,7 +231,7 @@ class LinearProgramme:
     def _loaded(self) -> highspy.Highs:
         if self._solver is not None:
             return self._solver
-        rows, columns, values = self._matrix()
+        rows, columns, values = self._matrix = self._summed_entries()
         solver = self._solver = highspy.Highs()
         _set(solver, {"output_flag": False, **self._options})
         solver.addVars(self.width, *self._columns.limits)

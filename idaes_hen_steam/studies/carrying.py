@@ -8,9 +8,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from idaes_hen_steam.bound.claims import bound_with_reason
+from idaes_hen_steam.bound.claims import quick_bound, with_bound
 from idaes_hen_steam.case import Case
-from idaes_hen_steam.case.tolerances import is_proved
 from idaes_hen_steam.design.record import DesignRecord
 from idaes_hen_steam.design.result import Design
 from idaes_hen_steam.studies.points import Outcome, Point
@@ -73,9 +72,7 @@ def without_marginal_costs(record: DesignRecord) -> DesignRecord:
 
 def bounded(case: Case, record: DesignRecord) -> DesignRecord:
     """With the lower bound of `case`, and the status that it proves."""
-    bound, reason = bound_with_reason(case)
-    status = "optimal" if is_proved(record.total_annual_cost, bound) else "feasible"
-    return record.model_copy(update={"lower_bound": bound, "no_bound_reason": reason, "status": status})
+    return with_bound(record, quick_bound(case))
 
 
 def _rank(design: Design) -> tuple[float, float]:
