@@ -184,6 +184,7 @@ class MarginalCosts:
                     missing = rows[node, level]
                     for row, amount in column.rows.items():
                         rows[row] += missing * amount
+        rows.pop(("returned", level), None)
         return rows
 
     def _solve(self, columns: list[_Column], slack: float) -> float | None:
