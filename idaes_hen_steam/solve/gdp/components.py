@@ -42,7 +42,7 @@ from pyomo.network import Arc, Port
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.solve.gdp.gradients import evaluate
 from idaes_hen_steam.solve.gdp.values import blocks_of
-from idaes_hen_steam.unit_models.network import HeatExchangerNetworkData
+from idaes_hen_steam.unit_models.network import networks_of
 
 _DATA = {Param, Set, RangeSet, SetOf, ContinuousSet, Suffix, BuildAction, BuildCheck, ExternalFunction}
 _ALGEBRA = {Var, Constraint, Objective, Expression, Block, Port, Arc}
@@ -169,12 +169,7 @@ def prepare(model: BlockData) -> None:
 def _relax_integers(model: BlockData) -> None:
     """The branching gives them whole values. Those of the networks and of the logic are GDPopt's."""
     blocks = list(blocks_of(model))
-    taken = ComponentSet(
-        count
-        for network in blocks
-        if isinstance(network, HeatExchangerNetworkData)
-        for count in counts_of(network)
-    )
+    taken = ComponentSet(count for network in networks_of(model) for count in network.counts())
     for block in blocks:
         booleans = block.component_data_objects(BooleanVar, descend_into=False)
         taken.update(binary for each in booleans if (binary := each.get_associated_binary()) is not None)
@@ -185,11 +180,6 @@ def _relax_integers(model: BlockData) -> None:
             raise InputError(f"{variable.name} has a domain with gaps: state its choices as a Disjunction")
         variable.bounds, variable.domain = variable.bounds, Reals
         _noted(model).integers.append(variable)
-
-
-def counts_of(network: BlockData) -> list[VarData]:
-    counts = (unit.component("shells") for unit in network.units)
-    return [count for count in counts if count is not None]
 
 
 def _take_over(block: BlockData, component: Component) -> None:

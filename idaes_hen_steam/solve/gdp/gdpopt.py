@@ -23,7 +23,6 @@ from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.flowsheet.plant.connections import estimate_steam, foldable_states
 from idaes_hen_steam.flowsheet.plant.results import demand_constraints
 from idaes_hen_steam.solve.gdp.branching import UNFINISHED, Branching
-from idaes_hen_steam.solve.gdp.components import counts_of
 from idaes_hen_steam.solve.gdp.gradients import evaluate, gradient
 from idaes_hen_steam.solve.gdp.master import BIG_M, guide_master, is_bounded
 from idaes_hen_steam.solve.gdp.presolve import presolved
@@ -31,7 +30,7 @@ from idaes_hen_steam.solve.gdp.settled import Choice, Settling, disjuncts_of, ha
 from idaes_hen_steam.solve.gdp.subproblem import Subproblem
 from idaes_hen_steam.solve.gdp.subsolvers import RELAY, SubSolvers
 from idaes_hen_steam.solve.gdp.values import Values, restore, snapshot
-from idaes_hen_steam.solve.run.workspace import networks_of
+from idaes_hen_steam.unit_models.network import networks_of
 
 Found = Callable[[BlockData], None]
 """Takes a solved subproblem."""
@@ -81,7 +80,7 @@ class _StartsAlone(_LocalOuterApproximation):
         self.original_util_block = add_util_block(model)
 
     def _solve_gdp(self, model: BlockData, config: ConfigDict) -> None:
-        run, counts = self._run, [count for network in networks_of(model) for count in counts_of(network)]
+        run, counts = self._run, [count for network in networks_of(model) for count in network.counts()]
         with Settling(model) as settling:
             for start in run.starts:
                 if run.solvers.clock.allowance() <= 0:
@@ -134,7 +133,7 @@ class _Run:
             _fold_external_functions(master)
             tools.jacobians = _NumericJacobians()
             self.undecided = [d for d in tools.disjunct_list if not d.indicator_var.fixed]
-            self.counts = [count for network in networks for count in counts_of(network) if not count.fixed]
+            self.counts = [count for network in networks for count in network.counts() if not count.fixed]
         if (cuts := tools.component("GDPopt_OA_slacks")) is not None:
             # GDPopt means to charge for slack in its cuts, but looks for the variables under another name.
             tools.oa_obj.expr += SLACK_PENALTY * sum(cuts.slacks.values())
@@ -145,7 +144,7 @@ class _Run:
             for count in self.counts:
                 count.fix(self.start.values[count])
         elif self.guides is None:
-            self.guides = [guide_master(network) for network in networks]
+            self.guides = [guide_master(period) for network in networks for period in network.periods]
             for variable in (*self.counts, *(disjunct.indicator_var for disjunct in self.undecided)):
                 variable.unfix()
 
@@ -171,7 +170,7 @@ class _Run:
         restore(model, self.start.values if self.start else self.values)
         if not self.start:
             for network, suggested in zip(networks_of(model), networks_of(self.master), strict=True):
-                network.set_structure(suggested.get_structure().split_by_duty())
+                network.adopt(suggested)
                 estimate_steam(network)
         if (objective := tools.component("objective_value")) is not None:  # It stands for a nonlinear one.
             objective.set_value(value(model.hen_steam_goal, exception=False), skip_validation=True)
@@ -180,7 +179,7 @@ class _Run:
         if not self.is_consistent:
             return False
         expected, demands = evaluate(model.hen_steam_goal), demand_constraints(model)
-        subproblem = Subproblem(model, lambda _: self.solvers.solve_nlp(model, demands), self.bypasses)
+        subproblem = Subproblem(model, lambda: self.solvers.solve_nlp(model, demands), self.bypasses)
         solved = self._branch(model, subproblem.solve)
         if self.start and (not solved or value(model.hen_steam_goal) > expected + 1e-5 * abs(expected)):
             # A local solver can lose a good start, so solve the flowsheet at the start's own loads too.
@@ -202,7 +201,8 @@ class _Run:
         if not self.patience:
             model.dual.clear()  # No master problem will need cuts.
             return
-        cost, exchangers = value(model.hen_steam_goal), {u.built for n in networks_of(model) for u in n.units}
+        cost, blocks = value(model.hen_steam_goal), [b for n in networks_of(model) for b in (n, *n.periods)]
+        exchangers = {unit.built for block in blocks for unit in block.units}
         is_better = cost < self.best - 1e-6 * abs(cost)
         if is_better:
             self.best, self.values = cost, snapshot(model)
@@ -262,7 +262,7 @@ def run_gdpopt(
     keeps its last values but can be used again.
     """
     run = _Run(starts, solvers, patience, found, bypasses)
-    for unit in (unit for network in networks_of(model) for unit in network.units):
+    for unit in (unit for n in networks_of(model) for period in n.periods for unit in period.units):
         unit.built.del_component("sections")  # They hold for one subproblem only, and would bind the master.
     _fold_known_pressures(model)
     has_choices = patience and any(not disjunct.indicator_var.fixed for disjunct in disjuncts_of(model))

@@ -1,19 +1,16 @@
 """GDPopt's master problem: how it is made, and what helps it without being part of the model."""
 
-from typing import Any
-
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.constraint import ConstraintData
 from pyomo.core.expr import identify_variables
-from pyomo.environ import Constraint, ConstraintList, Transformation, TransformationFactory, value
+from pyomo.environ import Constraint, ConstraintList, Transformation, TransformationFactory
 from pyomo.gdp import Disjunct
 
 from idaes_hen_steam.core.network import units_in
 from idaes_hen_steam.flowsheet.plant.connections import hottest_steam
 from idaes_hen_steam.solve.gdp.values import EVERYWHERE
-from idaes_hen_steam.solve.run.workspace import networks_of
-from idaes_hen_steam.unit_models.network.sizing import has_sections
-from idaes_hen_steam.unit_models.network.streams import best_lines
+from idaes_hen_steam.unit_models.network import HeatExchangerNetworkData, networks_of
+from idaes_hen_steam.unit_models.network.passage import Branch
 
 BIG_M = "idaes_hen_steam.bigm"
 
@@ -23,7 +20,7 @@ class _BigM(Transformation):
     """Leaves out the rows of disjuncts that have no M for want of bounds. The subproblems hold them."""
 
     def _apply_to(self, model: BlockData, **options: object) -> None:
-        ours = {id(unit) for network in networks_of(model) for unit in network.units}
+        ours = {id(u) for n in networks_of(model) for block in (n, *n.periods) for u in block.units}
         for disjunct in model.component_data_objects(Disjunct, active=True, descend_into=EVERYWHERE):
             if id(disjunct.parent_block()) not in ours:
                 for row in disjunct.component_data_objects(Constraint, active=True):
@@ -37,38 +34,41 @@ def is_bounded(row: ConstraintData) -> bool:
     return all(variable.has_lb() and variable.has_ub() for variable in variables)
 
 
-def guide_master(network: Any) -> Any:
+def guide_master(period: HeatExchangerNetworkData) -> ConstraintList:
     """Tell the master problem, which has no nonlinear equations, about saturation, branches and curves.
 
     It also gets to suggest first the structures that work with all branches of a split leaving in one
     state, which are likeliest to be feasible. Returns those constraints, to be dropped when they run out.
     """
-    for level, temperature in hottest_steam(network).items():
-        network.level_temperature[level].setub(temperature)
-    network.master_cuts = ConstraintList(doc="Linear limits that every solution keeps")
-    network.isothermal_mixing = ConstraintList(doc="The branches of a split leave in one state")
-    units = network.units
-    for name, route in network.skeleton.routes.items():
-        side, duty = network.matches.streams[name].kind, value(network.duty[name])
-        lines = best_lines(network, name) if name in network.curved_streams else []
-        for step in route if name not in network.level_streams else ():
+    for level, temperature in hottest_steam(period).items():
+        period.level_temperature[level].setub(temperature)
+    period.master_cuts = cuts = ConstraintList(doc="Linear limits that every solution keeps")
+    period.isothermal_mixing = mixing = ConstraintList(doc="The branches of a split leave in one state")
+    units = period.units
+    for name, route in period.skeleton.routes.items():
+        stream = period.stream_sides[name]
+        if stream.is_level or stream.has_vanished:
+            continue
+        lines, duty = stream.best_lines() if stream.bends else [], stream.duty.value
+        for step in route:
             mixed = sum(units[index].duty for index in units_in((step,))) / duty
-            for branch in step:
-                advances = [units[index].component(f"{side}_advance") for index in branch]
-                for index, advance in zip(branch, advances, strict=True):
-                    unit = units[index]
-                    network.master_cuts.add(advance >= unit.duty / duty)
-                    network.isothermal_mixing.add(sum(advances) >= mixed - unit.absent.binary_indicator_var)
-                    _add_lines(network, unit, side, lines)
-    for unit in filter(has_sections, units):
+            for indices in step:
+                branches = [(units[index], units[index].passages[stream.kind]) for index in indices]
+                advance = sum(branch.advance for _, branch in branches)
+                for unit, branch in branches:
+                    cuts.add(branch.advance >= unit.duty / duty)
+                    mixing.add(advance >= mixed - unit.absent.binary_indicator_var)
+                    _add_lines(cuts, branch, lines)
+    for unit in (unit for unit in units if unit.has_sections):
         unit.built.coefficient.fix()
-    return network.isothermal_mixing
+    return mixing
 
 
-def _add_lines(network: Any, unit: Any, side: str, lines: list[tuple[float, float]]) -> None:
-    start, advance = unit.component(f"{side}_start"), unit.component(f"{side}_advance")
-    for end, progress in (("in", start), ("out", start + advance)):
-        temperature = unit.component(f"{side}_{end}")
+def _add_lines(cuts: ConstraintList, branch: Branch, lines: list[tuple[float, float]]) -> None:
+    for temperature, progress in (
+        (branch.inlet, branch.start),
+        (branch.outlet, branch.start + branch.advance),
+    ):
         for kelvin, slope in lines:
             excess = temperature - (kelvin + slope * progress)
-            network.master_cuts.add(excess <= 0 if side == "hot" else excess >= 0)
+            cuts.add(excess <= 0 if branch.kind == "hot" else excess >= 0)

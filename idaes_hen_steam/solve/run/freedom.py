@@ -1,19 +1,23 @@
 """How far a user has tied a network down, and so what `synthesize` may still choose."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from idaes.core import StateBlockData
+from pyomo.core.base.block import BlockData
+from pyomo.core.base.component import ComponentData
 from pyomo.core.expr import identify_variables
 from pyomo.environ import Block, Constraint, Expression, LogicalConstraint, Objective
 from pyomo.gdp import Disjunct
 
 from idaes_hen_steam.core.network import Slot
 from idaes_hen_steam.core.skeleton import is_staged
-from idaes_hen_steam.unit_models.network.exchanger import settings_of
+from idaes_hen_steam.unit_models.network import NetworkBlock
+from idaes_hen_steam.unit_models.network.exchanger import CandidateData
 
-_STATEMENTS = (Constraint, LogicalConstraint, Objective, Expression)
-_TOTALS = ("exchanger_cost", "utility_cost", "utility_co2", "level_duty", "level_generation")
+_ROWS = (Constraint, LogicalConstraint)
+_COSTS = ("exchanger_cost", "utility_cost", "utility_co2")
+_LOADS = ("utility_load", "level_duty", "level_generation", "side_duty")
 
 
 class Freedom(NamedTuple):
@@ -31,70 +35,80 @@ class Freedom(NamedTuple):
     statements: tuple[str, ...]
 
 
-def freedom_of(network: Any, is_users: bool) -> Freedom:
+def freedom_of(network: NetworkBlock, is_users: bool) -> Freedom:
     if not is_users:
         return Freedom(True, False, False, True, frozenset(), frozenset(), ())
+    blocks = list({id(block): block for block in (network, *network.periods)}.values())
     built, absent = (
         frozenset(slot for slot, unit in network.exchanger.items() if _decided(unit) is verdict)
         for verdict in (True, False)
     )
-    changed = {slot for slot, unit in network.exchanger.items() if unit.settings != settings_of(unit)}
-    on_exchangers, on_totals = _statements_about(network)
+    changed = {slot for block in blocks for slot, unit in block.exchanger.items() if unit.is_changed}
+    on_exchangers, on_totals = _statements_about(blocks)
     is_open = not (network.has_chosen_candidates or changed or on_exchangers)
     can_be_searched = is_open or (not network.case.existing and is_staged(network.skeleton))
     is_whole = bool(on_exchangers or changed - absent or not can_be_searched)
-    totals = [variable for name in _TOTALS[:3] for variable in network.component(name).values()]
-    bounded = any(v.fixed or v.has_lb() or v.has_ub() for v in totals) or any(
-        duty.fixed or duty.has_ub() for duty in network.level_duty.values()
+    bounded = any(v.fixed or v.has_lb() or v.has_ub() for v in _totals(blocks, _COSTS)) or any(
+        load.fixed or load.has_ub() or (load.lb or 0) > 0 for load in _totals(blocks, _LOADS)
     )
-    on_costs = [row for row, names in on_totals if names & set(_TOTALS[:3])]
-    statements = tuple(row.name for row in (*on_exchangers, *on_costs) if row.ctype in _STATEMENTS[:2])
+    on_costs = [row for row, names in on_totals if names & set(_COSTS)]
+    statements = tuple(row.name for row in (*on_exchangers, *on_costs) if row.ctype in _ROWS)
     constrained = is_whole or bounded or bool(on_totals)
     return Freedom(is_open, is_whole, constrained, can_be_searched, built, absent, statements)
 
 
-def _decided(unit: Any) -> bool | None:
+def _decided(unit: CandidateData) -> bool | None:
     for disjunct, means_built in ((unit.built, True), (unit.absent, False)):
         if disjunct.indicator_var.fixed:
             return disjunct.indicator_var.value == means_built
     return None
 
 
-def _statements_about(network: Any) -> tuple[list[Any], list[tuple[Any, set[str]]]]:
+def _totals(blocks: list[NetworkBlock], names: tuple[str, ...]) -> Iterator[ComponentData]:
+    """Without those that the network fixes itself, for a level that cannot be raised."""
+    for block in blocks:
+        for name in (name for name in names if block.component(name) is not None):
+            for index, total in block.component(name).items():
+                if name != "level_generation" or index in block.matches.cold:
+                    yield total
+
+
+def _statements_about(
+    blocks: list[NetworkBlock],
+) -> tuple[list[ComponentData], list[tuple[ComponentData, set[str]]]]:
     """The user's statements on the exchangers, and the constraints on totals, with those totals' names."""
-    exchangers = {id(unit) for unit in network.exchanger.values()}
-    totals = {id(network.component(name)): name for name in _TOTALS}
+    exchangers = {id(unit) for block in blocks for unit in block.exchanger.values()}
+    totals = {id(total): total.parent_component().local_name for total in _totals(blocks, _COSTS + _LOADS)}
     on_exchangers, on_totals = [], []
-    for row in _users_statements(network.model(), network):
+    for row in _users_statements(blocks[0].model()):
         variables = list(identify_variables(row.expr)) if row.expr is not None else []
         if any(id(block) in exchangers for v in variables for block in _lineage(v)):
             on_exchangers.append(row)
-        elif row.ctype is Constraint and (
-            names := {totals[key] for v in variables if (key := id(v.parent_component())) in totals}
-        ):
+        elif row.ctype is Constraint and (names := {totals[id(v)] for v in variables if id(v) in totals}):
             on_totals.append((row, names))
     return on_exchangers, on_totals
 
 
-def _lineage(component: Any) -> Iterator[Any]:
+def _lineage(component: ComponentData) -> Iterator[BlockData]:
     while (component := component.parent_block()) is not None:
         yield component
 
 
-def _users_statements(block: Any, network: Any) -> Iterator[Any]:
-    """All but the network's own, the costing block's and those of state blocks, which are long."""
-    own = network.own_components if block is network else ()
+def _users_statements(block: BlockData) -> Iterator[ComponentData]:
+    """All but those that we wrote, and those of state blocks, which are long."""
+    own = getattr(block, "own_components", ())
     for component in block.component_objects(descend_into=False):
         if component.local_name in own:
             continue
-        if component.ctype in _STATEMENTS:
+        if component.ctype in (*_ROWS, Objective, Expression):
             yield from (row for row in component.values() if getattr(row, "active", True))
         elif component.ctype in (Block, Disjunct):
             for inner in component.values():
-                if not isinstance(inner, StateBlockData) and not _is_costing(inner, network):
-                    yield from _users_statements(inner, network)
+                if not isinstance(inner, StateBlockData) and not _is_costing(inner):
+                    yield from _users_statements(inner)
 
 
-def _is_costing(block: Any, network: Any) -> bool:
-    own = network.component("costing")
-    return own is not None and (block is own or block is own.costing_package)
+def _is_costing(block: BlockData) -> bool:
+    """Whether it is a network's costing, or a block that adds such costs up."""
+    is_networks = block.local_name == "costing" and isinstance(block.parent_block(), NetworkBlock)
+    return is_networks or hasattr(block, "added_units")

@@ -3,18 +3,21 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
+from pyomo.core.base.block import BlockData
 from pyomo.environ import Var
 
-from idaes_hen_steam.core.matches import Matches, Side
+from idaes_hen_steam.core.matches import Matches
+from idaes_hen_steam.core.network import Network
 from idaes_hen_steam.core.profile import cuts
+from idaes_hen_steam.core.sides import Side
 from idaes_hen_steam.flowsheet.hosts.trace import HostTrace, TraceError
 from idaes_hen_steam.solve.gdp.subsolvers import SubSolvers
+from idaes_hen_steam.solve.gdp.values import restore
 from idaes_hen_steam.solve.run.solutions import Solution
-from idaes_hen_steam.solve.run.workspace import Workspace, restore
-from idaes_hen_steam.unit_models.network.streams import set_shape
+from idaes_hen_steam.solve.run.workspace import Workspace
+from idaes_hen_steam.unit_models.network import HeatExchangerNetworkData
 
 # K. How far a design's temperatures may stray from those of the property package. A trace takes 0.03 of it.
 TOLERANCE = 0.06
@@ -29,7 +32,7 @@ class HostCurves:
         self._workspace, self._solvers = workspace, solvers
         self._traces: dict[str, tuple[list[float], HostTrace]] = {}
 
-    def _trace(self, unit: Any) -> HostTrace:
+    def _trace(self, unit: BlockData) -> HostTrace:
         state = [v.value or 0.0 for v in unit.control_volume.component_data_objects(Var)]
         before, trace = self._traces.get(unit.name, ([], None))
         moved = len(before) != len(state) or any(
@@ -42,13 +45,13 @@ class HostCurves:
 
     def follow(self, solution: Solution | None = None) -> None:
         """Move the workspace to a solution, and give each host's stream the shape that it has there."""
-        restore(self._workspace.model, solution.values if solution else {})
-        for network in self._workspace.networks:
-            for name, host in network.hosts.items():
+        restore(self._workspace.model, solution.values if solution else None)
+        for period in (period for network in self._workspace.networks for period in network.periods):
+            for name, host in period.hosts.items():
                 try:
-                    set_shape(network, name, () if host.is_mixed else self._trace(host.unit).shape())
+                    period.stream_sides[name].reshape(() if host.is_mixed else self._trace(host.unit).shape())
                 except TraceError:
-                    set_shape(network, name, ())
+                    period.stream_sides[name].reshape(())
 
     def checked(self, solution: Solution) -> Solution | None:
         """None if the packages contradict it. Otherwise it, naming the streams that could not be checked."""
@@ -57,18 +60,14 @@ class HostCurves:
         restore(self._workspace.model, solution.values)
         records = []
         for index, network in enumerate(self._workspace.networks):
-            matches, causes = Matches(solution.cases[index]), {}
-            for name, host in network.hosts.items():
-                if host.is_mixed:
-                    continue  # It has one temperature, which is the solution's own.
-                shares = sorted(set(_shares(name, matches, solution, index)))
-                try:
-                    if not _agrees(
-                        self._trace(host.unit), matches.streams[name], shares, network.case.kelvin_offset
-                    ):
-                        return None
-                except TraceError as error:
-                    causes[name] = str(error)
+            causes: dict[str, str] = {}
+            for number, (period, now) in enumerate(
+                zip(network.periods, solution.cases[index].year, strict=True)
+            ):
+                matches = Matches(now.case)
+                structure = solution.structures[index].running(number, matches.streams)
+                if not self._holds(period, matches, structure, causes):
+                    return None
             warnings = (
                 f"{name} could not be traced on its property package ({cause}). Its exchangers are "
                 "unchecked: its temperatures may cross inside them."
@@ -78,6 +77,22 @@ class HostCurves:
             update = {"unchecked": tuple(causes), "warnings": (*record.warnings, *warnings)}
             records.append(record.model_copy(update=update))
         return replace(solution, records=tuple(records))
+
+    def _holds(
+        self, period: HeatExchangerNetworkData, matches: Matches, structure: Network, causes: dict[str, str]
+    ) -> bool:
+        """Whether no package contradicts one period. `causes` receives why a stream cannot be traced."""
+        # A well-mixed unit has one temperature, which is the solution's own.
+        for name in (name for name, host in period.hosts.items() if not host.is_mixed):
+            if (side := matches.streams.get(name)) is None:
+                continue
+            try:
+                shares = sorted(set(_shares(side, matches, structure)))
+                if not _agrees(self._trace(period.hosts[name].unit), side, shares, period.case.kelvin_offset):
+                    return False
+            except TraceError as error:
+                causes[name] = str(error)
+        return True
 
 
 def _agrees(trace: HostTrace, side: Side, shares: list[float], offset: float) -> bool:
@@ -94,14 +109,15 @@ def _agrees(trace: HostTrace, side: Side, shares: list[float], offset: float) ->
     return bool((is_safe & (low <= traced) & (traced <= high)).all())
 
 
-def _shares(name: str, matches: Matches, solution: Solution, index: int) -> Iterator[float]:
+def _shares(stream: Side, matches: Matches, structure: Network) -> Iterator[float]:
     """Of a stream's duty: the ends of every section of its exchangers, and three points between them."""
-    structure, duty = solution.structures[index], matches.streams[name].profile.duty
+    duty, side = stream.profile.duty, stream.kind
     for unit, spans in zip(structure.units, structure.spans(), strict=True):
-        if name not in (unit.hot, unit.cold):
+        if stream.name not in (unit.hot, unit.cold):
             continue
-        match, side = matches[unit.hot, unit.cold], unit.side_of(name)
-        places = cuts(match.hot.profile, spans["hot"], match.cold.profile, spans["cold"])
+        places = cuts(
+            matches.hot[unit.hot].profile, spans["hot"], matches.cold[unit.cold].profile, spans["cold"]
+        )
         first, last = spans[side] if side == "hot" else spans[side][::-1]
         for start, end in pairwise(place.along for place in places):
             for part in range(5):

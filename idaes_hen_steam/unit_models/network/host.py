@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from pyomo.common.collections import ComponentSet
 from pyomo.core.base.block import BlockData
@@ -14,11 +14,9 @@ from idaes_hen_steam.case import Case
 from idaes_hen_steam.case.streams import Kind
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.readers.case_file import load_case
-from idaes_hen_steam.unit_models.network.streams import ISOTHERMAL_SPAN
+from idaes_hen_steam.unit_models.network.sides import ISOTHERMAL_SPAN, VANISHED
 from idaes_hen_steam.unit_models.network.values import set_free
 
-# kW. The branch balances divide by a stream's duty.
-LEAST_DUTY = 1e-3
 # What IDAES adds to the control volume of a CSTR, an equilibrium reactor and a Gibbs reactor.
 _REACTION_TERMS = ("rate_reaction_extent", "equilibrium_reaction_extent", "element_balances")
 
@@ -82,7 +80,9 @@ def name_hosts(
     return {h.unit.local_name if local[h.unit.local_name] == 1 else h.unit.name: h for h in hosts}
 
 
-def with_host_streams(case: Case, hosts: Mapping[str, Host], films: Mapping[Any, float] | None) -> Case:
+def with_host_streams(
+    case: Case, hosts: Mapping[str, Host], films: Mapping[BlockData | WellMixed | str, float] | None
+) -> Case:
     """The case with a stream for each host. Their figures are placeholders until `read_hosts`."""
     units = {key.unit if isinstance(key, WellMixed) else key: h for key, h in (films or {}).items()}
     by_name = {getattr(key, "name", key): h for key, h in units.items()}
@@ -108,7 +108,7 @@ def with_host_streams(case: Case, hosts: Mapping[str, Host], films: Mapping[Any,
     return load_case({**fields, "streams": [*fields["streams"], *rows]})
 
 
-def link_hosts(network: Any) -> None:
+def link_hosts(network: BlockData) -> None:
     """Tie the network's stream variables to the hosts'."""
     network.host_links = links = Block()
     names = list(network.hosts)
@@ -117,30 +117,29 @@ def link_hosts(network: Any) -> None:
         pairs = zip(network.stream_variables(name), host.stream(), strict=True)
         for link, (ours, theirs) in zip((links.t_supply, links.t_target, links.duty), pairs, strict=True):
             link[name] = ours == theirs
-        network.duty[name].setlb(LEAST_DUTY)
     read_hosts(network)
 
 
-def check_directions(network: Any) -> None:
+def check_directions(network: BlockData) -> None:
     """Refuse a solved host whose heat or temperature goes the other way than its list says."""
     for host in network.hosts.values():
         supply, target, duty = map(value, host.stream())
         listed = f"{host.unit.name} is listed under {'cooling' if host.kind == 'hot' else 'heating'}"
-        if duty < LEAST_DUTY:
+        if duty <= -VANISHED:
             raise InputError(f"{listed}, but the duty that it needs that way is {duty:.4g} kW")
-        if host.span(supply, target) < -ISOTHERMAL_SPAN:
+        if duty >= VANISHED and host.span(supply, target) < -ISOTHERMAL_SPAN:
             raise InputError(
                 f"{listed}, but goes from {supply:.2f} to {target:.2f} K. If its heat passes at its outlet "
                 "temperature, list it as WellMixed(unit); move a pressure change into a unit of its own"
             )
 
 
-def read_hosts(network: Any) -> ComponentSet:
+def read_hosts(network: BlockData) -> ComponentSet:
     """Copy the hosts' present values. Returns the variables for which they have no sensible one yet."""
     unknown = ComponentSet()
     for name, host in network.hosts.items():
         supply, target, duty = numbers = [value(expression, exception=False) for expression in host.stream()]
-        has_duty = duty is not None and duty >= LEAST_DUTY
+        has_duty = duty is not None and duty >= VANISHED
         has_ends = None not in (supply, target) and (has_duty or host.span(supply, target) > ISOTHERMAL_SPAN)
         for variable, number, known in zip(
             network.stream_variables(name), numbers, (has_ends, has_ends, has_duty), strict=True
