@@ -1,25 +1,66 @@
 """`report.html`: one page that needs no other file, no network and no script."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterator, Mapping
+from functools import cache
+from typing import NamedTuple
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup
 
 from idaes_hen_steam.report.drawing.figure import Figure
+from idaes_hen_steam.report.facts.appraisal import Appraisal
 from idaes_hen_steam.report.facts.design import Facts
-from idaes_hen_steam.report.facts.retrofit import Retrofit
+from idaes_hen_steam.report.facts.machines import captions_of, unbuilt_pumps
+from idaes_hen_steam.report.facts.operability import notes_on_operation
+from idaes_hen_steam.report.facts.operation import Operation
+from idaes_hen_steam.report.facts.plant import equipment_of
 from idaes_hen_steam.report.figures.balance import draw_balance
 from idaes_hen_steam.report.figures.curves import draw_composite, draw_grand_composite
 from idaes_hen_steam.report.figures.grid.diagram import draw_grid, draw_narrow_grid
 from idaes_hen_steam.report.figures.grid.sheets import draw_sheets
 from idaes_hen_steam.report.figures.plant import draw_plant
 from idaes_hen_steam.report.figures.profiles import draw_profile_rows
+from idaes_hen_steam.report.figures.tank import draw_tanks
+from idaes_hen_steam.report.tables.book import Book
+from idaes_hen_steam.report.tables.overview import heat_figures
+from idaes_hen_steam.report.tables.periods import loads_side_by_side
 from idaes_hen_steam.report.tables.table import Table
-from idaes_hen_steam.report.text import degrees, number, printable
+from idaes_hen_steam.report.text import counted, degrees, listing, number, percent, printable
 
 
-def render_page(facts: Facts, tables: Mapping[str, Table]) -> str:
+class Tile(NamedTuple):
+    """A key figure."""
+
+    name: str
+    value: str
+    note: str = ""
+
+
+class View:
+    """The drawings and tables of one period. A drawing that would be empty is None."""
+
+    def __init__(self, facts: Facts, operation: Operation, tables: Mapping[str, Table]) -> None:
+        notation, process = facts.notation, operation.process
+        self.operation, self.tables = operation, tables
+        self.grid = self.composite = self.grand_composite = self.plant = self.balance = None
+        if operation.case.streams:
+            captions = captions_of(operation, notation)
+            self.grid = draw_grid(facts, operation)
+            self.composite = draw_composite(process, operation.supplies, notation.degree)
+            self.grand_composite = draw_grand_composite(
+                process, operation.supplies, notation.degree, captions
+            )
+        if operation.record.added_units or any(piece.built for piece in equipment_of(operation)):
+            self.plant = draw_plant(operation, notation)
+        if "Steam balance" in tables:
+            self.balance = draw_balance(operation, notation)
+        running = {stream.name for stream in operation.case.streams}
+        self.stopped = [stream.name for stream in facts.case.streams if stream.name not in running]
+        self.idle = [built.name for built in facts.units if operation.name not in built.runs]
+
+
+@cache
+def _template() -> Template:
     environment = Environment(
         loader=PackageLoader(__package__),
         autoescape=True,
@@ -28,33 +69,147 @@ def render_page(facts: Facts, tables: Mapping[str, Table]) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(number=number, degrees=degrees, svg=_svg)
-    retrofit = Retrofit.of(facts)
-    return environment.get_template("page.html.jinja").render(
+    environment.filters.update(number=number, percent=percent, listing=listing, svg=_svg)
+    return environment.get_template("page.html.jinja")
+
+
+def render_page(facts: Facts, book: Book) -> str:
+    is_retrofit = facts.case.existing is not None
+    return _template().render(
         facts=facts,
-        design=facts.design,
-        tables=tables,
-        retrofit=retrofit,
-        pair=_before_and_after(retrofit) if retrofit else None,
-        grid=draw_grid(facts),
+        tables=book.sheets,
+        appraisal=book.appraisal,
+        tiles=list(_key_figures(facts, book.appraisal)),
+        retrofit_tiles=list(_retrofit_figures(facts, book.appraisal)) if is_retrofit else [],
+        pair=_before_and_after(facts) if is_retrofit else [],
+        notes=notes_on_operation(facts),
+        views=[View(facts, operation, book.by_period[operation.name]) for operation in facts.operations],
+        structure=draw_grid(facts, facts.structure) if facts.has_periods and facts.case.streams else None,
+        loads=loads_side_by_side(facts),
+        unbuilt_pumps=unbuilt_pumps(facts),
+        tanks=draw_tanks(facts),
         sheets=draw_sheets(facts),
         profiles=draw_profile_rows(facts),
-        plant=draw_plant(facts),
-        balance=draw_balance(facts),
-        composite=draw_composite(facts),
-        grand_composite=draw_grand_composite(facts),
     )
 
 
-def _before_and_after(retrofit: Retrofit) -> list[Figure]:
-    before = retrofit.before or retrofit.structure()
-    return [
-        draw_narrow_grid(before, "Before", bool(retrofit.before)),
-        draw_narrow_grid(retrofit.after, "After"),
-    ]
+def _before_and_after(facts: Facts) -> list[Figure]:
+    before = draw_narrow_grid(facts.before or facts.unrated(), "Before", loads=facts.before is not None)
+    return [before, draw_narrow_grid(facts, "After")]
 
 
-def _finalize(value: Any) -> Any:
+def _retrofit_figures(facts: Facts, appraisal: Appraisal) -> Iterator[Tile]:
+    notation, case = facts.notation, facts.case
+    if appraisal.saving is not None and appraisal.net_saving is not None:
+        net = f"{notation.annual(appraisal.net_saving)} after the charge for the jobs"
+        yield Tile("Saving in running cost", notation.annual(appraisal.saving), net)
+    if appraisal.investment is None:
+        hint = "[economics] would give the investment and the payback"
+        yield Tile("Charge for the jobs", notation.annual(appraisal.charge), hint)
+    else:
+        yield Tile(
+            "Investment",
+            notation.money(appraisal.investment),
+            f"charged as {notation.annual(appraisal.charge)}",
+        )
+    if appraisal.payback is not None:
+        meaning = "the investment over the saving, without interest"
+        yield Tile("Payback", f"{number(appraisal.payback, 1)} years", meaning)
+    if appraisal.net_present_value is not None:
+        yield Tile("Net present value", notation.money(appraisal.net_present_value), _terms(facts))
+    if appraisal.co2_saving:
+        yield Tile("CO₂ avoided", f"{number(appraisal.co2_saving)} t/y")
+    allowed = case.existing.max_changes if case.existing else None
+    yield Tile("Changes", str(appraisal.changes), f"{'any number' if allowed is None else allowed} allowed")
+
+
+def _terms(facts: Facts) -> str:
+    if economics := facts.case.economics:
+        return f"over {economics.years:g} years at {100 * economics.interest:g}%"
+    return f"at a capital recovery factor of {facts.case.recovery_factor:g}"
+
+
+def _key_figures(facts: Facts, appraisal: Appraisal) -> Iterator[Tile]:
+    design, record, notation = facts.design, facts.record, facts.notation
+    proof = (
+        "proved optimal by the bound"
+        if record.status == "optimal" and not facts.faults
+        else "not proved optimal"
+    )
+    yield Tile("Total annual cost", notation.annual(design.total_annual_cost), proof)
+    if record.objective is not None:
+        yield Tile("Objective", number(record.objective, 2), "the flowsheet's own, which was optimised")
+    if record.investment is not None:
+        limit = facts.case.economics.max_investment if facts.case.economics else None
+        note = _terms(facts) if limit is None else f"limit {notation.money(limit)}"
+        if facts.case.existing is None:
+            yield Tile("Investment", notation.money(record.investment), note)
+        elif limit is not None or record.investment > 1.001 * (appraisal.investment or 0.0) + 1:
+            yield Tile(
+                "Investment in all", notation.money(record.investment), f"the jobs and the site; {note}"
+            )
+    if facts.bound is None:
+        yield Tile("Lower bound", "none", record.no_bound_reason or "no rigorous bound is known")
+    else:
+        yield Tile(
+            "Lower bound",
+            facts.bound,
+            "" if design.gap is None else f"gap {design.gap:.1%} of this design's cost",
+        )
+    if facts.case.streams:
+        yield from _network_figures(facts)
+    power = record.site_power
+    if record.steam and (record.steam.power >= 0.5 or not power):
+        traded = f"{number(power.sold if power else record.steam.power)} kW sold"
+        traded = f"{number(power.bought)} kW bought" if power and power.bought > power.sold else traded
+        yield Tile("Power generated", f"{number(record.steam.power)} kW", traded)
+    elif power and power.bought >= 0.5:
+        yield Tile(
+            "Power bought",
+            f"{number(power.bought)} kW",
+            f"{number(power.drawn)} kW for this design's machines",
+        )
+    cap = facts.case.carbon.limit if facts.case.carbon else None
+    if record.co2 or cap is not None:
+        yield Tile(
+            "CO₂", f"{number(record.co2 or 0)} t/y", "no limit" if cap is None else f"limit {number(cap)} t/y"
+        )
+
+
+def _network_figures(facts: Facts) -> Iterator[Tile]:
+    heat = {name: f"{number(kw)} kW" for name, kw in heat_figures(facts).items() if kw or "utility" in name}
+    area = sum(built.installed_area for built in facts.units)
+    shells = sum(built.shells or 1 for built in facts.units)
+    in_shells = f", in {counted(shells, 'shell')}" if shells > len(facts.units) else ""
+    yield Tile("Exchangers", str(len(facts.units)), f"{number(area)} m² in all{in_shells}")
+    if tightest := facts.tightest:
+        allowed = "" if tightest.allowed is None else f"; {tightest.allowed:g} K allowed"
+        yield Tile(
+            "Smallest approach",
+            f"{number(tightest.closest.approach, 1)} K",
+            f"in {tightest.unit.name}{allowed}",
+        )
+    yield Tile("Hot utility", heat["Hot utility"], f"target {heat['Hot utility target']}")
+    raised = (
+        f"; {heat['Of that, steam raised']} of it raises steam" if "Of that, steam raised" in heat else ""
+    )
+    yield Tile("Cold utility", heat["Cold utility"], f"target {heat['Cold utility target']}{raised}")
+    yield from (
+        Tile(name, heat[name]) for name in ("Heat from heat pumps", "Heat from loops") if name in heat
+    )
+    pinch = facts.operations[0].process.pinch
+    if not facts.is_pinched:
+        yield Tile("Pinch", "none", "a threshold problem")
+    elif facts.has_periods or pinch is None:
+        yield Tile(
+            "Heat across the pinch", f"{number(facts.across_pinch)} kW", "each period has its own pinch"
+        )
+    else:
+        place = f"pinch at {degrees(pinch.hot)} / {facts.notation.temperature(pinch.cold)}"
+        yield Tile("Heat across the pinch", f"{number(facts.across_pinch)} kW", place)
+
+
+def _finalize(value: object) -> object:
     return printable(value) if type(value) is str else value
 
 

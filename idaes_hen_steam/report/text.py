@@ -1,7 +1,9 @@
 """Users' names and the design's numbers as text, and the room that text takes."""
 
+import math
 import re
 import unicodedata
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 
 # Control characters and non-characters, which XML forbids, and the marks that reorder their neighbours.
@@ -71,3 +73,31 @@ def number(value: float, decimals: int = 0) -> str:
 
 def degrees(temperature: float) -> str:
     return f"{temperature:z.1f}".removesuffix(".0") if abs(temperature) < 1e6 else f"{temperature:.3g}"
+
+
+def estimate(amount: float, rounding: Callable[[float], int] = round) -> str:
+    """A sum of money to four figures: no cost law is better than that."""
+    if not 10 <= abs(amount) < 1e13:
+        return number(amount)
+    step = 10 ** max(math.floor(math.log10(abs(amount))) - 3, 0)
+    return f"{rounding(amount / step) * step:,}"
+
+
+def percent(share: float) -> str:
+    return f"{number(100 * share)}%"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def listing(names: Iterable[str]) -> str:
+    """As in "A, B and C"."""
+    *others, last = list(names) or [""]
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def tag_order(tag: str) -> list[tuple[str, int, str]]:
+    """A key by which E2 comes before E10."""
+    parts = re.findall(r"([^0-9]*)0*([0-9]*)", tag.casefold())
+    return [(letters, len(digits), digits) for letters, digits in parts]

@@ -32,7 +32,7 @@ def _fill(sheet: Worksheet, table: Table, style: Callable[..., Format]) -> None:
         values = [row[index] for row in table.rows]
         form = "#,##0" + ("." + "0" * column.decimals if column.decimals else "")
         for row, value in enumerate(values, 1):
-            bold = table.has_total and row == len(values)
+            bold = row - 1 in table.sums
             if isinstance(value, str) and value:
                 # The prefix keeps "=1+1" text when its cell is edited.
                 look = style(

@@ -12,7 +12,7 @@
       const leading = 0.1 * (bottom - top);
       return { name: text.firstChild?.textContent, left, right, top: top + leading, bottom: bottom - leading };
     });
-    const circles = [...svg.querySelectorAll("circle")].map((circle) => circle.getBoundingClientRect());
+    const circles = [...svg.querySelectorAll("circle, rect[rx]")].map((circle) => circle.getBoundingClientRect());
     const legs = [...svg.querySelectorAll("polyline:not([stroke-dasharray])")].flatMap((line) => {
       const points = [...line.points].map((point) => point.matrixTransform(toScreen));
       return points.slice(1).map((to, i) => {

@@ -6,9 +6,10 @@ from collections import defaultdict
 from pathlib import Path
 
 from idaes_hen_steam.case import load_case
-from idaes_hen_steam.case.model import Utility
+from idaes_hen_steam.case.utilities import Utility
 from idaes_hen_steam.core.saturation import saturation_temperature
-from idaes_hen_steam.design.plant_record import Costs, LevelState, SteamState
+from idaes_hen_steam.design.costs import Costs
+from idaes_hen_steam.design.plant_record import LevelState, SteamState
 from idaes_hen_steam.design.record import DesignRecord, Unit
 from idaes_hen_steam.design.result import Design
 

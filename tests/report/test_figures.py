@@ -54,11 +54,15 @@ def lines(figure, colour):
 def circles(figure):
     """The centres of each exchanger's circles, by its name."""
     found = {}
-    for circle in elements(figure, "circle"):
-        if len(circle):
-            found.setdefault(circle[0].text.split(":")[0], []).append(
-                (float(circle.get("cx")), float(circle.get("cy")))
-            )
+    for shape in ET.fromstring(figure.to_svg()):
+        if len(shape) and shape.get("cx"):
+            centre = float(shape.get("cx")), float(shape.get("cy"))
+        elif shape.get("rx"):
+            x, y, width, height = (float(shape.get(key)) for key in ("x", "y", "width", "height"))
+            centre = x + width / 2, y + height / 2
+        else:
+            continue
+        found.setdefault(shape[0].text.split(":")[0], []).append(centre)
     return found
 
 
@@ -98,7 +102,7 @@ def test_a_bypass_is_a_branch():
 @pytest.mark.component
 def test_every_stream_meets_its_exchangers_in_order_and_the_pinch_between_them(size, seed, stages):
     design = generated_design(size, seed, stages)
-    figure, pinch = report.grid_diagram(design), Facts(design).pinch
+    figure, pinch = report.grid_diagram(design), Facts(design).structure.process.pinch
     at = circles(figure)
     assert len(at) == len(design.record.units)
     centres = [centre for pair in at.values() for centre in pair]
@@ -138,9 +142,14 @@ def test_a_wrong_choice_of_streams_is_refused(streams, cause):
         report.grid_diagram(small_design(), streams)
 
 
-def test_a_long_exchanger_name_turns_the_circles_into_numbers():
-    shown = Counter(texts(report.grid_diagram(renamed(small_design(), E1="Feed preheater"))))
-    assert [shown[tag] for tag in "12345"] == [2, 2, 1, 1, 1]
+def test_the_plant_s_own_tags_stand_in_ovals_that_hold_them():
+    figure = report.grid_diagram(renamed(small_design(), E1="11-E-101A", H1="E-102"))
+    shown = Counter(texts(figure))
+    assert [shown[tag] for tag in ("11-E-101A", "E-102", "E2")] == [2, 1, 2]
+    widths = [float(oval.get("width")) for oval in elements(figure, "rect") if oval.get("rx")]
+    assert sorted(widths) == pytest.approx(
+        [text_width(tag, 9.5) + 12 for tag in ("E-102", *["11-E-101A"] * 2)], abs=0.1
+    )
 
 
 def read_curve(figure, colour):

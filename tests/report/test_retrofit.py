@@ -15,7 +15,9 @@ def test_saving_investment_and_payback(tmp_path, capsys):
     page, sheets = written(retrofit_design(), tmp_path)
     figures = column(sheets["Retrofit"], "Value")
     outcome = figures.pop("Outcome")
-    assert list(figures.values()) == pytest.approx([2, 38500, 5457.7, 33042.3, 54577, 1.4176], rel=1e-4)
+    assert list(figures.values()) == pytest.approx(
+        [2, 38500, 5457.7, 33042.3, 54577, 1.4176, 330423, 700], rel=1e-4
+    )
     print_summary(retrofit_design())
     assert "38,500 $/y. The payback is 1.4 years" in outcome
     assert outcome in page and outcome in capsys.readouterr().out and "Audit passed" in page
@@ -50,7 +52,7 @@ def test_repiping_and_moving(tmp_path):
     routes = {"H": ["E1", "K1"], "A": ["F1"], "B": [{"split": [["E1"], ["F2"]]}]}
     jobs = written(routed(design.case, rows, routes, before=design.record.before), tmp_path)[1]["Jobs"]
     assert {name: (jobs[name]["Job"], jobs[name]["Cost, $/y"]) for name in ("E1", "K1")} == {
-        "E1": ("repipe", 700),
+        "E1": ("repipe and bypass", 700),
         "K1": ("move", 300),
     }
     assert "its cold side takes B in place of A" in jobs["E1"]["What to do"]

@@ -108,9 +108,8 @@ def test_the_workbook_can_be_given_back_as_an_existing_network(tmp_path):
         }
 
     assert order(again.existing.routes) == order(design.record.routes)
-    assert [unit.area for unit in again.existing.units] == pytest.approx(
-        [u.area for u in design.record.units]
-    )
+    areas = {unit.name: unit.area for unit in design.record.units}
+    assert {unit.name: unit.area for unit in again.existing.units} == pytest.approx(areas)
 
 
 @pytest.mark.parametrize("routes", [None, {"Feed": ["E9"]}, {"Feed": ["E1", "E1"], "Vapour": ["H1"]}])

@@ -13,7 +13,7 @@ from idaes_hen_steam import report
 from idaes_hen_steam.cli.summary import print_summary
 from idaes_hen_steam.report.drawing.shapes import INK, STEAM
 from idaes_hen_steam.report.facts.design import Facts
-from idaes_hen_steam.report.tables.overview import all_tables
+from idaes_hen_steam.report.tables.book import Book
 
 
 def test_the_drawing_names_every_piece_with_its_flow_and_power():
@@ -55,7 +55,7 @@ def test_no_box_meets_another_or_a_pipe(headers, machines, seed):
 
 
 def test_the_steam_balance_is_a_table_and_bars_to_scale():
-    rows = [row[1:] for row in all_tables(Facts(site_design()))["Steam balance"].rows if row[0] == "L2"]
+    rows = [row[1:] for row in Book.of(Facts(site_design())).sheets["Steam balance"].rows if row[0] == "L2"]
     assert [tuple(row) for row in rows] == [
         ("turbine", 3, None, 6000, None),
         ("Package L2", 1, None, 2000, None),

@@ -1,4 +1,4 @@
-"""Axes for a plot of temperature against heat."""
+"""Axes for a plot, most often of temperature against heat."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -25,8 +25,8 @@ def _tick_text(value: float, ticks: Sequence[float]) -> str:
 
 
 class Chart:
-    def __init__(self, heats: Iterable[float], temperatures: Sequence[float]) -> None:
-        pad = 1.0  # K: it keeps a level curve off the frame
+    def __init__(self, heats: Iterable[float], temperatures: Sequence[float], pad: float = 1.0) -> None:
+        """`pad` keeps a level curve off the frame."""
         self._heats = _ticks(0.0, max(heats) or 1.0, 7)
         self._temperatures = _ticks(min(temperatures) - pad, max(temperatures) + pad, 9)
 

@@ -63,10 +63,10 @@ class _Canvas:
         self._draw(Path([*line.points, *line.points[:closed]], closed=closed), line)
 
     def circle(self, circle: Circle) -> None:
-        self._draw(
-            Path.circle((circle.x, circle.y), circle.radius),
-            Line((), circle.colour, circle.width, fill=circle.fill),
-        )
+        turns = [math.pi * step / 32 for step in range(-16, 17)]
+        half = [(circle.stretch + circle.radius * math.cos(t), circle.radius * math.sin(t)) for t in turns]
+        outline = [(circle.x + side * x, circle.y + side * y) for side in (1, -1) for x, y in half]
+        self.line(Line(outline, circle.colour, circle.width, fill=circle.fill))
 
     def label(self, label: Label) -> None:
         text = printable(label.text)

@@ -21,6 +21,8 @@ COLD_TINT = "#dcebfa"
 PINCH = "#7b3fa0"
 STEAM = "#b35c00"
 STEAM_TINT = "#fdebd3"
+MACHINE = "#00796b"
+MACHINE_TINT = "#d7f0ec"
 NEW = "#1b7f4b"
 CHANGED = "#d98a00"
 NEUTRAL_TINT = "#eef1f4"
@@ -42,6 +44,8 @@ class Line:
 
 @dataclass(frozen=True, slots=True)
 class Circle:
+    """Or, with a `stretch` to either side, an oval."""
+
     x: float
     y: float
     radius: float
@@ -49,6 +53,7 @@ class Circle:
     fill: str = PAPER
     tooltip: str = ""
     width: float = 1.2
+    stretch: float = 0.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -115,7 +120,8 @@ def extent(shapes: Sequence[Shape], margin: float = 12) -> tuple[float, float, f
         if isinstance(shape, Line):
             corners += shape.points
         elif isinstance(shape, Circle):
-            corners += [(shape.x + side * shape.radius, shape.y + side * shape.radius) for side in (-1, 1)]
+            across = shape.radius + shape.stretch
+            corners += [(shape.x + side * across, shape.y + side * shape.radius) for side in (-1, 1)]
         else:
             corners += [(shape.left, shape.y - shape.size), (shape.right, shape.y + 0.3 * shape.size)]
     xs, ys = zip(*corners, strict=True)

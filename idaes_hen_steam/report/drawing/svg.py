@@ -37,9 +37,14 @@ def _line(line: Line) -> str:
 
 
 def _circle(circle: Circle) -> str:
+    x, y, radius, across = circle.x, circle.y, circle.radius, circle.radius + circle.stretch
+    tag, place = "circle", f'cx="{x:.1f}" cy="{y:.1f}" r="{radius:g}"'
+    if circle.stretch:
+        size = f'width="{2 * across:.1f}" height="{2 * radius:g}" rx="{radius:g}"'
+        tag, place = "rect", f'x="{x - across:.1f}" y="{y - radius:.1f}" {size}'
     return (
-        f'<circle cx="{circle.x:.1f}" cy="{circle.y:.1f}" r="{circle.radius:g}" fill="{circle.fill}" '
-        f'stroke="{circle.colour}" stroke-width="{circle.width:g}">{_tooltip(circle.tooltip)}</circle>'
+        f'<{tag} {place} fill="{circle.fill}" stroke="{circle.colour}" stroke-width="{circle.width:g}">'
+        f"{_tooltip(circle.tooltip)}</{tag}>"
     )
 
 

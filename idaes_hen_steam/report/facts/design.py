@@ -1,78 +1,51 @@
-"""What the figures and tables say about a design, worked out once.
+"""A design over its year: the audit's verdict, the costs, and what is built."""
 
-A design that fails its audit is described too, so nothing here assumes that it fits its case.
-"""
-
-from dataclasses import dataclass
+import math
+from collections import defaultdict
+from collections.abc import Callable, Mapping
 from functools import cached_property
-from itertools import count
 
 from idaes_hen_steam.audit.whole import scope, unchecked
-from idaes_hen_steam.case.exchangers import UnitClass
-from idaes_hen_steam.case.model import Case
-from idaes_hen_steam.case.streams import Stream
-from idaes_hen_steam.core.matches import Matches, Side
-from idaes_hen_steam.core.network import Network, units_in
-from idaes_hen_steam.core.profile import segments
-from idaes_hen_steam.core.saturation import saturation_temperature
-from idaes_hen_steam.design.plant_record import REVENUES, Costs, LevelState
+from idaes_hen_steam.core.network import as_built
+from idaes_hen_steam.design.costs import REVENUES, Costs
+from idaes_hen_steam.design.record import ENDS, DesignRecord, Unit
 from idaes_hen_steam.design.result import Design
-from idaes_hen_steam.report.facts.exchangers import Rating, network_of, rate
-from idaes_hen_steam.report.text import text_width
-from idaes_hen_steam.targets.pinch import (
-    Pinch,
-    PinchTargets,
-    heat_across_pinch,
-    pinch_targets,
-    utility_loads,
-)
+from idaes_hen_steam.report.facts.exchangers import BuiltUnit, Run
+from idaes_hen_steam.report.facts.operation import Operation
+from idaes_hen_steam.report.notation import Notation
+from idaes_hen_steam.report.text import estimate, tag_order
 
 _COST_NAMES = {
     "utilities": "Bought utilities",
     "condenser": "Condenser cooling",
+    "heat_pump": "Heat pumps",
+    "loop": "Loops and tanks",
     "water": "Make-up water",
     "power_purchase": "Power bought",
     "power_revenue": "Power sold",
     "steam_revenue": "Steam sold",
 }
-_SAME = 1e-6  # K
-_WIDEST_TAG = 2.6  # in ems: what a circle of the grid diagram holds
+_BOUND_KINDS = {
+    "quick": "It is the quick bound, which solve --prove can raise.",
+    "proved": "It comes from a longer proof, which this report does not repeat.",
+}
 
 
-@dataclass(frozen=True)
-class Supply:
-    """A steam level or a bought utility, with its load in the design and at the pinch target (kW)."""
-
-    side: Side
-    load: float
-    target: float | None
-
-    @property
-    def t_supply(self) -> float:
-        return self.side.profile.temperature[0]
-
-    @property
-    def t_target(self) -> float:
-        return self.side.profile.temperature[-1]
+def named_costs(costs: Costs) -> dict[str, float]:
+    """Sums a year by the name of each item. A revenue is negative."""
+    return {cost_name(item): -cost if item in REVENUES else cost for item, cost in costs.by_item.items()}
 
 
-def supply_type(side: Side) -> str:
-    if side.role == "steam":
-        return "steam" if side.kind == "hot" else "steam raised"
-    return f"{side.kind} utility"
-
-
-def _condenses(level: LevelState) -> bool:
-    """Whether its pressure lies between water's triple point and critical point."""
-    return 0.00612 < level.pressure < 220.6
+def cost_name(item: str) -> str:
+    return _COST_NAMES.get(item, item.replace("_", " ").capitalize())
 
 
 class Facts:
-    def __init__(self, design: Design) -> None:
-        self.design = design
-        self.case = design.case
-        self.record = design.record
-        self.degree = "K" if self.case.temperature_unit == "K" else "°C"
+    def __init__(self, design: Design, notation: Notation | None = None) -> None:
+        self.design, self.case, self.record = design, design.case, design.record
+        self.notation = notation or Notation.of(design.case)
+        # All that is built, on the case's own streams. With periods, its loads belong to no one of them.
+        self.structure = Operation(design)
 
     @cached_property
     def faults(self) -> list[str]:
@@ -88,159 +61,101 @@ class Facts:
         return "failed" if self.faults else "incomplete" if self.unchecked else "passed"
 
     @property
-    def costs(self) -> dict[str, float]:
-        """$ a year by the name of each item. A revenue is negative."""
-        return {
-            _COST_NAMES.get(item, item.replace("_", " ").capitalize()): -cost if item in REVENUES else cost
-            for item, cost in ((item, getattr(self.record.costs, item)) for item in Costs.model_fields)
-        }
-
-    @cached_property
-    def matches(self) -> Matches:
-        """With each steam level at the temperature that the design chose."""
-        temperatures = {level.name: self.level_temperature(level) for level in self.levels}
-        return Matches(self.case, {name: t for name, t in temperatures.items() if t is not None})
-
-    @cached_property
-    def network(self) -> Network:
-        return network_of(self.case, self.record)
-
-    @cached_property
-    def ratings(self) -> list[Rating]:
-        """In the order of the design's units."""
-        pairs = zip(self.record.units, self.network.spans(), strict=True)
-        return [rate(self.matches, unit, spans) for unit, spans in pairs]
+    def bound(self) -> str | None:
+        """The lower bound as money, rounded down so that it stays one."""
+        least = self.design.lower_bound
+        return None if least is None else f"{estimate(least, math.floor)} {self.notation.a_year}"
 
     @property
-    def tightest(self) -> Rating | None:
-        return min(self.ratings, key=lambda rating: rating.closest.approach, default=None)
-
-    def exchanged(self, stream: Stream) -> float:
-        return sum(self.record.units[index].duty for index in units_in(self.network.routes[stream.name]))
-
-    def outlet(self, stream: Stream) -> float:
-        """The temperature at which a stream leaves: its target, unless it is soft."""
-        profile = self.matches.streams[stream.name].profile
-        return profile.at(self.exchanged(stream)) if stream.soft else stream.t_target
-
-    @cached_property
-    def targets(self) -> PinchTargets:
-        return pinch_targets(self.case.streams, self.case.min_approach)
-
-    @property
-    def pinch(self) -> Pinch | None:
-        """The hottest pinch, which the figures show."""
-        return next(iter(self.targets.pinches), None)
-
-    def heat_above_pinch(self, stream: Stream) -> float:
-        """The kW of a stream that lie above the pinch, which it meets at its own share of the approach."""
-        if self.pinch is None:
-            return 0.0
-        side = self.matches.streams[stream.name]
-        cut = (self.pinch.hot + self.pinch.cold) / 2 + side.approach * (1 if side.kind == "hot" else -1)
-        total = 0.0
-        for first, last, heat, _ in segments(side.profile):
-            low, high = sorted((first, last))
-            if high - low > _SAME:
-                total += heat * min(max((high - cut) / (high - low), 0.0), 1.0)
-            elif self.pinch.phase_change_above if abs(high - cut) < _SAME else high > cut:
-                total += heat
-        return total
-
-    @cached_property
-    def across_pinch(self) -> dict[str, float]:
-        try:
-            return heat_across_pinch(self.case, self.record, self.pinch) if self.pinch else {}
-        except KeyError:  # A route names a unit that the design lacks, and the audit says so.
-            return {}
-
-    @cached_property
-    def mixed_across_pinch(self) -> float:
-        """The kW that cross it where a branch that has passed the pinch joins one that has not."""
-        total = 0.0
-        for stream in self.case.streams if self.pinch else ():
-            above = self.heat_above_pinch(stream)
-            to_pinch = above if stream.kind == "hot" else stream.duty - above
-            for step in self.network.routes[stream.name]:
-                shares = [self.network.units[branch[0]].fraction(stream.name) for branch in step]
-                duties = [sum(self.network.units[index].duty for index in branch) for branch in step]
-                branches = zip([*shares, 1 - sum(shares)], [*duties, 0.0], strict=True)
-                apart = sum(max(share * to_pinch - duty, 0.0) for share, duty in branches)
-                to_pinch = max(to_pinch - sum(duties), 0.0)
-                total += apart - to_pinch
-        return total if total > 1e-3 else 0.0
-
-    @property
-    def all_across_pinch(self) -> float:
-        return sum(self.across_pinch.values()) + self.mixed_across_pinch
-
-    @cached_property
-    def supplies(self) -> list[Supply]:
-        """Hottest first. A steam level stands at the pressure that the design chose."""
-        rows = utility_loads(self._case_at_chosen_pressures()).loads if self.case.streams else ()
-        targets = {(row.name, row.kind): row.load for row in rows}
-        supplies = [
-            Supply(side, self.load(side), targets.get((side.name, side.kind))) for side in self.utility_sides
-        ]
-        return sorted(supplies, key=lambda supply: (supply.side.kind != "hot", -supply.t_supply))
-
-    @property
-    def utility_sides(self) -> list[Side]:
-        """The bought utilities and the steam levels. A level that may be raised is there twice."""
-        return [
-            side for side in (*self.matches.hot.values(), *self.matches.cold.values()) if not side.is_stream
-        ]
-
-    def load(self, side: Side) -> float:
-        return sum(unit.duty for unit in self.record.units if getattr(unit, side.kind) == side.name)
-
-    def _case_at_chosen_pressures(self) -> Case:
-        steam = self.case.steam
-        if steam is None:
-            return self.case
-        levels = {level.name: level for level in steam.levels}
-        for state in self.levels:
-            if _condenses(state) and state.name in levels:
-                levels[state.name] = levels[state.name].model_copy(update={"pressure": state.pressure})
-        steam = steam.model_copy(update={"levels": tuple(levels.values())})
-        return self.case.model_copy(update={"steam": steam})
-
-    @property
-    def levels(self) -> tuple[LevelState, ...]:
-        return self.record.steam.levels if self.record.steam else ()
-
-    def level_temperature(self, level: LevelState) -> float | None:
-        if not _condenses(level):
+    def meaning_of_gap(self) -> str | None:
+        """For a reader who takes a gap of 30% for a design that is 30% too dear."""
+        if (gap := self.design.gap) is None:
             return None
-        saturation = saturation_temperature(level.pressure) - self.case.kelvin_offset
-        # The design's own figure is the more exact, unless it is wrong.
-        stated = level.temperature
-        return stated if stated is not None and abs(stated - saturation) < 1 else saturation
+        kind = _BOUND_KINDS[self.record.bound_kind or "quick"]
+        if self.record.status == "optimal":
+            return "The bound meets this design's cost, so no other design is cheaper."
+        return (
+            f"So no redesign could save more than {gap:.1%}. That is a ceiling, and not a saving to expect: "
+            f"the bound errs on the low side, and the search found nothing cheaper. {kind}"
+        )
 
     @cached_property
-    def _existing_names(self) -> list[str]:
-        return [unit.name for unit in self.case.existing.units] if self.case.existing else []
-
-    @cached_property
-    def numbered(self) -> bool:
-        """Whether the grid shows exchangers by number, because some name is too long for its circle."""
-        names = [*self._existing_names, *(unit.name for unit in self.record.units)]
-        return any(text_width(name, 1) > _WIDEST_TAG for name in names)
-
-    @cached_property
-    def numbers(self) -> list[int]:
-        """Of the design's units. An existing one has the same number before and after a retrofit."""
-        old = {name: number for number, name in enumerate(self._existing_names, 1)}
-        new = count(len(old) + 1)
-        return [old.get(unit.reuses or "") or next(new) for unit in self.record.units]
-
-    def tag(self, index: int) -> str:
-        return str(self.numbers[index]) if self.numbered else self.record.units[index].name
-
-    def duty(self, *classes: UnitClass) -> float:
-        return sum(rating.unit.duty for rating in self.ratings if rating.unit_class in classes)
+    def operations(self) -> list[Operation]:
+        stated = {period.name for period in self.record.periods}
+        periods = [
+            Operation(self.design.in_period(period.name), period.share)
+            for period in self.case.year
+            if period.name in stated
+        ]
+        return periods or [self.structure]
 
     @property
-    def cooling(self) -> float:
-        """The heat that leaves the process for coolers and for steam."""
-        return self.duty("cooler", "generator")
+    def has_periods(self) -> bool:
+        return self.operations[0] is not self.structure
+
+    def mean(self, figure: Callable[[Operation], float]) -> float:
+        """Over the year, by the periods' shares."""
+        return sum(operation.share * figure(operation) for operation in self.operations)
+
+    def means(self, figures: Callable[[Operation], Mapping[str, float]]) -> dict[str, float]:
+        """As `mean`, of each figure by its name. One that a period lacks is 0 there."""
+        found: dict[str, float] = defaultdict(float)
+        for operation in self.operations:
+            for name, figure in figures(operation).items():
+                found[name] += operation.share * figure
+        return dict(found)
+
+    def hours(self, share: float) -> float | None:
+        return self.case.hours and share * self.case.hours
+
+    @cached_property
+    def units(self) -> list[BuiltUnit]:
+        """In the order of their tags."""
+        runs: dict[str, dict[str, Run]] = defaultdict(dict)
+        for operation in self.operations if self.has_periods else ():
+            for run in operation.runs:
+                runs[run.unit.name][operation.name] = run
+        built = [
+            BuiltUnit.of(self.structure.matches, run, runs[run.unit.name] if self.has_periods else {"": run})
+            for run in self.structure.runs
+        ]
+        return sorted(built, key=lambda unit: tag_order(unit.name))
+
+    @property
+    def tightest(self) -> Run | None:
+        runs = (run for operation in self.operations for run in operation.runs)
+        return min(runs, key=lambda run: run.closest.approach, default=None)
+
+    @property
+    def is_pinched(self) -> bool:
+        return any(operation.process.pinch for operation in self.operations)
+
+    @property
+    def across_pinch(self) -> float:
+        return self.mean(lambda operation: operation.all_across_pinch)
+
+    def unrated(self) -> "Facts":
+        """The existing network of a retrofit with no loads, to draw where it could not be rated."""
+        network = as_built(self.case).split_by_duty()
+        rows = self.case.existing.units if self.case.existing else ()
+        units = [
+            Unit.model_validate(
+                old.model_dump(include={"name", "hot", "cold", "area"})
+                | {"reuses": old.name, "position": unit.position}
+                | unit.loads[0]._asdict()
+                | dict.fromkeys(ENDS, 0.0)
+            )
+            for old, unit in zip(rows, network.units, strict=True)
+        ]
+        routes = network.named_routes([old.name for old in rows])
+        record = DesignRecord(
+            stages=network.stages, total_annual_cost=0, costs=Costs(), units=tuple(units), routes=routes
+        )
+        return Facts(Design(self.case.as_it_stands(), record), self.notation)
+
+    @cached_property
+    def before(self) -> "Facts | None":
+        """In a retrofit, the network as it stands, if that can bring every stream to its target."""
+        if self.record.before is None or self.case.existing is None:
+            return None
+        return Facts(Design(self.case.as_it_stands(), self.record.before), self.notation)

@@ -2,27 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from idaes_hen_steam.case.steam import Steam
-from idaes_hen_steam.design.plant_record import EquipmentState, Node, PortState, SteamState
-from idaes_hen_steam.report.facts.design import Facts
+from idaes_hen_steam.design.plant_record import EquipmentState, Kind, Node, PortState, SteamState
+from idaes_hen_steam.report.facts.operation import Operation
 
 NO_FLOW = 1e-6  # kg/s
 
 Main = tuple[Node, str | None]
 """A pipe that several pieces share: its kind, and its level if it has one."""
-
-# Pieces of these kinds take their names from their levels, and are shown by what they are.
-_TITLES = {
-    "valve": "Let-down",
-    "spray": "Spray",
-    "drain": "Drain",
-    "heaters": "Heaters",
-    "generators": "Generators",
-    "users": "Other users",
-    "export": "Export",
-}
 
 
 class Flow(NamedTuple):
@@ -33,17 +22,15 @@ class Flow(NamedTuple):
     energy: float
 
 
-def equipment_of(facts: Facts) -> tuple[EquipmentState, ...]:
-    steam, state = facts.case.steam, facts.record.steam
+def equipment_of(operation: Operation) -> tuple[EquipmentState, ...]:
+    steam, state = operation.case.steam, operation.record.steam
     if steam is None or state is None:
         return ()
     return state.equipment or tuple(_of_first_release(steam, state))
 
 
-def title_of(piece: EquipmentState) -> str:
-    if piece.origin != "added" and piece.name == piece.kind:
-        return piece.name.capitalize()
-    return _TITLES.get(piece.kind, piece.name) if piece.origin == "case" else piece.name
+def state_of(piece: EquipmentState) -> str:
+    return "not built" if not piece.built else "idle" if piece.is_idle else "running"
 
 
 def flows_of(piece: EquipmentState) -> dict[Main, Flow]:
@@ -56,13 +43,13 @@ def flows_of(piece: EquipmentState) -> dict[Main, Flow]:
     return {main: flow for main, flow in flows.items() if abs(flow.flow) > NO_FLOW}
 
 
-def steam_mains(facts: Facts) -> dict[Main, list[Flow]]:
+def steam_mains(operation: Operation) -> dict[Main, list[Flow]]:
     """From the highest pressure down, with what arrives before what leaves. Every header is there."""
     mains: dict[Main, list[Flow]] = {("live steam", None): []}
-    for level in sorted(facts.levels, key=lambda level: -level.pressure):
+    for level in sorted(operation.levels, key=lambda level: -level.pressure):
         mains |= {("extraction", level.name): [], ("header", level.name): []}
     mains["exhaust", None] = []
-    for piece in equipment_of(facts):
+    for piece in equipment_of(operation):
         for main, flow in flows_of(piece).items():
             if main in mains:
                 mains[main].append(flow)
@@ -81,14 +68,15 @@ def name_of(main: Main) -> str:
 def _of_first_release(steam: Steam, state: SteamState) -> Iterator[EquipmentState]:
     """Those designs hold the flows of one boiler and one turbine, but no list and no enthalpies."""
 
-    def piece(kind: Any, flows: dict[Main, float | None], **figures: float) -> EquipmentState:
+    def piece(kind: Kind, flows: dict[Main, float | None], **figures: float) -> EquipmentState:
         ports = [
             PortState.model_construct(node=node, level=level, direction="out", flow=flow, enthalpy=0.0)
             for (node, level), flow in flows.items()
             if flow and abs(flow) > NO_FLOW
         ]
-        facts = {"source": "", "destination": "", "ports": tuple(ports), **figures}
-        return EquipmentState.model_construct(name=kind, kind=kind, built=bool(ports), **facts)  # type: ignore[arg-type]
+        row = EquipmentState(name=kind, kind=kind, built=bool(ports), source="", destination="")
+        flow = max((abs(port.flow) for port in ports), default=0.0)
+        return row.model_copy(update={"ports": tuple(ports), "flow": flow, **figures})
 
     live: Main = ("live steam", None)
     outlets: dict[Main, float | None] = {("header", v.name): v.extraction_flow for v in state.levels}
@@ -97,7 +85,7 @@ def _of_first_release(steam: Steam, state: SteamState) -> Iterator[EquipmentStat
         if source := min(able, key=lambda level: level.pressure, default=None):
             outlets["header", source.name] = (source.extraction_flow or 0.0) + heating
             yield piece("deaerator", {("header", source.name): -heating})
-    fuel = state.fuel_flow * (steam.boiler.fuel_heating_value if steam.boiler else 0.0)
+    fuel = state.fuel_flow * ((steam.boiler.fuel_heating_value or 0.0) if steam.boiler else 0.0)
     yield piece("boiler", {live: state.boiler_flow}, fuel=fuel)
     exhaust: Main = ("exhaust", None)
     passing = {live: -state.boiler_flow, **outlets, exhaust: state.exhaust_flow}

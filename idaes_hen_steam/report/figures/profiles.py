@@ -19,7 +19,7 @@ from idaes_hen_steam.report.drawing.shapes import (
     thinned,
 )
 from idaes_hen_steam.report.facts.design import Facts
-from idaes_hen_steam.report.facts.exchangers import ABSURD, Rating
+from idaes_hen_steam.report.facts.exchangers import ABSURD, BuiltUnit
 from idaes_hen_steam.report.text import degrees, number, shorten
 
 TITLE = "Exchanger profiles"
@@ -30,35 +30,36 @@ _LINE = 12.0  # the height of a label
 
 
 def draw_profiles(facts: Facts, names: Iterable[str] | None = None) -> Figure:
-    ratings = facts.ratings
+    units = facts.units
     if names is not None:
         wanted = {names} if isinstance(names, str) else set(names)
-        if unknown := wanted.difference(rating.unit.name for rating in ratings):
+        if unknown := wanted.difference(built.name for built in units):
             raise InputError(f"The design has no exchanger named {', '.join(sorted(map(repr, unknown)))}.")
-        ratings = [rating for rating in ratings if rating.unit.name in wanted]
-    return _figure(ratings, facts.degree) if ratings else remark(TITLE, "There is no exchanger to draw.")
+        units = [built for built in units if built.name in wanted]
+    return _figure(units, facts.notation.degree) if units else remark(TITLE, "There is no exchanger to draw.")
 
 
 def draw_profile_rows(facts: Facts) -> list[Figure]:
     """A figure for each row, so that a printed page can end between two."""
-    starts = range(0, len(facts.ratings), _IN_A_ROW)
-    return [_figure(facts.ratings[start : start + _IN_A_ROW], facts.degree) for start in starts]
+    starts = range(0, len(facts.units), _IN_A_ROW)
+    return [_figure(facts.units[start : start + _IN_A_ROW], facts.notation.degree) for start in starts]
 
 
-def _figure(ratings: Sequence[Rating], degree: str) -> Figure:
-    places = (divmod(number, _IN_A_ROW) for number in range(len(ratings)))
+def _figure(units: Sequence[BuiltUnit], degree: str) -> Figure:
+    places = (divmod(number, _IN_A_ROW) for number in range(len(units)))
     panels = (
-        _panel(rating, _ACROSS * column, _DOWN * row, degree)
-        for rating, (row, column) in zip(ratings, places, strict=True)
+        _panel(built, _ACROSS * column, _DOWN * row, degree)
+        for built, (row, column) in zip(units, places, strict=True)
     )
     return Figure(TITLE, (shape for panel in panels for shape in panel))
 
 
-def _panel(rating: Rating, left: float, top: float, degree: str) -> Iterator[Shape]:
-    """The hot end is on the left, as in the grid diagram."""
-    unit, cuts, closest = rating.unit, rating.cuts, rating.closest
+def _panel(built: BuiltUnit, left: float, top: float, degree: str) -> Iterator[Shape]:
+    """In the period that sizes it. The hot end is on the left, as in the grid diagram."""
+    run = built.peak
+    unit, cuts, closest = run.unit, run.cuts, run.closest
     right, bottom = left + _WIDTH, top + _HEIGHT
-    title = f"{unit.name}: {unit.hot} to {unit.cold}"
+    title = f"{unit.name}: {unit.hot} to {unit.cold}" + (f", in {built.sized_by}" if built.sized_by else "")
     shown = shorten(title, 11, _ACROSS - 30)
     yield Label(left - 40, top - 26, shown, 11, bold=True, tooltip=title * (shown != title))
     temperatures = [t for cut in cuts for t in (cut.hot, cut.cold)]
@@ -69,7 +70,7 @@ def _panel(rating: Rating, left: float, top: float, degree: str) -> Iterator[Sha
     def y(temperature: float) -> float:
         return top + (_HEIGHT - 8) * (high - temperature) / (high - low)
 
-    allowed = "" if rating.allowed is None else f" ({rating.allowed:.3g} K allowed)"
+    allowed = "" if run.allowed is None else f" ({run.allowed:.3g} K allowed)"
     yield Label(left - 40, top - 12, f"Closest: {number(closest.approach, 1)} K{allowed}", 10, colour=PINCH)
     yield Line([(left, top), (left, bottom), (right, bottom), (right, top)], FAINT, 1)
     yield Label(left, bottom + 13, "0", 10, "start", MUTED)

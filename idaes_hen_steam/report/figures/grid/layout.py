@@ -9,9 +9,8 @@ they are then placed apart, and their connector turns along the gap between the 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from idaes_hen_steam.case.streams import Stream
-from idaes_hen_steam.report.facts.design import Facts
-from idaes_hen_steam.report.figures.grid.rows import LABEL_SIZE, RADIUS, Node, Row, Station
+from idaes_hen_steam.report.facts.operation import Operation
+from idaes_hen_steam.report.figures.grid.rows import LABEL_SIZE, RADIUS, Node, Row, Station, Track
 from idaes_hen_steam.report.text import text_width
 
 LEAST_WIDTH = 700.0
@@ -23,16 +22,20 @@ Upright = list[Node]
 
 
 class GridLayout:
-    """The grid of `streams`. An exchanger whose other side is not among them gets a single circle."""
+    """The grid of `tracks`. An exchanger whose other side is not among them gets a single circle."""
 
     def __init__(
-        self, facts: Facts, streams: Sequence[Stream], loads: bool = True, least_width: float = LEAST_WIDTH
+        self,
+        operation: Operation,
+        tracks: Sequence[Track],
+        loads: bool = True,
+        least_width: float = LEAST_WIDTH,
     ) -> None:
         self.rows: list[Row] = []
-        shown, lane = {stream.name for stream in streams}, 0
+        shown, lane = {track.side.key for track in tracks}, 0
         for kind in ("hot", "cold"):
-            for stream in (stream for stream in streams if stream.kind == kind):
-                self.rows.append(Row(facts, stream, lane, shown, loads))
+            for track in (track for track in tracks if track.side.kind == kind):
+                self.rows.append(Row(operation, track, lane, shown, loads))
                 lane = self.rows[-1].lanes.stop
             if kind == "hot":
                 self._gap, lane = lane, lane + 1
@@ -43,7 +46,7 @@ class GridLayout:
             self.circles[node.index].append(node)
         self.bent: list[int] = []  # the units whose circles stand apart
 
-        units = facts.record.units
+        units = operation.record.units
         above, across, below = self._zones(self._order(sorted(self.circles, key=lambda i: units[i].position)))
         self._above_end = self._place_zone(above)
         self._place_zone(across)
@@ -122,7 +125,7 @@ class GridLayout:
         """Coolers at the streams' ends line up in a column of their own."""
         station = nodes[0].station
         alone = len(self.circles[nodes[0].index]) == len(station.nodes) == station.lanes == 1
-        return alone and station.row.stream.kind == "hot" and station is station.row.stations[-1]
+        return alone and station.row.kind == "hot" and station is station.row.stations[-1]
 
     def _place_zone(self, uprights: Sequence[Upright]) -> float:
         """Place the exchangers to the right of all before them. Returns an x that is clear in every lane."""
