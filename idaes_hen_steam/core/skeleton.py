@@ -28,14 +28,15 @@ def fewest_stages(network: Network) -> int:
 
 def merged(networks: Sequence[Network], free: bool) -> tuple[Network, list[Network]] | None:
     """A skeleton that holds each network, and each at the skeleton's positions. None if orders clash."""
+    streams = dict.fromkeys(name for network in networks for name in network.routes)
     if not free:
         stages = max(network.stages for network in networks)
         placed = [with_stages(network, stages) for network in networks]
         slots = {unit.slot: Exchanger(*unit.slot) for network in placed for unit in network.units}
-        return Network.staged(stages, slots.values(), networks[0].routes), placed
+        return Network.staged(stages, slots.values(), streams), placed
     numbers: dict[tuple[Any, ...], int] = {}
     units: list[Exchanger] = []
-    lists: dict[str, list[Any]] = {name: [] for name in networks[0].routes}
+    lists: dict[str, list[Any]] = {name: [] for name in streams}
     members = []
     for network in networks:
         seen: Counter[Exchanger] = Counter()

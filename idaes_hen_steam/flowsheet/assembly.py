@@ -78,6 +78,11 @@ def build_flowsheet(
     return model
 
 
+def build_working_flowsheet(case: Case) -> ConcreteModel:
+    """For a run's own use: it has no candidates yet."""
+    return build_flowsheet(case, candidates=())
+
+
 def _fill(flowsheet: Any, case: Case, package: Any, units: Any, network_arguments: dict[str, Any]) -> None:
     flowsheet.costing = HenSteamCosting()
     water = {}

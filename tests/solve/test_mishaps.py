@@ -117,7 +117,7 @@ def test_calls_from_threads_give_what_they_give_alone():
 FIRST_RUN = """
 import pathlib, sys, time
 from idaes_hen_steam import search
-from idaes_hen_steam.solve import compiling
+from idaes_hen_steam.solve.run import compiling
 
 folder = pathlib.Path(sys.argv[1])
 search.cache_mark = lambda: folder / "mark"

@@ -10,7 +10,7 @@ from small_cases import HOT_OIL, ROOT, WATER, paper_steam, small_case, stream, t
 
 from idaes_hen_steam import build_flowsheet, synthesize
 from idaes_hen_steam.errors import AuditError, InfeasibleError, InputError
-from idaes_hen_steam.solve.run import head_start, recording, strategy
+from idaes_hen_steam.solve.run import head_start, recording, schedule
 
 pytestmark = pytest.mark.integration
 
@@ -213,7 +213,7 @@ def test_a_solution_that_fails_its_audit_is_not_returned(monkeypatch):
     read = recording._read_units
 
     def undersized(*arguments):
-        return [unit.model_copy(update={"area": unit.area / 2}) for unit in read(*arguments)]
+        return {n: unit.model_copy(update={"area": unit.area / 2}) for n, unit in read(*arguments).items()}
 
     monkeypatch.setattr(recording, "_read_units", undersized)
     with pytest.raises(AuditError, match="area"):
@@ -222,7 +222,7 @@ def test_a_solution_that_fails_its_audit_is_not_returned(monkeypatch):
 
 def test_gdpopt_works_alone_and_says_so_when_the_search_is_not_compiled_in_time(enumerated, monkeypatch):
     monkeypatch.setattr(head_start, "is_compiled", lambda: False)
-    monkeypatch.setattr(strategy, "wait_for_compiler", lambda may_wait: False)
+    monkeypatch.setattr(schedule, "wait_for_compiler", lambda may_wait: False)
     design = synthesize(three_streams())
     assert design.total_annual_cost == pytest.approx(min(enumerated.values()), rel=1e-5)
     assert "GDPopt worked alone" in design.warnings[0]

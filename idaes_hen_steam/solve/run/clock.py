@@ -5,9 +5,9 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from types import FrameType
 
 # A run that has no design yet when its time is up may take this much longer (s) to finish its first.
 GRACE = 4.0
@@ -45,14 +45,16 @@ class Clock:
         return self.remaining() + (LONG_GRACE if self.interrupted or self.has_network else GRACE)
 
     @contextmanager
-    def portion(self, share: float) -> Iterator[None]:
+    def portion(self, share: float, has_network: bool = False) -> Iterator[None]:
         """For a task with a design of its own, which may take this share of the time left."""
-        deadline, had_design = self.deadline, self.has_design
+        deadline, had_design, had_network = self.deadline, self.has_design, self.has_network
+        self.has_network |= has_network
         self.deadline, self.has_design = time.monotonic() + share * max(self.remaining(), 1e-9), False
         try:
             yield
         finally:
             self.deadline, self.has_design = min(deadline, self._interrupted_at), had_design
+            self.has_network = had_network
 
     @contextmanager
     def catching_interrupt(self) -> Iterator[None]:
@@ -64,11 +66,11 @@ class Clock:
             if is_main and signal.getsignal(number) is signal.default_int_handler
         ]
 
-        def handle_with(handler: Any) -> None:
+        def handle_with(handler: Callable[[int, FrameType | None], object]) -> None:
             for number in numbers:
                 signal.signal(number, handler)
 
-        def finish(*_: Any) -> None:
+        def finish(*_: object) -> None:
             self._interrupted_at = time.monotonic()
             self.deadline = min(self.deadline, self._interrupted_at)
             handle_with(signal.default_int_handler)

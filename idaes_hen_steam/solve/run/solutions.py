@@ -1,25 +1,26 @@
 """Turns each solved subproblem into audited records, and keeps the best that differ."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Collection, Hashable, Sequence
+from dataclasses import dataclass, replace
 
 import idaes.logger as idaeslog
+from pyomo.core.base.block import BlockData
 from pyomo.environ import value
 
 from idaes_hen_steam.audit.whole import audit, audit_plant, scope
 from idaes_hen_steam.case.model import Case
-from idaes_hen_steam.core.network import Network
+from idaes_hen_steam.core.network import Exchanger, Load, Network, Slot
 from idaes_hen_steam.design.record import DesignRecord
 from idaes_hen_steam.solve.gdp.values import Values, snapshot
 from idaes_hen_steam.solve.run.recording import read_record
 from idaes_hen_steam.solve.run.starts import Trial
-from idaes_hen_steam.solve.run.workspace import Workspace, networks_of
+from idaes_hen_steam.solve.run.workspace import Workspace
+from idaes_hen_steam.unit_models.network import NetworkBlock, networks_of
 
 _log = idaeslog.getLogger("idaes_hen_steam.solve")
 
-# An exchanger with less than this share of the smaller of its streams is on its way out.
+# An exchanger with less than this share of the most that it could carry is on its way out.
 VANISHING = 1e-6
 
 
@@ -37,8 +38,8 @@ class Solution:
     cases: tuple[Case, ...]
     structures: tuple[Network, ...]
     records: tuple[DesignRecord, ...]
-    # For each network, its units that do something, or that the user has fixed as built.
-    working: tuple[list[int], ...]
+    # For each network, its units that do something or that the user has fixed as built, when they do.
+    working: tuple[Network, ...]
 
     @property
     def matches(self) -> Hashable:
@@ -48,7 +49,8 @@ class Solution:
 
     @property
     def idle_units(self) -> int:
-        return sum(len(s.units) - len(own) for s, own in zip(self.structures, self.working, strict=True))
+        """Counted in each period in which one is marked as running."""
+        return sum(map(_runs, self.structures)) - sum(map(_runs, self.working))
 
     @property
     def annual_cost(self) -> float:
@@ -61,8 +63,7 @@ class Solution:
 
     def as_trial(self) -> Trial:
         """Without its idle exchangers."""
-        structures = (s.only(own) for s, own in zip(self.structures, self.working, strict=True))
-        return Trial(tuple(structures), values=self.values)
+        return Trial(self.working, values=self.values)
 
 
 class Solutions:
@@ -85,7 +86,7 @@ class Solutions:
         self._best.clear()
         self.rejected = None
 
-    def take(self, model: Any) -> None:
+    def take(self, model: BlockData) -> None:
         solution = self._read(model)
         pairs = zip(solution.cases, solution.records, strict=True)
         if faults := [fault for case, record in pairs for fault in audit(case, record, checked_only=True)]:
@@ -101,23 +102,27 @@ class Solutions:
             self._best[solution.matches] = solution
             self._improved(self.ranked[0])
 
-    def _read(self, model: Any) -> Solution:
+    def adopt(self, others: Sequence[Solution]) -> bool:
+        """Keep the solution of a flowsheet with fewer rules, for the one network, if it keeps ours too."""
+        if self._workspace.is_users:
+            return False
+        (other,), case = others, self._workspace.networks[0].current_case()
+        if audit(case, other.records[0], checked_only=True):
+            return False
+        self.keep(replace(other, cases=(case,)))
+        return True
+
+    def _read(self, model: BlockData) -> Solution:
         cases, structures, records, working = [], [], [], []
         for index, network in enumerate(networks_of(model)):
-            solved = network.get_structure()
-            case, final = network.current_case(), self._workspace.final_form(index, solved)
+            case, solved = network.current_case(), network.get_structure()
+            streams = (stream.name for stream in case.streams)
+            solved = solved._replace(routes={name: solved.routes.get(name, ()) for name in streams})
+            final = self._workspace.final_form(index, solved)
             cases.append(case)
             structures.append(final)
             records.append(self._as_custom_if_need_be(case, read_record(network, case, solved, final)))
-            duties, kept = {s.name: s.duty for s in case.streams}, self._workspace.freedoms[index].built
-            working.append(
-                [
-                    number
-                    for number, unit in enumerate(final.units)
-                    if unit.slot in kept
-                    or unit.duty >= VANISHING * min(duties[name] for name in unit.slot[:2] if name in duties)
-                ]
-            )
+            working.append(_working(network, solved, final, self._workspace.freedoms[index].built))
         objective, values = value(model.hen_steam_goal), snapshot(model)
         return Solution(objective, values, tuple(cases), tuple(structures), tuple(records), tuple(working))
 
@@ -128,3 +133,23 @@ class Solutions:
             return record
         record = record.model_copy(update={"custom_plant": True})
         return record.model_copy(update={"warnings": (*record.warnings, *filter(None, [scope(record)]))})
+
+
+def _working(network: NetworkBlock, solved: Network, final: Network, kept: Collection[Slot]) -> Network:
+    """`final` without the loads that are next to nothing, and without the units that have no others."""
+
+    def load(unit: Exchanger, number: int) -> Load:
+        own, period = unit.load_in(number), network.periods[number]
+        if not own.duty or unit.slot in kept:
+            return own
+        return own if own.duty >= VANISHING * period.exchanger[unit.slot].max_duty.value else Load()
+
+    units = tuple(
+        placed._replace(loads=tuple(load(unit, number) for number in range(len(network.periods))))
+        for unit, placed in zip(solved.units, final.units, strict=True)
+    )
+    return final._replace(units=units).only([n for n, unit in enumerate(units) if unit.duty > 0])
+
+
+def _runs(network: Network) -> int:
+    return sum(max(sum(load.duty > 0 for load in unit.loads), 1) for unit in network.units)

@@ -2,17 +2,22 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+from pyomo.core.base.block import BlockData
+from pyomo.environ import value
 
 from idaes_hen_steam.core.matches import Match
-from idaes_hen_steam.core.network import Network
-from idaes_hen_steam.core.skeleton import merged, standing, with_new_units, with_stages
+from idaes_hen_steam.core.network import Network, Slot, as_built
+from idaes_hen_steam.core.sides import Temperatures
+from idaes_hen_steam.core.skeleton import merged, with_new_units, with_stages
 from idaes_hen_steam.flowsheet.plant.connections import aim_pressures
 from idaes_hen_steam.search.proposal import Proposal
 from idaes_hen_steam.solve.gdp.gdpopt import Start
 from idaes_hen_steam.solve.gdp.values import Values, restore
 from idaes_hen_steam.solve.prices.pricing import Pricing
-from idaes_hen_steam.solve.run.workspace import Workspace, networks_of
+from idaes_hen_steam.solve.run.workspace import Workspace
+from idaes_hen_steam.unit_models.network import NetworkBlock, networks_of
 
 # The share of a stream's duty that an exchanger starts with when it is added to a network.
 TOKEN_SHARE = 1e-3
@@ -21,29 +26,34 @@ MOST_SHARED = 80
 
 
 class Trial(NamedTuple):
-    """A structure for each network, with its levels' temperatures (K) or all values where they are known."""
+    """A structure for each network, with its site's temperatures by period, or all values, where known."""
 
     structures: tuple[Network, ...]
-    temperatures: tuple[tuple[float, ...], ...] = ()
+    temperatures: tuple[Sequence[Temperatures], ...] = ()
     values: Values | None = None
 
 
 def from_proposals(workspace: Workspace, proposals: Sequence[Proposal]) -> Trial:
-    structures, temperatures = [], []
+    structures = []
     for network, freedom, proposal in zip(workspace.networks, workspace.freedoms, proposals, strict=True):
         structure = proposal.network
         if not freedom.is_open:
             structure = with_stages(structure, network.stages.value)
             missing = freedom.built - {unit.slot for unit in structure.units}
             added = (
-                unit.with_load(_token_duty(network, network.matches[unit.hot, unit.cold]))
+                unit.with_load(_token_duty(network, network.matches.of(unit)))
                 for unit in network.skeleton.units
                 if unit.slot in missing
             )
-            structure = Network.staged(structure.stages, [*structure.units, *added], network.streams)
+            structure = Network.staged(structure.stages, [*structure.units, *added], network.matches.streams)
         structures.append(structure)
-        temperatures.append(tuple(t + network.case.kelvin_offset for t in proposal.level_temperatures))
-    return Trial(tuple(structures), tuple(temperatures))
+    return Trial(tuple(structures), tuple(proposal.temperatures for proposal in proposals))
+
+
+def allowed_part(network: NetworkBlock, structure: Network) -> Network:
+    """Of an existing network, the units that the case's rules let stay."""
+    units = enumerate(structure.units)
+    return structure.only([n for n, unit in units if network.matches.get(unit.hot, unit.cold, unit.reuses)])
 
 
 def without_search(
@@ -54,16 +64,20 @@ def without_search(
     for network, skeleton, stands in zip(workspace.networks, skeletons, rated, strict=True):
         structure = network.get_structure()
         if network.case.existing:
-            structure = stands or standing(network.matches)
+            structure = allowed_part(network, stands or as_built(network.case))
             positions = {unit.reuses: unit.position for unit in skeleton.units}
-            units = tuple(unit._replace(position=positions[unit.reuses]) for unit in structure.units)
+            units = tuple(unit._replace(position=positions.get(unit.reuses, 0)) for unit in structure.units)
             structure = structure._replace(units=units)
         structures.append(structure.only([n for n, unit in enumerate(structure.units) if unit.duty > 0]))
     return [Trial(tuple(structures))] if all(structure.units for structure in structures) else []
 
 
-def _token_duty(network: Any, match: Match) -> float:
-    return max(TOKEN_SHARE * min(network.duty[side.name].value for side in match.streams), match.least_duty)
+def _token_duty(network: NetworkBlock, match: Match) -> float:
+    periods = (period.stream_sides for period in network.periods)
+    duties = [
+        sides[side.name].duty.value for sides in periods for side in match.streams if side.name in sides
+    ]
+    return max(TOKEN_SHARE * min(duties, default=0.0), match.least_duty)
 
 
 def loosened(workspace: Workspace, trial: Trial) -> Trial:
@@ -72,32 +86,38 @@ def loosened(workspace: Workspace, trial: Trial) -> Trial:
     for network, freedom, structure in zip(
         workspace.networks, workspace.freedoms, trial.structures, strict=True
     ):
-        table = (network.matches[unit.hot, unit.cold] for unit in structure.units)
+        table = map(network.matches.of, structure.units)
         served = {match.streams[0].name for match in table if match.unit_class != "process"}
         possible = None if freedom.is_open else set(network.candidates) - freedom.absent
-        ends = (
-            _end_utility(network, name, structure, possible) for name in network.streams if name not in served
-        )
+        unserved = (name for name in structure.routes if name not in served)
+        ends = (_end_utility(network, name, structure, possible) for name in unserved)
         added = [(match, _token_duty(network, match)) for match in ends if match]
         structures.append(with_new_units(structure, added, network.case.is_free and freedom.is_open))
     return trial._replace(structures=tuple(structures))
 
 
-def _end_utility(network: Any, name: str, structure: Network, possible: set[Any] | None) -> Match | None:
-    """The mildest utility that can bring the stream to its target."""
+def _end_utility(
+    network: NetworkBlock, name: str, structure: Network, possible: set[Slot] | None
+) -> Match | None:
+    """The mildest utility or steam that can bring the stream to its target in every period."""
     matches, is_hot = network.matches, network.matches.streams[name].kind == "hot"
+    periods = [period for period in network.periods if name in period.stream_sides]
     margins = {}
     for side in (matches.cold if is_hot else matches.hot).values():
         slot = (name, side.name, 2 * structure.stages) if is_hot else (side.name, name, 0)
         match = matches.get(*slot[:2])
-        if not match or match.unit_class not in ("heater", "cooler") or (possible and slot not in possible):
+        if not match or side.role not in ("utility", "steam") or match.unit_class == "generator":
             continue
-        mildest = side.profile.temperature[-1] + network.case.kelvin_offset
-        if side.role == "steam":
-            mildest = network.level_temperature[side.name].value
-        if (margin := (network.t_target[name].value - mildest) * (1 if is_hot else -1)) > match.approach:
+        gaps = (value(each.t_target[name] - each.utility_sides[side.key].outlet) for each in periods)
+        margin = min((gap if is_hot else -gap for gap in gaps), default=0.0)
+        if margin > match.approach and (not possible or slot in possible):
             margins[slot[:2]] = margin
     return matches[min(margins, key=margins.__getitem__)] if margins else None
+
+
+def may_mix(workspace: Workspace, skeletons: Sequence[Network]) -> bool:
+    """Whether a master problem on these is small enough to be worth building."""
+    return not workspace.has_periods and sum(len(skeleton.units) for skeleton in skeletons) <= MOST_SHARED
 
 
 def batches(workspace: Workspace, trials: Sequence[Trial]) -> Iterator[tuple[list[Network], list[Trial]]]:
@@ -107,7 +127,7 @@ def batches(workspace: Workspace, trials: Sequence[Trial]) -> Iterator[tuple[lis
     for trial in trials:
         joined = _joined(workspace, [*batch, trial])
         fixed = all(freedom.is_whole for freedom in workspace.freedoms)
-        if best and (not joined or (sum(len(s.units) for s in joined[0]) > MOST_SHARED and not fixed)):
+        if best and (not joined or not (fixed or may_mix(workspace, joined[0]))):
             yield best
             batch, joined = [], _joined(workspace, [trial])
         batch.append(trial)
@@ -133,7 +153,7 @@ def _joined(workspace: Workspace, trials: Sequence[Trial]) -> tuple[list[Network
     return skeletons, [trial._replace(structures=structures) for trial, structures in rows]
 
 
-def starts_for(model: Any, trial: Trial, pricing: Pricing, other: bool = False) -> Iterator[Start]:
+def starts_for(model: BlockData, trial: Trial, pricing: Pricing, other: bool = False) -> Iterator[Start]:
     """Put a trial on `model`, with the choices outside the networks that suit it, the likeliest first.
 
     With `other`, only choices that are cheaper than those of the trial's values.
@@ -141,8 +161,9 @@ def starts_for(model: Any, trial: Trial, pricing: Pricing, other: bool = False) 
     networks = networks_of(model)
     restore(model, trial.values)
     for network, structure, temperatures in zip_longest(networks, trial.structures, trial.temperatures):
-        if temperatures:
-            aim_pressures(network, temperatures)
+        if temperatures and network.case.steam:
+            kelvin = network.case.kelvin_offset
+            aim_pressures(network, [temperatures[0]["hot", n][0] + kelvin for n in network.levels])
         network.set_structure(structure)
     for _ in pricing.start(model, other=other):
         for network, structure in zip(networks, trial.structures, strict=True):

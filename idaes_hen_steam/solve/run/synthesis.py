@@ -66,7 +66,7 @@ def synthesize(
                 if search:
                     start_compiling()
                 settings.report("Loading IDAES", None)
-                from idaes_hen_steam.solve.run.designing import design_flowsheet
+                from idaes_hen_steam.solve.run.pipeline import design_flowsheet
 
                 return design_flowsheet(problem, clock, settings, ahead)
             finally:

@@ -146,14 +146,6 @@ class HeatExchangerNetworkData(NetworkBlock, UnitModelBlockData):
             for stream in self.case.streams
         }
 
-    @property
-    def curved_streams(self):
-        return [name for name, side in self.stream_sides.items() if side.bends]
-
-    @property
-    def level_streams(self):
-        return [name for name, side in self.stream_sides.items() if side.is_level]
-
     def stream_variables(self, name: str) -> tuple[VarData, VarData, VarData]:
         return self.t_supply[name], self.t_target[name], self.duty[name]
 
@@ -205,14 +197,18 @@ class HeatExchangerNetworkData(NetworkBlock, UnitModelBlockData):
         yield from (self.exchanger_cost, self.utility_cost, self.utility_co2, *self.duty.values())
         yield from (side.load for side in self.utility_sides.values())
 
+    def has_sides_of(self, unit: Exchanger) -> bool:
+        """Whether both run in this period, or may."""
+        streams = (self.stream_sides[name] for name in (unit.hot, unit.cold) if name in self.stream_sides)
+        is_stopped = any(stream.duty.fixed and stream.has_vanished for stream in streams)
+        return unit.hot in self.matches.hot and unit.cold in self.matches.cold and not is_stopped
+
     def can_pass_heat(self, match: Match) -> bool:
-        """Whether both its sides run in this period, and the hot one can be hot enough."""
-        hot, cold = self.matches.hot.get(match.hot.name), self.matches.cold.get(match.cold.name)
-        if hot is None or cold is None:
+        """Whether it has both sides, and the hot one can be hot enough."""
+        if not self.has_sides_of(Exchanger(match.hot.name, match.cold.name, 0)):
             return False
+        hot, cold = self.matches.hot[match.hot.name], self.matches.cold[match.cold.name]
         streams = [self.stream_sides[side.name] for side in match.streams]
-        if any(stream.duty.fixed and stream.has_vanished for stream in streams):
-            return False
         # A host may not be solved yet, so its temperatures say nothing.
         return any(stream.is_host for stream in streams) or (
             self._best_temperature(hot) - self._best_temperature(cold) >= match.approach - 1e-9
@@ -271,7 +267,9 @@ class HeatExchangerNetworkData(NetworkBlock, UnitModelBlockData):
 
     def current_case(self) -> Case:
         case, sides = self.case, self.stream_sides.values()
-        streams = tuple(side.stream if side.has_vanished else side.current() for side in sides)
+        served = {side.name for unit in self.units if unit.is_built for side in unit.match.streams}
+        stopped = [side.name for side in sides if side.has_vanished and side.name not in served]
+        streams = tuple(side.stream if side.name in stopped else side.current() for side in sides)
         prices = self.utility_price.extract_values()
         utilities = tuple(
             row
@@ -281,7 +279,7 @@ class HeatExchangerNetworkData(NetworkBlock, UnitModelBlockData):
         )
         if (streams, utilities) != (case.streams, case.utilities):
             case = case.model_copy(update={"streams": streams, "utilities": utilities})
-        if stopped := [side.name for side in sides if side.has_vanished]:
+        if stopped:
             without = Period(name="now", share=1, streams={name: {"load": 0} for name in stopped})
             case = case.model_copy(update=values_in(case, without))
         return case if self.is_period else with_laws(case, self.cost_law)

@@ -32,7 +32,6 @@ class CandidateData(BlockData):
 
     match: Match
     reuses: str | None
-    settings = False
 
     def declare(self, match: Match, reuses: str | None) -> None:
         self.match, self.reuses = match, reuses
@@ -217,11 +216,3 @@ class RunningCandidateData(CandidateData):
 
 def _equal(number: float, other: object) -> bool:
     return isinstance(other, int | float) and number == other
-
-
-def is_built(unit):
-    return unit.is_built
-
-
-def settings_of(unit):
-    return unit.is_changed

@@ -57,15 +57,3 @@ def shell_equation(
 def _tanh(x: Term) -> Term:
     """Of a positive number. Pyomo cannot differentiate its own tanh numerically."""
     return 2 / (1 + exp(-2 * x)) - 1
-
-
-def has_sections(unit):
-    return unit.has_sections
-
-
-def cut_sections(unit, network):
-    return unit.cut_sections()
-
-
-def rests_on_a_corner(unit):
-    return unit.built.sections.rests_on_a_corner()

@@ -16,7 +16,7 @@ from pyomo.util.subsystems import TemporarySubsystemManager
 from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.core.matches import Match, Matches
 from idaes_hen_steam.core.network import Exchanger, Network, Slot
-from idaes_hen_steam.core.skeleton import standing, with_new_units
+from idaes_hen_steam.core.skeleton import merged, standing, with_new_units
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.unit_models.network.balances import Balances
 from idaes_hen_steam.unit_models.network.exchanger import CandidateData, RunningCandidateData
@@ -117,6 +117,10 @@ class NetworkBlock(ProcessBlockData):
         most //= len(self.periods)
         if (existing := self.case.existing) is not None:
             skeleton = standing(self.matches)
+            running = (
+                n for n, u in enumerate(skeleton.units) if any(p.has_sides_of(u) for p in self.periods)
+            )
+            skeleton = skeleton.only(list(running))
             if existing.max_changes == 0:
                 return skeleton
             new = [(match, 0.0) for match in islice(self.useful_matches(), most + 1)]
@@ -184,6 +188,22 @@ class NetworkBlock(ProcessBlockData):
                 block.note_settings()
         for run in (run for period in self.periods for run in period.units if run.has_sections):
             run.cut_sections()
+
+    def make_room_for(self, structure: Network) -> None:
+        """Make its units candidates. A whole superstructure stays whole, in as many stages as are needed."""
+        if not self.case.is_free and self.candidates and self.config.candidates is None:
+            whole = self.whole_superstructure(structure.stages) or self.skeleton
+            if union := merged([whole, structure], free=False):
+                structure = union[0]
+        self.set_skeleton(structure)
+
+    def shape_hosts(self, case: Case) -> None:
+        """Give the streams of the flowsheet's units the curves that they have in `case`."""
+        for block, period in zip(self.periods, case.year, strict=True):
+            for stream in period.case.streams:
+                if stream.name in block.hosts:
+                    points = [(heat, t + case.kelvin_offset) for t, heat in stream.points]
+                    block.stream_sides[stream.name].reshape(points)
 
     def _replace_units(self, skeleton: Network) -> list[Exchanger]:
         """Retire the candidates that it lacks and declare those that are new, which are returned."""

@@ -3,21 +3,36 @@
 import math
 import time
 from collections.abc import Hashable, Sequence
+from itertools import islice
+
+import idaes.logger as idaeslog
 
 from idaes_hen_steam.core.network import Network
-from idaes_hen_steam.errors import AuditError, InputError, NoDesignFound, OutOfTime
+from idaes_hen_steam.core.skeleton import with_new_units
+from idaes_hen_steam.errors import AuditError, InfeasibleError, InputError, NoDesignFound, OutOfTime
 from idaes_hen_steam.search.proposal import Proposal
 from idaes_hen_steam.solve.gdp.subsolvers import SubSolvers
+from idaes_hen_steam.solve.gdp.values import snapshot
 from idaes_hen_steam.solve.prices.pricing import Pricing
 from idaes_hen_steam.solve.run.clock import OUT_OF_TIME
 from idaes_hen_steam.solve.run.compiling import let_compiler_finish, wait_for_compiler
-from idaes_hen_steam.solve.run.runs import DESIGNS, Runs
 from idaes_hen_steam.solve.run.searching import Searches, Space, needs_search
 from idaes_hen_steam.solve.run.settings import Settings
 from idaes_hen_steam.solve.run.solutions import Solution, units_of
-from idaes_hen_steam.solve.run.starts import Trial, from_proposals, loosened, without_search
-from idaes_hen_steam.solve.run.workspace import Workspace, live_variables, networks_of
+from idaes_hen_steam.solve.run.starts import (
+    Trial,
+    allowed_part,
+    from_proposals,
+    loosened,
+    may_mix,
+    without_search,
+)
+from idaes_hen_steam.solve.run.trials import DESIGNS, TrialSolver
+from idaes_hen_steam.solve.run.workspace import Workspace, live_variables
+from idaes_hen_steam.unit_models.network import networks_of
 from idaes_hen_steam.unit_models.network.superstructure import MOST_DEFAULT_CANDIDATES
+
+_log = idaeslog.getLogger("idaes_hen_steam.solve")
 
 # The search's networks that are tried if the first few will not do.
 MOST_TRIALS = 24
@@ -31,6 +46,7 @@ MOST_ROUNDS, MOVED = 4, 0.005
 BINDING = 1e-4
 # One GDPopt run on one trial takes about this many times as long as building its flowsheet.
 RUN_PER_BUILD = 7.0
+_SNAPSHOTS_PER_COPY = 10
 # The share of a time limit that may go to alternatives, and that the search gets under users' constraints.
 ALTERNATIVES_SHARE, CONSTRAINED_SHARE = 0.1, 0.3
 # Seconds that GDPopt is left to work alone when the search is still being compiled.
@@ -38,64 +54,105 @@ ALONE_SECONDS = 6.0
 NOT_COMPILED = "The search, which is compiled on first use, was not ready in time."
 
 
-class Strategy:
+def unforeseen(error: Exception) -> str:
+    return f"{type(error).__name__}: {' '.join(str(error).split())[:200]}"
+
+
+class Schedule:
     def __init__(
         self, workspace: Workspace, pricing: Pricing, solvers: SubSolvers, settings: Settings
     ) -> None:
         self._workspace, self._pricing, self._solvers, self._settings = workspace, pricing, solvers, settings
         self._report, self._clock = settings.report, solvers.clock
-        self._runs = Runs(workspace, pricing, solvers, settings.report)
+        self._solver = TrialSolver(workspace, pricing, solvers, settings.report)
         self._rated: Sequence[Solution | None] = [None] * len(workspace.networks)
         self._proposed: Sequence[Proposal] = ()  # The search's best, for each network.
         self._offered: list[list[Hashable]] = []  # The units of its best few.
+        self._was_tried_in_full = False
         self.warnings: list[str] = []
 
     def solve(self, started: Searches | None = None, rated: Sequence[Solution | None] = ()) -> list[Solution]:
         """The best few solutions, best first. `rated` has each existing network as it stands."""
         self._rated = rated or self._rated
-        cases = [network.case for network in self._workspace.networks]
-        may_search = self._settings.search and all(f.can_be_searched for f in self._workspace.freedoms)
-        if not any(map(needs_search, cases)):
-            self._solve_alone(2 * PATIENCE)
-            # Only where that fails does the search look for loads, or say which stream falls short.
-            if self._runs.checked.best or not may_search or not all(case.streams for case in cases):
-                return self._best()
-        if may_search and (started or self._wait_for_search()):
-            self._search_and_solve(started)
-            self._fall_back_on_what_stands()
-        else:
-            self._solve_alone(math.inf if self._clock.is_limited else PATIENCE_ALONE)
+        try:
+            self._work(started)
+        except (InputError, InfeasibleError, AuditError):
+            raise
+        except Exception as error:
+            if not self._solver.salvage(self._standing):
+                raise
+            _log.debug("The run ended early.", exc_info=True)
+            self.warnings.append(f"The run ended early, with the best design until then: {unforeseen(error)}")
         return self._best()
 
+    @property
+    def _standing(self) -> list[Solution]:
+        """Of every network, or of none."""
+        return list(filter(None, self._rated)) if all(self._rated) else []
+
+    def _work(self, started: Searches | None) -> None:
+        workspace, solver = self._workspace, self._solver
+        cases = [network.case for network in workspace.networks]
+        may_search = self._settings.search and all(f.can_be_searched for f in workspace.freedoms)
+        if not any(map(needs_search, cases)):
+            if self._standing and solver.checked.adopt(self._standing):
+                return
+            skeletons = self._skeletons()
+            is_small = may_mix(workspace, skeletons) or workspace.is_constrained
+            self._solve_alone(2 * PATIENCE if is_small else 0)
+            self._was_tried_in_full = self._clock.remaining() > 0
+            # The search looks for loads, or says which stream falls short, only where that fails; and with
+            # periods, for the units to leave idle in each.
+            is_done = solver.checked.best and not workspace.has_periods
+            if is_done or not may_search or not all(case.streams for case in cases):
+                return
+        if may_search and (started or self._wait_for_search()):
+            self._search_and_solve(started)
+        else:
+            self._solve_alone(math.inf if self._clock.is_limited else PATIENCE_ALONE)
+        self._fall_back_on_what_stands()
+
     def _search_and_solve(self, started: Searches | None) -> None:
-        workspace, runs = self._workspace, self._runs
+        workspace, solver = self._workspace, self._solver
         searched: list[list[float]] = []
         for left in range(MOST_ROUNDS if workspace.is_live else 1, 0, -1):
             searched.append(self._live_values())
             share = 1 / min(left, 2) * (CONSTRAINED_SHARE if workspace.is_constrained else 1)
             try:
                 trials = self._search(started, share * self._clock.remaining())
-            except NoDesignFound:
-                if not (runs.checked.best or all(self._rated)):
-                    raise
+            except NoDesignFound as error:
+                if not (solver.checked.best or self._standing):
+                    raise self._explained(error) from None
                 break
             if workspace.is_live:
                 trials.insert(1, loosened(workspace, trials[0]))
-            runs.solve(trials[: DESIGNS + workspace.is_live], PATIENCE)
-            if runs.found.best is None or (
-                workspace.is_constrained and self._change(runs.found.best) > BINDING
+            solver.solve(trials[: DESIGNS + workspace.is_live], PATIENCE)
+            if solver.found.best is None or (
+                workspace.is_constrained and self._change(solver.found.best) > BINDING
             ):
                 self._widen(trials)
-            runs.finish()
+            solver.finish()
             if self._clock.remaining() <= 0 or not self._move_to_new_streams(searched):
                 break
 
+    def _explained(self, error: NoDesignFound) -> NoDesignFound:
+        """A network that may not change has been tried in full by now, so more time is no remedy."""
+        is_rated = not any(needs_search(network.case) for network in self._workspace.networks)
+        if not (is_rated and self._was_tried_in_full):
+            return error
+        shortfall = str(error).removeprefix(OUT_OF_TIME).strip()
+        return NoDesignFound(
+            f"The network as it stands cannot bring its streams to their targets. {shortfall}"
+        )
+
     def _fall_back_on_what_stands(self) -> None:
-        standing, best = list(filter(None, self._rated)), self._runs.checked.best
+        workspace, solver, standing = self._workspace, self._solver, self._standing
+        best = solver.checked.best
         is_dearer = best is None or best.annual_cost > sum(solution.annual_cost for solution in standing)
-        if is_dearer and all(self._rated) and self._workspace.is_open:
-            self._runs.solve([Trial(tuple(solution.structures[0] for solution in standing))])
-            self._runs.finish()
+        if standing and is_dearer and workspace.is_open and not solver.checked.adopt(standing):
+            structures = (solution.structures[0] for solution in standing)
+            solver.solve([Trial(tuple(map(allowed_part, workspace.networks, structures)))])
+            solver.finish()
 
     def _wait_for_search(self) -> bool:
         """False if the search is not compiled by the time that GDPopt would have to start without it."""
@@ -130,10 +187,15 @@ class Strategy:
         self._report("Searching", None)
         if searches is None:
             spaces = [
-                Space(*workspace.search_space(n), r.structures if r else ())
+                Space(
+                    *workspace.search_space(n),
+                    [allowed_part(workspace.networks[n], r.structures[0])] if r else (),
+                )
                 for n, r in enumerate(self._rated)
             ]
-            budget = max(seconds, 0.1) if clock.is_limited else None
+            # Given a time, the search uses it all. That is no help to a network that may not change.
+            is_timed = clock.is_limited and any(needs_search(space.case) for space in spaces)
+            budget = max(seconds, 0.1) if is_timed else None
             searches = Searches(spaces, self._pricing, self._settings.seed, self._settings.workers, budget)
         searches.run(go_on)
         rows = searches.proposals(MOST_TRIALS)
@@ -143,40 +205,51 @@ class Strategy:
         return [from_proposals(workspace, row) for row in rows]
 
     def _build_times(self) -> tuple[float, float]:
-        """Seconds to copy the flowsheet, and to add one exchanger, by a trial on this machine."""
-        started = time.monotonic()
-        trial = networks_of(self._workspace.bare())[0]
-        copied = time.monotonic()
-        if not trial.case.existing:
-            matches, stages = zip(range(6), trial.matches, strict=False), trial.stages.value
-            trial.set_candidates((m.hot.name, m.cold.name, m.positions(stages)[0]) for _, m in matches)
-        corners = max((len(side.profile().heat) for side in trial.stream_sides.values()), default=2)
-        each = (time.monotonic() - copied) / len(trial.candidates) if trial.candidates else 0.01
+        """Seconds to go once through the flowsheet, and to add one exchanger, by a trial on this machine."""
+        workspace, started = self._workspace, time.monotonic()
+        model = workspace.bare() if workspace.is_users or not workspace.has_periods else workspace.model
+        if model is workspace.model:
+            for _ in range(_SNAPSHOTS_PER_COPY):
+                snapshot(model)
+        copied, network = time.monotonic(), networks_of(model)[0]
+        empty = Network.staged(network.stages.value, (), network.matches.streams)
+        sample = with_new_units(empty, [(match, 0.0) for match in islice(network.useful_matches(), 6)], True)
+        network.set_skeleton(sample)
+        each = (time.monotonic() - copied) / max(len(sample.units), 1)
+        network.set_skeleton(empty)
+        sides = (side for period in network.periods for side in period.stream_sides.values())
+        corners = max((len(side.profile().heat) for side in sides), default=2)
         return copied - started, each * (1 + (corners - 2) / 8)
 
     def _widen(self, trials: Sequence[Trial]) -> None:
         """The best proposals will not do: try the runners-up, and let the master problem choose among all."""
-        workspace, runs = self._workspace, self._runs
+        workspace, solver = self._workspace, self._solver
         patience = PATIENCE_ALONE if workspace.is_constrained else PATIENCE
         if not workspace.is_open and (whole := workspace.whole(MOST_ALONE)):
-            runs.run(whole, trials, patience)
+            solver.run(whole, trials, patience)
             return
-        runs.solve([loosened(workspace, trials[0]), *trials], min(patience, 4 * PATIENCE))
-        if (workspace.is_constrained or runs.found.best is None) and workspace.whole(MOST_DEFAULT_CANDIDATES):
+        solver.solve([loosened(workspace, trials[0]), *trials], min(patience, 4 * PATIENCE))
+        if (workspace.is_constrained or solver.found.best is None) and workspace.whole(
+            MOST_DEFAULT_CANDIDATES
+        ):
             self._solve_alone(PATIENCE_ALONE)
+
+    def _skeletons(self) -> list[Network]:
+        if (skeletons := self._workspace.whole(MOST_ALONE)) is None:
+            raise InputError(
+                f"the superstructure has more than {MOST_ALONE} possible exchangers, counted in each period, "
+                "which is too many for GDPopt alone: use the search, or allow fewer stages"
+            )
+        return skeletons
 
     def _solve_alone(self, patience: float) -> None:
         """GDPopt on the whole superstructure, from the networks' first guesses."""
-        if (skeletons := self._workspace.whole(MOST_ALONE)) is None:
-            raise InputError(
-                f"the superstructure has more than {MOST_ALONE} possible exchangers, which is too many for "
-                "GDPopt alone: use the search, or allow fewer stages"
-            )
+        skeletons = self._skeletons()
         rated: list[Network | None] = [
             solution.structures[0] if solution else None for solution in self._rated
         ]
-        self._runs.run(skeletons, without_search(self._workspace, skeletons, rated), patience, guess=True)
-        self._runs.finish()
+        self._solver.run(skeletons, without_search(self._workspace, skeletons, rated), patience, guess=True)
+        self._solver.finish()
 
     def _live_values(self, solution: Solution | None = None) -> list[float]:
         variables = (v for network in self._workspace.networks for v in live_variables(network))
@@ -191,13 +264,13 @@ class Strategy:
                 max((abs(a / b - 1) for a, b in zip(here, old, strict=True)), default=0) for old in searched
             )
 
-        runs = self._runs
-        farthest = max([*runs.checked.ranked, *runs.found.ranked], key=distance, default=None)
+        solver = self._solver
+        farthest = max([*solver.checked.ranked, *solver.found.ranked], key=distance, default=None)
         new = next(
-            (s for s in (runs.checked.best or runs.stranded, farthest) if s and distance(s) > MOVED), None
+            (s for s in (solver.checked.best or solver.stranded, farthest) if s and distance(s) > MOVED), None
         )
         if new:
-            runs.move_to(new)
+            solver.move_to(new)
         return new is not None
 
     def _change(self, solution: Solution) -> float:
@@ -214,13 +287,13 @@ class Strategy:
         return f"Finished with {whose} structure, {self._change(best):+.4%} on the search's cost"
 
     def _best(self) -> list[Solution]:
-        runs = self._runs
-        if ranked := runs.checked.ranked:
+        solver = self._solver
+        if ranked := solver.checked.ranked:
             return [ranked[0], *(other for other in ranked[1:] if not other.idle_units)][:DESIGNS]
-        if runs.stranded:
+        if solver.stranded:
             raise NoDesignFound("No network was found that works on the true curves of the host's streams.")
-        if runs.found.faults:
-            raise AuditError("\n  ".join(["The flowsheet's solution fails its audit:", *runs.found.faults]))
+        if solver.found.faults:
+            raise AuditError("\n  ".join(["The flowsheet's solution fails its audit:", *solver.found.faults]))
         if self._clock.interrupted:
             raise KeyboardInterrupt
         if self._proposed and (shortfall := self._pricing.shortfall([p.loads for p in self._proposed])):

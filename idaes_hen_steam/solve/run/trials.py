@@ -1,9 +1,10 @@
-"""GDPopt's runs on copies of the flowsheet, and the solutions that they leave."""
+"""Solves trials on the flowsheet with GDPopt, and keeps the solutions that they leave."""
 
 import math
 from collections.abc import Sequence
 from contextlib import nullcontext
-from typing import Any
+
+from pyomo.core.base.block import BlockData
 
 from idaes_hen_steam.core.network import Network
 from idaes_hen_steam.solve.gdp.gdpopt import run_gdpopt
@@ -14,7 +15,8 @@ from idaes_hen_steam.solve.run.host_curves import HostCurves
 from idaes_hen_steam.solve.run.settings import Progress
 from idaes_hen_steam.solve.run.solutions import Solution, Solutions
 from idaes_hen_steam.solve.run.starts import Trial, batches, loosened, starts_for
-from idaes_hen_steam.solve.run.workspace import Workspace, live_variables, networks_of
+from idaes_hen_steam.solve.run.workspace import Workspace, live_variables
+from idaes_hen_steam.unit_models.network import networks_of
 from idaes_hen_steam.unit_models.network.first_guess import first_guess
 
 # The best design and its alternatives.
@@ -26,7 +28,7 @@ REACHES = (None, None, 0.03, 0.005, 5e-4, 1e-6)
 TRACING = "Tracing the host streams"
 
 
-class Runs:
+class TrialSolver:
     """`found` pass their audit. `checked` also hold on the hosts' property packages, if there are any."""
 
     def __init__(self, workspace: Workspace, pricing: Pricing, solvers: SubSolvers, report: Progress) -> None:
@@ -48,10 +50,12 @@ class Runs:
         self._hosts.follow(solution)
         self.found.clear()
 
-    def solve(self, trials: Sequence[Trial], patience: int = 0, **options: Any) -> None:
+    def solve(
+        self, trials: Sequence[Trial], patience: int = 0, reach: float | None = None, other: bool = False
+    ) -> None:
         """In as few runs as their skeletons allow. After an interruption only the first is worth the wait."""
         for skeletons, batch in batches(self._workspace, trials[:1] if self._clock.interrupted else trials):
-            self.run(skeletons, batch, patience if len(batch) > 1 else 0, **options)
+            self.run(skeletons, batch, patience if len(batch) > 1 else 0, reach, other)
 
     def run(
         self,
@@ -66,7 +70,7 @@ class Runs:
         if self._clock.allowance() <= 0:
             return
         self._report("Solving with GDPopt", None)
-        model = self._workspace.copy(skeletons)
+        model = self._workspace.with_skeletons(skeletons, may_be_spoilt=bool(patience))
         trials = [*trials, *(self._guesses(model) if guess else ())]
         starts = [start for trial in trials for start in starts_for(model, trial, self._pricing, other)]
         if reach is not None:
@@ -77,9 +81,14 @@ class Runs:
                 model, starts, self._solvers, patience, self.found.take, self._workspace.is_constrained
             )
 
-    def _guesses(self, model: Any) -> list[Trial]:
+    def _guesses(self, model: BlockData) -> list[Trial]:
         seconds, networks = max(0.3 * self._clock.allowance(), 1.0), networks_of(model)
-        is_rough = any(network.curved_streams or network.case.is_free for network in networks)
+        is_rough = any(network.case.is_free for network in networks) or any(
+            side.bends
+            for network in networks
+            for each in network.periods
+            for side in each.stream_sides.values()
+        )
         trials = []
         for recover in (True, False) if is_rough else (True,):
             guesses = (
@@ -104,6 +113,15 @@ class Runs:
             if checked := self._hosts.checked(solution):
                 self.checked.keep(checked)
         self._clock.has_design = bool(self.checked.ranked)
+
+    def salvage(self, standing: Sequence[Solution]) -> bool:
+        """After an error: whether there is a design to return, among those solved and the plant as it is."""
+        if not self._workspace.has_hosts:
+            for solution in self.found.ranked:
+                self.checked.keep(solution)
+        if standing:
+            self.checked.adopt(standing)
+        return self.checked.best is not None
 
     def _tidy(self, reach: float | None = None) -> None:
         found = self.found
