@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from idaes_hen_steam.core.highs import NO_HEURISTICS, Array, Indices, LinearProgramme, Options
+from idaes_hen_steam.core.highs import NO_HEURISTICS, Array, Indices, LinearProgramme, Options, Outcome
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.site.conditions import Conditions
 from idaes_hen_steam.site.cost_curve import INVESTED, Loads, Service, as_vector, by_service
@@ -31,6 +31,15 @@ _SMALL_DEMAND = 1e-3
 # Counts of nodes, unlike a time, keep runs repeatable. The more periods, the fewer nodes.
 _NODES, _FEWEST_NODES = 20_000, 200
 _OPTIONS: Options = {"mip_feasibility_tolerance": 1e-7, **NO_HEURISTICS}
+# With more choices than this, branching alone finds poor solutions, and searches near the relaxed one pay.
+_MANY_CHOICES = 60
+_FOR_MANY_CHOICES: Options = {
+    "mip_heuristic_run_rens": True,
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
+}
+# Choices that were not proved the best are made again, so many at a time, in up to so many rounds.
+_AT_A_TIME, _ROUNDS = 40, 2
 
 
 class Setup(NamedTuple):
@@ -198,10 +207,10 @@ class Dispatcher:
         """The cheapest operation of this equipment, with each period's own choices left open."""
         decided = {name: name in built for name in self.site.switches}
         least, most = self._bounds(year, self._held(decided, None))
-        values, reduced_costs = self._solve(self._running, self._objective, least, most)
+        values, outcome = self._solve(self._running, self._objective, least, most)
         # Where no choice is evaded, these slopes hold on both sides of a change of choice.
         if self._round(values):
-            return self._dispatch(values, reduced_costs)
+            return self._dispatch(values, outcome)
         return self.choose(year, decided=decided, gap=gap)
 
     def _round(self, values: Array) -> bool:
@@ -266,12 +275,29 @@ class Dispatcher:
             room = np.r_[np.maximum(tops - loads, 0), loads * (tops > 0)]
         drag = inertia * self._drag
         cost, least, most = np.r_[cost, drag + own, drag - own], np.r_[least, 0 * room], np.r_[most, room]
-        nodes = max(_NODES // len(self.conditions) ** 2, _FEWEST_NODES)
-        options: Options = {"mip_rel_gap": gap, "mip_max_nodes": nodes}
-        values, _ = self._solve(self._choosing, cost, least, most, options)
+        values = self._branch(cost, least, most, gap)
         up, down = np.split(values[width:], 2)
         values[self._loads] += up - down
         return values[:width]
+
+    def _branch(self, cost: Array, least: Array, most: Array, gap: float) -> Array:
+        """Choices that are too many to prove the best are improved a few periods at a time."""
+        nodes = max(_NODES // len(self.conditions) ** 2, _FEWEST_NODES)
+        options: Options = {"mip_rel_gap": gap, "mip_max_nodes": nodes}
+        if self.modes.size > _MANY_CHOICES:
+            options = {**options, **_FOR_MANY_CHOICES}
+        values, outcome = self._solve(self._choosing, cost, least, most, options)
+        again = {**options, "mip_max_nodes": _NODES // 10}
+        for _ in range(0 if outcome.is_optimal else _ROUNDS):
+            before = cost @ values
+            for start in range(0, self.modes.size, _AT_A_TIME):
+                held = np.delete(self.modes, slice(start, start + _AT_A_TIME))
+                low, high = least.copy(), most.copy()
+                low[held] = high[held] = values[held].round()
+                values = min(values, self._solve(self._choosing, cost, low, high, again)[0], key=cost.dot)
+            if cost @ values > before - gap * abs(before):
+                break
+        return values
 
     def _held(self, switches: Mapping[str, bool], heated: Sequence[bool | None] | None) -> dict[int, bool]:
         columns = self.form.columns
@@ -313,14 +339,14 @@ class Dispatcher:
         least[list(held)] = most[list(held)] = list(held.values())
         return least, most
 
-    def _dispatch(self, values: Array, reduced_costs: Array) -> Dispatch:
+    def _dispatch(self, values: Array, outcome: Outcome) -> Dispatch:
         return Dispatch(
             site=self.site,
             form=self.form,
             setups=self._setups(values),
             values=values,
             vector=values[self._loads],
-            slopes=reduced_costs[self._loads],
+            slopes=outcome.reduced_costs[self._loads],
             cost=float(self._cost @ values),
             penalty=float(self._cost[self._slacks] @ values[self._slacks]),
         )
@@ -328,14 +354,14 @@ class Dispatcher:
     @staticmethod
     def _solve(
         programme: LinearProgramme, cost: Array, least: Array, most: Array, options: Options | None = None
-    ) -> tuple[Array, Array]:
-        """The columns' values and reduced costs. The shortfalls make every such programme feasible."""
+    ) -> tuple[Array, Outcome]:
+        """The columns' values, and all else that the solver says. The shortfalls make it feasible."""
         programme.limit_columns(np.arange(cost.size), least, most)
         # With large loads, rounding in the presolve can pass for infeasibility.
         for presolve in ("choose", "off"):
             outcome = programme.solve(cost, {**(options or {}), "presolve": presolve})
             if outcome.values is not None:
-                return outcome.values, outcome.reduced_costs
+                return outcome.values, outcome
         raise InputError(
             f"steam: the plant's balances cannot be solved ({outcome.status}); check its flows and prices"
         )

@@ -33,7 +33,7 @@ def shortfall(
     # Steam comes first: leaving a demand unmet is no way to keep a limit.
     unlimited = Dispatcher(site.without_limits(), conditions, flow_limit)
     everything = dict.fromkeys(site.switches, True)
-    closest = unlimited.choose(year, decided=everything, ceiling=ceiling, severity=SEVERE)
+    closest = _closest(unlimited, year, ceiling, everything)
     if not closest.is_met:
         causes = list(_out_of_balance(site, conditions, closest))
         more = f" {len(causes) - _MOST_NAMED} more such faults follow." * (len(causes) > _MOST_NAMED)
@@ -41,11 +41,25 @@ def shortfall(
     if site.carbon.limit is None and site.capital_limit is None:
         return ""
     dispatcher = Dispatcher(site, conditions, flow_limit)
-    if dispatcher.choose(year, ceiling=ceiling, severity=SEVERE).is_met:
+    if _closest(dispatcher, year, ceiling, {}).is_met:
         return ""
     return " ".join(_broken_limits(dispatcher, year, ceiling)) or (
         "carbon.limit and economics.max_investment can each be kept, but not both."
     )
+
+
+def _closest(
+    dispatcher: Dispatcher,
+    year: Sequence[Loads],
+    ceiling: Sequence[Loads] | None,
+    decided: Mapping[str, bool],
+) -> Dispatch:
+    """Any way to serve the loads will do, but a shortfall must be the least."""
+    for gap in (0.3, 1e-7):
+        dispatch = dispatcher.choose(year, decided=decided, ceiling=ceiling, severity=SEVERE, gap=gap)
+        if dispatch.is_met:
+            break
+    return dispatch
 
 
 def _out_of_balance(site: Site, conditions: Sequence[Conditions], dispatch: Dispatch) -> Iterator[str]:
@@ -58,7 +72,7 @@ def _out_of_balance(site: Site, conditions: Sequence[Conditions], dispatch: Disp
 def _unmet(at: Conditions, column: Column, kilowatts: float) -> str:
     name, heat = column.name, f"{_figure(kilowatts)} kW"
     if column.kind == "under":
-        return f"the flow of {name} is under its min_flow"
+        return f"the flow that is needed of {name} is under its min_flow"
     if name not in at.levels:
         return f"the heat balance of {name} misses by {heat}"
     is_superheated = at.levels[name].temperature is not None

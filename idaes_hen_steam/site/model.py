@@ -84,6 +84,10 @@ class Site:
         periods = tuple(replace(plant, carbon=carbon) for plant in self.periods)
         return replace(self, periods=periods, capital_limit=None)
 
+    def with_idle_pumps(self) -> Self:
+        """Its pumps stand still unless they are given temperatures."""
+        return replace(self, periods=tuple(replace(plant, lifts_directly=False) for plant in self.periods))
+
     def conditions(
         self, pressures: Mapping[str, float] | None = None, cycles: Sequence[Cycles] | None = None
     ) -> tuple[Conditions, ...]:

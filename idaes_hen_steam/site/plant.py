@@ -40,6 +40,7 @@ class Plant:
     kelvin_offset: float = ZERO_CELSIUS
     case: Case | None = None
     share: float = 1.0
+    lifts_directly: bool = True
 
     @classmethod
     def of(cls, case: Case, share: float = 1.0) -> Self:
@@ -102,10 +103,12 @@ class Plant:
         return {name: low * (high / low) ** share for name, (low, high) in self.pressure_ranges.items()}
 
     def conditions(self, pressures: Mapping[str, float], cycles: Cycles | None = None) -> Conditions:
-        """A pump that has no cycle here can only lift heat from its source straight to its sink."""
-        direct = {
-            pump.name: pump.direct_cycle(pressures, self.kelvin_offset) for pump in self.pieces(HeatPump)
-        }
+        """A pump that has no cycle here can only lift heat from its source straight to its sink.
+
+        It does not even that, unless the plant `lifts_directly`.
+        """
+        pumps = self.pieces(HeatPump) if self.lifts_directly else []
+        direct = {pump.name: pump.direct_cycle(pressures, self.kelvin_offset) for pump in pumps}
         running = {name: cycle for name, cycle in direct.items() if cycle} | dict(cycles or {})
         return Conditions(self.steam, self.kelvin_offset, pressures, cycles=running)
 

@@ -51,6 +51,8 @@ _FEW_MODES = 2
 _MOST_PLANES, _MOST_PLANES_OF_A_YEAR = 256, 64
 # The most that a pump gives for each kW that it takes.
 _MOST_GAIN = 3.0
+# kJ/kg that raise any steam.
+_MOST_HEAT = 3000.0
 
 
 class _Choice(NamedTuple):
@@ -79,8 +81,11 @@ class SitePrices:
         )
         self._priced = np.tile([service in self.services for service in site.services], len(site.periods))
         self._ceiling = [_ceiling(period.case, is_first=not n) for n, period in enumerate(case.year)]
+        self._is_loaded = any(most for ceiling in self._ceiling for most in ceiling.values())
         if check:
             check_site(site, self._ceiling)
+        if case.streams:
+            self.site = site = site.with_idle_pumps()
         self.likely: Sequence[Loads] = [
             {s: most * _LIKELY_SHARE / len(levels) for s, most in ceiling.items() if s.kind == "used"}
             for ceiling in self._ceiling
@@ -96,7 +101,7 @@ class SitePrices:
         self._size = max(abs(first.cost - first.penalty), self._dispatcher.dearest * heat, 1.0)
         self._include(first, 0.0)
         self._trials = [likely]
-        if any(most for ceiling in self._ceiling for service, most in ceiling.items() if service != INVESTED):
+        if self._is_loaded:
             self._explore()
         self._scan(likely)
 
@@ -120,7 +125,11 @@ class SitePrices:
 
     def _include(self, found: Dispatch, tolerance: float) -> bool:
         choice = _Choice(found.built, found.setups if self._dispatcher.modes.size <= _FEW_MODES else None)
-        return self._curve.include(choice, self._read(choice, found.vector[self._priced]), tolerance)
+        loads = found.vector[self._priced]
+        reading = _Reading(loads, found.cost, found.penalty, found.slopes[self._priced])
+        # Slopes at fixed choices would make a wall of every change of choice.
+        is_open = choice.setups is None and self._is_loaded
+        return self._curve.include(choice, self._read(choice, loads) if is_open else reading, tolerance)
 
     def _explore(self) -> None:
         trials = [0 * self._trials[0], *self._trial_loads()]
@@ -242,9 +251,12 @@ class SitePrices:
         return dispatcher.choose(self._year(self._vector(year)), gap=_FINE)
 
     def setups_for(self, year: Sequence[Loads]) -> tuple[Setup, ...]:
-        """What the curve says to build for these loads, and how to run it."""
+        """What the curve says to build for these loads, and how to run it. Loaded pumps and loops count."""
         self._curve.tighten([loads := self._vector(year)], _FINE * self._size)
-        return self._setups(self._curve.cheapest(loads).choice, loads)
+        busy = {service.name for period in year for service, kw in period.items() if kw > 0}
+        machines = (busy - self._pressures.keys()) & self.site.switches.keys()
+        setups = self._setups(self._curve.cheapest(loads).choice, loads)
+        return tuple(setup._replace(built=setup.built | machines) for setup in setups)
 
     def _setups(self, choice: _Choice, loads: Array) -> tuple[Setup, ...]:
         return choice.setups or self._dispatch(choice, loads).setups
@@ -281,16 +293,19 @@ def _ceiling(case: Case, is_first: bool) -> dict[Service, float]:
     co2 = sum(
         served[kind] * max((u.co2 for u in case.utilities if u.kind == kind), default=0.0) for kind in served
     )
-    ceiling = {UTILITY_CO2: co2}
-    for level in case.steam.levels if case.steam else ():
+    ceiling, levels = {UTILITY_CO2: co2}, case.steam.levels if case.steam else ()
+    # A pump with a source can raise all the steam that is wanted, but only the search loads it so.
+    wanted = bool(case.streams) * (duty["cold"] + _MOST_HEAT * sum(level.demand for level in levels))
+    most_pumped = _MOST_GAIN * duty["hot"], max(_MOST_GAIN * duty["hot"], wanted)
+    for level in levels:
         pumps = [pump for pump in case.heat_pumps if pump.sink == level.name]
-        pumped = sum(min(pump.max_heat or np.inf, _MOST_GAIN * duty["hot"]) for pump in pumps)
+        pumped = sum(min(pump.max_heat or np.inf, most_pumped[pump.source is not None]) for pump in pumps)
         ceiling[Service("used", level.name)] = duty["cold"]
         ceiling[Service("raised", level.name)] = duty["hot"] * level.generation + pumped
     if case.heat_pumps:
         ceiling[DRAWN_POWER] = max(duty.values()) / 2
     if case.capital_limit is not None and is_first and case.streams:
-        ceiling[INVESTED] = case.capital_limit
+        ceiling[INVESTED] = 2 * case.capital_limit + 1  # The curve must show what lies beyond the limit.
     return ceiling
 
 
