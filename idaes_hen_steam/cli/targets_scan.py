@@ -10,14 +10,14 @@ import typer
 from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.cli.targets_input import Problem
 from idaes_hen_steam.errors import InputError
-from idaes_hen_steam.report.chart import HEIGHT, WIDTH, Chart
-from idaes_hen_steam.report.figure import Figure
-from idaes_hen_steam.report.shapes import COLD, DASH, HOT, INK, PINCH, STEAM, Circle, Line, Shape
+from idaes_hen_steam.report.drawing.chart import HEIGHT, WIDTH, Chart
+from idaes_hen_steam.report.drawing.figure import Figure
+from idaes_hen_steam.report.drawing.shapes import COLD, DASH, HOT, INK, PINCH, STEAM, Circle, Line, Shape
 from idaes_hen_steam.targets.scan import ScanPoint, scan_targets
 
 # Each plot's title, and for each of its lines a field of ScanPoint, its name and its colour.
 _PLOTS = {
-    "Cost, $/y": (
+    "Cost, {money}/y": (
         ("total_cost", "Total", INK),
         ("energy_cost", "Energy", STEAM),
         ("exchanger_cost", "Exchangers", COLD),
@@ -32,9 +32,9 @@ _HEADINGS = {
     "cold_utility": "Cold kW",
     "area": "Area m2",
     "units": "Units",
-    "energy_cost": "Energy $/y",
-    "exchanger_cost": "Exchangers $/y",
-    "total_cost": "Total $/y",
+    "energy_cost": "Energy {money}/y",
+    "exchanger_cost": "Exchangers {money}/y",
+    "total_cost": "Total {money}/y",
 }
 _GAP = 125.0
 
@@ -49,6 +49,10 @@ def show_scan(problem: Problem, approaches: Sequence[float], plot: Path, as_json
     if all(stream.approach is not None for stream in case.streams):
         case = _without_own_approaches(case)
         notes.append("Every stream has its own approach, so the scan sets them all aside.")
+    if case.periods:
+        notes.append("Utilities are means over the year; area and units are the most that a period needs.")
+    if case.heat_pumps or case.loops:
+        notes.append("No exchanger serves a heat pump or a loop in these figures.")
     points = scan_targets(case, approaches)
     costed = [point for point in points if point.total_cost is not None]
     best = min(costed, key=lambda point: point.total_cost or 0.0, default=None)
@@ -59,10 +63,12 @@ def show_scan(problem: Problem, approaches: Sequence[float], plot: Path, as_json
         document = {"scan": rows, "cheapest_approach": best and best.min_approach}
         typer.echo(json.dumps(document, indent=2, allow_nan=False))
     else:
-        typer.echo("\n".join(_table_lines(points, best)))
+        typer.echo("\n".join(_table_lines(points, best, case.currency_sign)))
     typer.echo("\n".join(notes), err=as_json)
     try:
-        written = Figure("Targets against the minimum approach", _shapes(points, best)).save(plot)
+        written = Figure(
+            "Targets against the minimum approach", _shapes(points, best, case.currency_sign)
+        ).save(plot)
     except OSError as error:
         raise InputError(f"{plot} cannot be written: {error.strerror}; choose another with --plot") from error
     typer.echo(f"Wrote {written}", err=as_json)
@@ -76,22 +82,23 @@ def _without_own_approaches(case: Case) -> Case:
     return case.model_copy(update=cleared)
 
 
-def _table_lines(points: Sequence[ScanPoint], best: ScanPoint | None) -> Iterator[str]:
+def _table_lines(points: Sequence[ScanPoint], best: ScanPoint | None, money: str) -> Iterator[str]:
     def text(value: float | None) -> str:
         return "-" if value is None else f"{value:.4g}" if abs(value) < 100 else f"{value:,.0f}"
 
-    rows = [list(_HEADINGS.values()), *([text(getattr(point, key)) for key in _HEADINGS] for point in points)]
+    headings = [heading.format(money=money) for heading in _HEADINGS.values()]
+    rows = [headings, *([text(getattr(point, key)) for key in _HEADINGS] for point in points)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row, point in zip(rows, [None, *points], strict=True):
         cells = (cell.rjust(width) for cell, width in zip(row, widths, strict=True))
         yield "  ".join(cells) + "  cheapest" * (best is not None and point is best)
 
 
-def _shapes(points: Sequence[ScanPoint], best: ScanPoint | None) -> Iterator[Shape]:
+def _shapes(points: Sequence[ScanPoint], best: ScanPoint | None, money: str) -> Iterator[Shape]:
     """Four plots, two by two."""
     for number, (title, series) in enumerate(_PLOTS.items()):
         right, down = number % 2 * (WIDTH + _GAP), number // 2 * (HEIGHT + _GAP)
-        for shape in _plot(points, best, title, series):
+        for shape in _plot(points, best, title.format(money=money), series):
             if isinstance(shape, Line):
                 yield replace(shape, points=[(x + right, y + down) for x, y in shape.points])
             else:

@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
+from idaes_hen_steam.case.streams import Stream
 from idaes_hen_steam.core.highs import Array, Indices, LinearProgramme
 from idaes_hen_steam.core.matches import Side
 from idaes_hen_steam.core.profile import Profile
@@ -18,6 +19,16 @@ ROUNDING = 1e-10
 def sign(side: Side) -> float:
     """1 for a side that gives heat, -1 for one that takes it."""
     return 1.0 if side.kind == "hot" else -1.0
+
+
+def stream_sides(streams: Iterable[Stream], min_approach: float) -> list[Side]:
+    """Of streams that need no case."""
+
+    def side(stream: Stream) -> Side:
+        approach = min_approach / 2 if stream.approach is None else stream.approach
+        return Side(stream.name, stream.kind, "stream", Profile.of(stream), approach, soft=stream.soft)
+
+    return [side(stream) for stream in streams]
 
 
 def total_duty(streams: Iterable[Side]) -> float:

@@ -10,7 +10,6 @@ from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.case.streams import Kind, Stream
 from idaes_hen_steam.core.highs import Array
 from idaes_hen_steam.core.matches import Matches, Side
-from idaes_hen_steam.core.profile import Profile
 from idaes_hen_steam.design.record import DesignRecord
 from idaes_hen_steam.targets.cascade import (
     ROUNDING,
@@ -20,6 +19,7 @@ from idaes_hen_steam.targets.cascade import (
     place_utilities,
     share_above,
     shifted,
+    stream_sides,
     total_duty,
 )
 from idaes_hen_steam.targets.leeway import utilities_of
@@ -184,11 +184,7 @@ def heat_across_pinch(case: Case, record: DesignRecord, pinch: Pinch | None = No
 
 
 def _sides(streams: Sequence[Stream], min_approach: float) -> list[Side]:
-    def side(stream: Stream) -> Side:
-        approach = min_approach / 2 if stream.approach is None else stream.approach
-        return Side(stream.name, stream.kind, "stream", Profile.of(stream), approach, soft=stream.soft)
-
-    return as_used([side(stream) for stream in streams])
+    return as_used(stream_sides(streams, min_approach))
 
 
 def _heat_flow(sides: Sequence[Side]) -> tuple[Cascade, Array]:

@@ -2,19 +2,20 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.core.highs import Array
-from idaes_hen_steam.core.matches import Matches, Side, class_of
+from idaes_hen_steam.core.matches import Matches, Side, class_of, law_cost
 from idaes_hen_steam.core.profile import segments
-from idaes_hen_steam.site.dispatch import Dispatcher
-from idaes_hen_steam.site.plant import Plant
+from idaes_hen_steam.site.cost_curve import UTILITY_CO2, Service
+from idaes_hen_steam.site.dispatcher import Dispatcher
+from idaes_hen_steam.site.model import Site
 from idaes_hen_steam.targets.cascade import ROUNDING, Cascade, as_used, total_duty
 from idaes_hen_steam.targets.leeway import utilities_of
-from idaes_hen_steam.targets.pinch import pinch_targets, utility_loads
+from idaes_hen_steam.targets.pinch import PinchTargets, pinch_targets, utility_loads
 
 _ROLES: tuple[Literal["stream", "utility", "steam"], ...] = ("stream", "utility", "steam")
 
@@ -58,40 +59,59 @@ def scan_targets(case: Case, approaches: Iterable[float]) -> list[ScanPoint]:
     ]
 
 
+class _Period(NamedTuple):
+    """`utilities` have their loads as duties. `area` is None as in a ScanPoint."""
+
+    targets: PinchTargets
+    units: int
+    utilities: Sequence[Side] = ()
+    area: float | None = None
+
+
 def _point(case: Case) -> ScanPoint:
+    """Utilities are the year's means. The area and the units are those of the period that needs most."""
+    periods, shares = [_period(period.case) for period in case.year], [period.share for period in case.year]
+    hot, cold = np.dot(
+        shares, [(own.targets.hot_utility, own.targets.cold_utility) for own in periods]
+    ).tolist()
+    units, areas = max(own.units for own in periods), [own.area for own in periods if own.area is not None]
+    if len(areas) < len(periods) or not case.streams:
+        return ScanPoint(case.min_approach, hot, cold, units)
+    law, each = case.exchangers.process, max(areas) / max(units, 1)
+    capital = units * law_cost(law, each, law.shells(each))
+    energy = _energy_cost(case, [own.utilities for own in periods])
+    return ScanPoint(case.min_approach, hot, cold, units, max(areas), energy, capital)
+
+
+def _period(case: Case) -> _Period:
     targets, placed = pinch_targets(case.streams, case.min_approach), utility_loads(case)
     units = targets.fewest_units_at_pinch
-    point = ScanPoint(case.min_approach, targets.hot_utility, targets.cold_utility, units)
-    if placed.unmet_heating or placed.unmet_cooling or not case.streams:
-        return point
-    loads = {(row.name, row.kind): row.load for row in placed.loads if row.load}
+    if placed.unmet_heating or placed.unmet_cooling:
+        return _Period(targets, units)
+    loads = {(row.kind, row.name): row.load for row in placed.loads if row.load}
     matches = Matches(case)
-    utilities = [
-        replace(side, profile=replace(side.profile, heat=(0.0, loads[side.name, side.kind])))
-        for side in utilities_of(matches)
-        if (side.name, side.kind) in loads
-    ]
+    utilities = [_with_duty(side, loads[side.key]) for side in utilities_of(matches) if side.key in loads]
     # The pinch target counts one utility of each kind, and each further one needs a unit more.
     units += max(len(loads) - (targets.hot_utility > 0) - (targets.cold_utility > 0), 0)
     area = area_target(case, as_used([*matches.streams.values(), *utilities]))
-    if area is None:
-        return replace(point, units=units)
-    law, each = case.exchangers.process, area / max(units, 1)
-    shells = law.shells(each)
-    capital = units * shells * (law.fixed_cost + law.area_cost * (each / shells) ** law.area_exponent)
-    return replace(
-        point, units=units, area=area, energy_cost=_energy_cost(case, utilities), exchanger_cost=capital
-    )
+    return _Period(targets, units, utilities, area)
 
 
-def _energy_cost(case: Case, utilities: Sequence[Side]) -> float | None:
-    """Of these utilities at their duties, with the cheapest plant for the steam. None if there is none."""
-    plant, duties = Plant.of(case), {(side.name, side.kind): side.profile.duty for side in utilities}
-    steam = [duties.get((level.name, kind), 0.0) for kind in ("hot", "cold") for level in plant.levels]
-    loads = np.array([*steam, sum(side.co2 * side.profile.duty for side in utilities)])
-    at = plant.conditions(plant.pressures_at(1)) if plant.steam else None
-    operation = Dispatcher(plant, at, plant.flow_limit(sum(steam))).choose(loads)
-    return None if operation.unmet else operation.cost + sum(s.price * s.profile.duty for s in utilities)
+def _with_duty(side: Side, duty: float) -> Side:
+    heat = tuple(duty * part / side.profile.duty for part in side.profile.heat)
+    return replace(side, profile=replace(side.profile, heat=heat))
+
+
+def _energy_cost(case: Case, utilities: Sequence[Sequence[Side]]) -> float | None:
+    """Of each period's utilities at their duties, with the cheapest site for them. None if there is none."""
+    site, year, bought = Site.of(case), [], 0.0
+    for share, sides in zip(site.shares, utilities, strict=True):
+        steam = (side for side in sides if side.is_served)
+        loads = {Service("used" if s.kind == "hot" else "raised", s.name): s.profile.duty for s in steam}
+        year.append(loads | {UTILITY_CO2: sum(side.co2 * side.profile.duty for side in sides)})
+        bought += share * sum(side.price * side.profile.duty for side in sides)
+    dispatch = Dispatcher(site, site.conditions(), site.flow_limit(year)).choose(year, gap=1e-4)
+    return dispatch.cost + bought if dispatch.is_met else None
 
 
 def area_target(case: Case, sides: Sequence[Side]) -> float | None:

@@ -147,3 +147,72 @@ def test_required_match_that_no_temperatures_allow():
 def test_long_list_is_cut_short():
     found = verdict(make_case([stream(f"C{i}", 20, 400 + i, 1) for i in range(500)]))
     assert found.endswith("The same holds for 492 more streams.")
+
+
+POWER = {"operating_hours": 8000, "power": {"buy_price": 0.1}}
+CHILLER = {"name": "Chiller", "evaporating": {"min": -10, "max": 5}, "condensing": 40, "h": 2}
+CHILLER |= {"carnot_efficiency": 0.5, "sink": "CW"}
+LOOP = {"name": "Loop", "t_hot": {"min": 50, "max": 150}, "t_cold": {"min": 30, "max": 140}, "h": 2}
+
+
+def seasons(**winter):
+    return [{"name": "summer", "share": 0.5}, {"name": "winter", "share": 0.5, **winter}]
+
+
+def test_names_the_period_and_the_stream():
+    case = make_case([stream("C", 20, 200, 1)], periods=seasons(streams={"C": {"t_target": 295}}))
+    assert verdict(case).startswith("In the period winter: Nothing can heat C to its target of 295 °C")
+
+
+def test_a_stream_that_is_stopped_heats_nothing():
+    streams = [stream("H", 400, 330, 10), stream("C", 20, 310, 1)]
+    assert verdict(make_case(streams, periods=seasons())) == "passes"
+    stopped = make_case(streams, periods=seasons(streams={"H": {"load": 0}}))
+    assert verdict(stopped).startswith("In the period winter: Nothing can heat C")
+
+
+def test_a_required_match_has_to_run_in_only_one_period():
+    streams, rules = [stream("H", 100, 60, 1), stream("C", 95, 150, 1)], {"required_matches": [["H", "C"]]}
+    assert "required match" in verdict(make_case(streams, network=rules, periods=seasons()))
+    cold_feed = seasons(streams={"C": {"t_supply": 20}})
+    assert verdict(make_case(streams, network=rules, periods=cold_feed)) == "passes"
+
+
+@pytest.mark.parametrize(
+    ("keys", "found"),
+    [
+        ({}, "passes"),
+        ({"max_heat": 100}, "Chiller is limited by its max_heat"),
+        ({"zone": "B"}, "only the zone B"),
+    ],
+)
+def test_a_chiller_reaches_what_no_utility_does(keys, found):
+    streams = [stream("H", 20, 2, 10) | {"zone": "A"}, stream("Other", 90, 50, 1) | {"zone": "B"}]
+    assert found in verdict(make_case(streams, heat_pumps=[CHILLER | keys], **POWER))
+
+
+def test_a_loop_joins_zones_and_only_its_tank_joins_periods():
+    streams = [stream("H", 160, 100, 10) | {"zone": "A"}, stream("C", 30, 80, 10) | {"zone": "B"}]
+    assert "another zone" in verdict(make_case(streams, [WATER]))
+    assert verdict(make_case(streams, [WATER], loops=[LOOP])) == "passes"
+    night = seasons(streams={"H": {"load": 0}, "C": {"load": 0.1}})
+    found = verdict(make_case(streams, [WATER], loops=[LOOP], periods=night))
+    assert "period winter" in found and "(C has" in found and "Loop gives back only" in found
+    tank = {"loops": [LOOP | {"storage_cost": 1}], "cycle_hours": 24}
+    assert verdict(make_case(streams, [WATER], periods=night, **tank)) == "passes"
+
+
+def test_a_unit_that_stands_may_join_two_zones():
+    streams = [stream("H", 160, 100, 10) | {"zone": "A"}, stream("C", 30, 90, 10) | {"zone": "B"}]
+    unit = {"name": "E1", "hot": "H", "cold": "C", "area": 50}
+    existing = {"units": [unit], "routes": {"H": ["E1"], "C": ["E1"]}, "repipe_cost": 0, "move_cost": 0}
+    assert verdict(make_case(streams, [WATER], existing=existing)) == "passes"
+
+
+@pytest.mark.parametrize("pressure", [10, {"min": 8, "max": 12}])
+def test_an_economiser_cools_a_stream_below_saturation(pressure):
+    level = {"name": "MP", "pressure": pressure, "generation": True, "h": 5, "demand": 5}
+    steam = {"operating_hours": 8000, "deaerator": {"pressure": 1.2, "vent": True}}
+    gas = [stream("Gas", 450, 160, 10)]
+    assert "cool Gas" in verdict(make_case(gas, [], steam=steam | {"levels": [level]}))
+    assert verdict(make_case(gas, [], steam=steam | {"levels": [level | {"economiser": True}]})) == "passes"
