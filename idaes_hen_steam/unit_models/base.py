@@ -1,7 +1,7 @@
 """What the units of the steam plant have in common."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 from idaes.core import StateBlock, UnitModelBlockData, declare_process_block_class, useDefault
 from idaes.core.util.config import is_physical_parameter_block
@@ -9,13 +9,20 @@ from idaes.core.util.model_statistics import degrees_of_freedom
 from idaes.core.util.tables import create_stream_table_dataframe
 from pandas import DataFrame
 from pyomo.common.config import ConfigDict, ConfigValue, In
+from pyomo.core.expr.numvalue import NumericValue
 from pyomo.environ import Constraint, Var, units
 from pyomo.network import Port
 
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.unit_models.initialization import WaterUnitInitializer
+from idaes_hen_steam.unit_models.saturation import require_saturation
 from idaes_hen_steam.unit_models.scaling import MagnitudeScaler
 from idaes_hen_steam.unit_models.states import flow_variable, require_properties
+
+Quantity: TypeAlias = NumericValue
+"""A Pyomo variable, parameter or expression, with its units."""
+Performance: TypeAlias = dict[str, dict[str, Quantity]]
+"""What `report()` shows of a unit: its "vars" and "exprs", by label."""
 
 # Equations are stated in these units, so that they are well scaled as they stand.
 FLOW = units.mol / units.s
@@ -24,7 +31,7 @@ POWER = units.kW
 PRESSURE = units.bar
 
 
-def equal(left: Any, right: Any, unit: Any) -> Any:
+def equal(left: Quantity, right: Quantity, unit: Quantity) -> Quantity:
     """The equation `left == right`, with both sides in `unit`."""
     return units.convert(left, unit) == units.convert(right, unit)
 
@@ -87,10 +94,15 @@ class WaterUnitData(UnitModelBlockData):
             raise InputError(f"{self.name}: the name of an inlet must contain 'inlet', unlike {port!r}")
         return self._add_stream(port, state, defined=True)
 
-    def add_outlet(self, port: str, state: str | None = None) -> StateBlock:
-        """Add an outlet port and return its state block, which has the `required_properties`."""
+    def add_outlet(self, port: str, state: str | None = None, *, saturated: bool = False) -> StateBlock:
+        """Add an outlet port and return its state block, which has the `required_properties`.
+
+        With `saturated` it also has `enth_mol_sat_phase` and `temperature_sat`.
+        """
         block = self._add_stream(port, state, defined=False)
         require_properties(block[self.flowsheet().time.first()], self.required_properties, self.name)
+        if saturated:
+            require_saturation(block, self.name)
         return block
 
     def add_outlet_like(self, port: str, main: StateBlock) -> StateBlock:
@@ -107,7 +119,7 @@ class WaterUnitData(UnitModelBlockData):
         self.add_port(port, block)
         return block
 
-    def in_package_temperature(self, temperature: Any) -> Any:
+    def in_package_temperature(self, temperature: Quantity) -> Quantity:
         """Convert to the package's unit. Converting a correlated temperature instead would be slow."""
         return units.convert(
             temperature, self.config.property_package.get_metadata().derived_units.TEMPERATURE

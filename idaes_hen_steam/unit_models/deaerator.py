@@ -1,12 +1,11 @@
 """The deaerator, which gathers condensate and delivers feedwater."""
 
-from typing import Any
-
+from idaes.core import StateBlock
 from pyomo.common.config import Bool, ConfigValue, ListOf
 from pyomo.environ import units
 
 from idaes_hen_steam.unit_models.base import (
-    ENTHALPY,
+Quantity, Performance,     ENTHALPY,
     FLOW,
     POWER,
     PRESSURE,
@@ -14,6 +13,7 @@ from idaes_hen_steam.unit_models.base import (
     declare_documented_block,
     equal,
 )
+from idaes_hen_steam.unit_models.saturation import guess_saturated
 from idaes_hen_steam.unit_models.states import guess_flow, guess_like, guess_property
 
 Deaerator: type
@@ -54,8 +54,6 @@ class DeaeratorData(WaterUnitData):
         7.5
     """
 
-    required_properties = ("enth_mol_sat_phase", "temperature_sat")
-
     CONFIG = WaterUnitData.CONFIG()
     CONFIG.declare(
         "inlet_list",
@@ -67,37 +65,37 @@ class DeaeratorData(WaterUnitData):
         super().build()
         time = self.flowsheet().time
         inlets = [self.add_inlet(port) for port in self.config.inlet_list]
-        outlet = self.add_outlet("outlet")
+        outlet = self.add_outlet("outlet", saturated=True)
         vents = [self._add_vent()] if self.config.has_vent else []
 
         @self.Constraint(time, doc="What is not vented becomes feedwater")
-        def material_balance(unit: Any, t: float) -> Any:
+        def material_balance(unit: DeaeratorData, t: float) -> Quantity:
             return equal(outlet[t].flow_mol, unit.net_inflow(t), FLOW)
 
         @self.Constraint(time, doc="The feedwater is saturated")
-        def saturated_outlet(_: Any, t: float) -> Any:
+        def saturated_outlet(_: DeaeratorData, t: float) -> Quantity:
             return equal(outlet[t].enth_mol, outlet[t].enth_mol_sat_phase["Liq"], ENTHALPY)
 
         @self.Constraint(time, doc="No heat is added or lost")
-        def energy_balance(_: Any, t: float) -> Any:
+        def energy_balance(_: DeaeratorData, t: float) -> Quantity:
             surplus = sum(inlet[t].flow_mol * (inlet[t].enth_mol - outlet[t].enth_mol) for inlet in inlets)
             flashed = sum(vent[t].flow_mol * (vent[t].enth_mol - outlet[t].enth_mol) for vent in vents)
             return units.convert(surplus - flashed, POWER) == 0
 
-    def _add_vent(self) -> Any:
+    def _add_vent(self) -> StateBlock:
         time, vent, outlet = self.flowsheet().time, self.add_outlet("vent_outlet"), self.outlet_state
 
         @self.Constraint(time, doc="The vent is at the deaerator's pressure")
-        def vent_pressure(_: Any, t: float) -> Any:
+        def vent_pressure(_: DeaeratorData, t: float) -> Quantity:
             return equal(vent[t].pressure, outlet[t].pressure, PRESSURE)
 
         @self.Constraint(time, doc="Flash steam is saturated")
-        def saturated_vent(_: Any, t: float) -> Any:
+        def saturated_vent(_: DeaeratorData, t: float) -> Quantity:
             return equal(vent[t].enth_mol, outlet[t].enth_mol_sat_phase["Vap"], ENTHALPY)
 
         return vent
 
-    def net_inflow(self, t: float) -> Any:
+    def net_inflow(self, t: float) -> Quantity:
         """What enters, less what is vented."""
         entering = sum(self.state_at(port)[t].flow_mol for port in self.config.inlet_list)
         return entering - self.vent_outlet_state[t].flow_mol if self.config.has_vent else entering
@@ -107,12 +105,12 @@ class DeaeratorData(WaterUnitData):
 
     def estimate(self) -> None:
         for t, outlet in self.outlet_state.items():
-            guess_property(outlet, "enth_mol", outlet.enth_mol_sat_phase["Liq"])
+            guess_saturated(outlet, "Liq")
             if self.config.has_vent:
                 guess_like(self.vent_outlet_state[t], outlet)
                 guess_property(self.vent_outlet_state[t], "enth_mol", outlet.enth_mol_sat_phase["Vap"])
             guess_flow(outlet, self.net_inflow(t))
 
-    def _get_performance_contents(self, time_point: float = 0) -> dict[str, Any]:
+    def _get_performance_contents(self, time_point: float = 0) -> Performance:
         outlet = self.outlet_state[time_point]
         return {"exprs": {"Pressure": outlet.pressure, "Temperature": outlet.temperature_sat}}

@@ -1,12 +1,10 @@
 """A spray desuperheater."""
 
-from typing import Any
-
 from idaes.core.util.math import smooth_min
 from pyomo.environ import Param, units, value
 
 from idaes_hen_steam.unit_models.base import (
-    ENTHALPY,
+Quantity, Performance,     ENTHALPY,
     FLOW,
     POWER,
     PRESSURE,
@@ -14,6 +12,7 @@ from idaes_hen_steam.unit_models.base import (
     declare_documented_block,
     equal,
 )
+from idaes_hen_steam.unit_models.saturation import estimate_saturation
 from idaes_hen_steam.unit_models.states import guess_flow, guess_like, guess_property
 
 Desuperheater: type
@@ -54,35 +53,33 @@ class DesuperheaterData(WaterUnitData):
         8.3
     """
 
-    required_properties = ("enth_mol_sat_phase", "temperature_sat")
-
     def build(self) -> None:
         super().build()
         time = self.flowsheet().time
         steam, water = self.add_inlet("steam_inlet"), self.add_inlet("water_inlet")
-        outlet = self.add_outlet("outlet")
+        outlet = self.add_outlet("outlet", saturated=True)
         self.smoothing = Param(
             initialize=1, mutable=True, units=units.J / units.mol, doc="Width of the wet-to-dry corner"
         )
 
         @self.Constraint(time, doc="The spray joins the steam")
-        def material_balance(_: Any, t: float) -> Any:
+        def material_balance(_: DesuperheaterData, t: float) -> Quantity:
             return equal(outlet[t].flow_mol, steam[t].flow_mol + water[t].flow_mol, FLOW)
 
         @self.Constraint(time, doc="There is no pressure drop")
-        def pressure_balance(_: Any, t: float) -> Any:
+        def pressure_balance(_: DesuperheaterData, t: float) -> Quantity:
             return equal(outlet[t].pressure, steam[t].pressure, PRESSURE)
 
         @self.Constraint(time, doc="No superheat is left")
-        def saturated_outlet(unit: Any, t: float) -> Any:
+        def saturated_outlet(unit: DesuperheaterData, t: float) -> Quantity:
             return equal(outlet[t].enth_mol, unit._outlet_enthalpy(t), ENTHALPY)
 
         @self.Constraint(time, doc="The superheat evaporates the spray")
-        def energy_balance(_: Any, t: float) -> Any:
+        def energy_balance(_: DesuperheaterData, t: float) -> Quantity:
             given = steam[t].flow_mol * (steam[t].enth_mol - outlet[t].enth_mol)
             return equal(given, water[t].flow_mol * (outlet[t].enth_mol - water[t].enth_mol), POWER)
 
-    def _outlet_enthalpy(self, t: float) -> Any:
+    def _outlet_enthalpy(self, t: float) -> Quantity:
         steam, vapour = self.steam_inlet_state[t].enth_mol, self.outlet_state[t].enth_mol_sat_phase["Vap"]
         return smooth_min(steam, vapour, units.convert(self.smoothing, units.get_units(steam)))
 
@@ -100,9 +97,10 @@ class DesuperheaterData(WaterUnitData):
         for t, outlet in self.outlet_state.items():
             steam, water = self.steam_inlet_state[t], self.water_inlet_state[t]
             guess_like(outlet, steam)
+            estimate_saturation(outlet)
             guess_property(outlet, "enth_mol", self._outlet_enthalpy(t))
             guess_flow(water, value(steam.flow_mol) * self.spray_ratio(t))
             guess_flow(outlet, steam.flow_mol + water.flow_mol)
 
-    def _get_performance_contents(self, time_point: float = 0) -> dict[str, Any]:
+    def _get_performance_contents(self, time_point: float = 0) -> Performance:
         return {"exprs": {"Spray flow": self.water_inlet_state[time_point].flow_mol}}

@@ -1,7 +1,5 @@
 """A steam turbine with any number of extractions."""
 
-from typing import Any
-
 from idaes.core import StateBlock
 from idaes.core.util.model_statistics import degrees_of_freedom
 from pyomo.common.config import ConfigValue, NonNegativeInt
@@ -9,7 +7,7 @@ from pyomo.environ import RangeSet, Set, Var, units, value
 
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.unit_models.base import (
-    ENTHALPY,
+Quantity, Performance,     ENTHALPY,
     FLOW,
     POWER,
     PRESSURE,
@@ -17,6 +15,8 @@ from idaes_hen_steam.unit_models.base import (
     declare_documented_block,
     equal,
 )
+from idaes_hen_steam.unit_models.expansion import expanded
+from idaes_hen_steam.unit_models.saturation import estimate_saturation
 from idaes_hen_steam.unit_models.states import (
     flow_variable,
     guess,
@@ -34,7 +34,7 @@ ExtractionTurbine: type
 _SPECIFICATIONS = {
     "efficiency": ("entr_mol",),
     "temperature": ("temperature",),
-    "quality": ("enth_mol_sat_phase",),
+    "quality": (),
 }
 
 
@@ -94,7 +94,7 @@ class ExtractionTurbineData(WaterUnitData):
         self._check_stated_outlets()
         self.add_inlet("inlet")
         for k in self.sections:
-            outlet = self.add_outlet(self.section_port(k))
+            outlet = self.add_outlet(self.section_port(k), saturated=self._specification(k) == "quality")
             needed = _SPECIFICATIONS[self._specification(k)]
             require_properties(outlet[self.flowsheet().time.first()], needed, self.name)
         self._add_balances()
@@ -131,16 +131,16 @@ class ExtractionTurbineData(WaterUnitData):
         self.generator_efficiency = Var(initialize=1, doc="Share of the shaft work that becomes power")
 
         @self.Expression(time, doc="Electric power")
-        def power(unit: Any, t: float) -> Any:
+        def power(unit: ExtractionTurbineData, t: float) -> Quantity:
             return -unit.generator_efficiency * unit.work_mechanical[t]
 
         @self.Constraint(time, doc="All steam leaves by some section")
-        def material_balance(unit: Any, t: float) -> Any:
+        def material_balance(unit: ExtractionTurbineData, t: float) -> Quantity:
             leaving = sum(unit._after(k)[t].flow_mol for k in unit.sections)
             return equal(unit.inlet_state[t].flow_mol, leaving, FLOW)
 
         @self.Constraint(time, doc="The work is the enthalpy that the steam loses")
-        def energy_balance(unit: Any, t: float) -> Any:
+        def energy_balance(unit: ExtractionTurbineData, t: float) -> Quantity:
             return equal(unit.work_mechanical[t], unit._work(t), POWER)
 
     def _add_isentropic_sections(self) -> None:
@@ -151,20 +151,20 @@ class ExtractionTurbineData(WaterUnitData):
             self.add_state(f"isentropic_state_{k}")
 
         @self.Constraint(*index, doc="A unit flow")
-        def isentropic_flow(unit: Any, t: float, k: int) -> Any:
+        def isentropic_flow(unit: ExtractionTurbineData, t: float, k: int) -> Quantity:
             # Only its intensive properties matter, and a unit flow keeps clear of the bound at zero.
             return equal(unit._isentropic(k)[t].flow_mol, 1 * FLOW, FLOW)
 
         @self.Constraint(*index, doc="At the section's outlet")
-        def isentropic_pressure(unit: Any, t: float, k: int) -> Any:
+        def isentropic_pressure(unit: ExtractionTurbineData, t: float, k: int) -> Quantity:
             return equal(unit._isentropic(k)[t].pressure, unit._after(k)[t].pressure, PRESSURE)
 
         @self.Constraint(*index, doc="At the section's inlet")
-        def isentropic_entropy(unit: Any, t: float, k: int) -> Any:
+        def isentropic_entropy(unit: ExtractionTurbineData, t: float, k: int) -> Quantity:
             return unit._isentropic(k)[t].entr_mol == unit._after(k - 1)[t].entr_mol
 
         @self.Constraint(*index, doc="By the isentropic efficiency")
-        def expansion(unit: Any, t: float, k: int) -> Any:
+        def expansion(unit: ExtractionTurbineData, t: float, k: int) -> Quantity:
             return equal(unit._after(k)[t].enth_mol, unit._enthalpy_by_efficiency(t, k), ENTHALPY)
 
     def _add_stated_sections(self) -> None:
@@ -177,22 +177,21 @@ class ExtractionTurbineData(WaterUnitData):
         self.outlet_quality = Var(time, self.quality_sections, initialize=0.9, doc="Stated vapour fraction")
 
         @self.Constraint(time, self.temperature_sections, doc="The outlet has its stated temperature")
-        def stated_temperature(unit: Any, t: float, k: int) -> Any:
+        def stated_temperature(unit: ExtractionTurbineData, t: float, k: int) -> Quantity:
             return unit._after(k)[t].temperature == unit.in_package_temperature(unit.outlet_temperature[t, k])
 
         @self.Constraint(time, self.quality_sections, doc="The outlet has its stated quality")
-        def stated_quality(unit: Any, t: float, k: int) -> Any:
+        def stated_quality(unit: ExtractionTurbineData, t: float, k: int) -> Quantity:
             return equal(unit._after(k)[t].enth_mol, unit._enthalpy_by_quality(t, k), ENTHALPY)
 
-    def _work(self, t: float) -> Any:
+    def _work(self, t: float) -> Quantity:
         leaving = (self._after(k)[t] for k in self.sections)
         return sum(steam.flow_mol * (steam.enth_mol - self.inlet_state[t].enth_mol) for steam in leaving)
 
-    def _enthalpy_by_efficiency(self, t: float, k: int) -> Any:
-        before = self._after(k - 1)[t].enth_mol
-        return before - self.efficiency_isentropic[t, k] * (before - self._isentropic(k)[t].enth_mol)
+    def _enthalpy_by_efficiency(self, t: float, k: int) -> Quantity:
+        return expanded(self._after(k - 1)[t], self._isentropic(k)[t], self.efficiency_isentropic[t, k])
 
-    def _enthalpy_by_quality(self, t: float, k: int) -> Any:
+    def _enthalpy_by_quality(self, t: float, k: int) -> Quantity:
         saturated = self._after(k)[t].enth_mol_sat_phase
         return saturated["Liq"] + self.outlet_quality[t, k] * (saturated["Vap"] - saturated["Liq"])
 
@@ -220,6 +219,7 @@ class ExtractionTurbineData(WaterUnitData):
         if k in self.temperature_sections:
             guess_steam_temperature(after, self.outlet_temperature[t, k])
         elif k in self.quality_sections:
+            estimate_saturation(after)
             guess_property(after, "enth_mol", self._enthalpy_by_quality(t, k))
         else:
             ideal = self._isentropic(k)[t]
@@ -228,7 +228,7 @@ class ExtractionTurbineData(WaterUnitData):
             guess_like(after, ideal)
             guess_property(after, "enth_mol", self._enthalpy_by_efficiency(t, k))
 
-    def _get_performance_contents(self, time_point: float = 0) -> dict[str, Any]:
+    def _get_performance_contents(self, time_point: float = 0) -> Performance:
         variables = {"Mechanical work": self.work_mechanical[time_point]}
         for k in self.isentropic_sections:
             variables[f"Isentropic efficiency, section {k}"] = self.efficiency_isentropic[time_point, k]

@@ -4,17 +4,16 @@ The stock models find the outlet's enthalpy from a balance of flow times enthalp
 undetermined in a machine that is not built. Here one equation of each is stated for a mole instead.
 """
 
-from typing import Any
-
 from idaes.models.unit_models.pressure_changer import (
     CompressorData,
     PressureChangerData,
     ThermodynamicAssumption,
     TurbineData,
 )
-from pyomo.environ import Var, units, value
+from pyomo.environ import Var
 
-from idaes_hen_steam.unit_models.base import ENTHALPY, declare_documented_block, equal
+from idaes_hen_steam.unit_models.base import Quantity, ENTHALPY, declare_documented_block, equal
+from idaes_hen_steam.unit_models.expansion import compressed, expanded
 from idaes_hen_steam.unit_models.initialization import WaterUnitInitializer
 from idaes_hen_steam.unit_models.states import guess, guess_flow, guess_isentropic, guess_like, guess_property
 
@@ -24,24 +23,24 @@ LetDownValve: type
 
 
 class _MachineData(PressureChangerData):
-    """The stock equation named `replaced` gives way to `_enthalpy_change`."""
+    """The stock equation named `replaced` gives way to `_outlet_enthalpy`."""
 
     replaced: str
 
-    def _enthalpy_change(self, t: float) -> Any:
+    def _outlet_enthalpy(self, t: float) -> Quantity:
         raise NotImplementedError
 
-    def _ideal_change(self, t: float) -> Any:
+    def _ideal_change(self, t: float) -> Quantity:
         return self.properties_isentropic[t].enth_mol - self.control_volume.properties_in[t].enth_mol
 
     def build(self) -> None:
         super().build()
-        before, after = self.control_volume.properties_in, self.control_volume.properties_out
+        after = self.control_volume.properties_out
         self.del_component(self.component(self.replaced))
 
         @self.Constraint(self.flowsheet().time, doc="The enthalpy that each mole gains")
-        def enthalpy_change(unit: Any, t: float) -> Any:
-            return equal(after[t].enth_mol - before[t].enth_mol, unit._enthalpy_change(t), ENTHALPY)
+        def enthalpy_change(unit: _MachineData, t: float) -> Quantity:
+            return equal(after[t].enth_mol, unit._outlet_enthalpy(t), ENTHALPY)
 
     def estimate(self) -> None:
         """Give the unfixed variables starting values from the inlet and the outlet's pressure."""
@@ -54,7 +53,7 @@ class _MachineData(PressureChangerData):
                 guess_like(after, ideal)
                 guess(self.work_isentropic[t], before.flow_mol * self._ideal_change(t))
             guess_flow(after, before.flow_mol)
-            guess_property(after, "enth_mol", value(before.enth_mol) + value(self._enthalpy_change(t)))
+            guess_property(after, "enth_mol", self._outlet_enthalpy(t))
             guess(self.work_mechanical[t], before.flow_mol * (after.enth_mol - before.enth_mol))
             guess(self.deltaP[t], after.pressure - before.pressure)
             guess(self.ratioP[t], after.pressure / before.pressure)
@@ -72,15 +71,16 @@ class SteamTurbineData(_MachineData):
     default_initializer = WaterUnitInitializer
     replaced = "actual_work"
 
-    def _enthalpy_change(self, t: float) -> Any:
-        return self.efficiency_isentropic[t] * self._ideal_change(t)
+    def _outlet_enthalpy(self, t: float) -> Quantity:
+        before = self.control_volume.properties_in[t]
+        return expanded(before, self.properties_isentropic[t], self.efficiency_isentropic[t])
 
     def build(self) -> None:
         super().build()
         self.generator_efficiency = Var(initialize=1, doc="Share of the shaft work that becomes power")
 
         @self.Expression(self.flowsheet().time, doc="Electric power generated")
-        def power(unit: Any, t: float) -> Any:
+        def power(unit: _MachineData, t: float) -> Quantity:
             return -unit.generator_efficiency * unit.work_mechanical[t]
 
 
@@ -96,15 +96,16 @@ class SteamCompressorData(_MachineData):
     default_initializer = WaterUnitInitializer
     replaced = "actual_work"
 
-    def _enthalpy_change(self, t: float) -> Any:
-        return self._ideal_change(t) / self.efficiency_isentropic[t]
+    def _outlet_enthalpy(self, t: float) -> Quantity:
+        before = self.control_volume.properties_in[t]
+        return compressed(before, self.properties_isentropic[t], self.efficiency_isentropic[t])
 
     def build(self) -> None:
         super().build()
         self.motor_efficiency = Var(initialize=1, doc="Share of the power that becomes shaft work")
 
         @self.Expression(self.flowsheet().time, doc="Electric power drawn")
-        def power(unit: Any, t: float) -> Any:
+        def power(unit: _MachineData, t: float) -> Quantity:
             return unit.work_mechanical[t] / unit.motor_efficiency
 
 
@@ -121,5 +122,5 @@ class LetDownValveData(_MachineData):
     default_initializer = WaterUnitInitializer
     replaced = "zero_work_equation"
 
-    def _enthalpy_change(self, t: float) -> Any:
-        return 0.0 * units.J / units.mol
+    def _outlet_enthalpy(self, t: float) -> Quantity:
+        return self.control_volume.properties_in[t].enth_mol

@@ -1,11 +1,9 @@
 """A site's one balance of electric power."""
 
-from typing import Any
-
 from idaes.core import UnitModelBlockData
 from pyomo.environ import Expression, Var, sqrt, units, value
 
-from idaes_hen_steam.unit_models.base import POWER, declare_documented_block
+from idaes_hen_steam.unit_models.base import Quantity, Performance, POWER, declare_documented_block
 from idaes_hen_steam.unit_models.scaling import MagnitudeScaler
 from idaes_hen_steam.unit_models.states import guess
 
@@ -38,17 +36,17 @@ class PowerBalanceData(UnitModelBlockData):
         self.bought.fix()
 
         @self.Constraint(doc="Power is neither stored nor lost")
-        def balance(unit: Any) -> Any:
+        def balance(unit: PowerBalanceData) -> Quantity:
             return unit.generated + unit.added + unit.bought == unit.demand + unit.drawn + unit.sold
 
-    def add_generator(self, power: Any) -> None:
+    def add_generator(self, power: Quantity) -> None:
         self.generated.set_value(self.generated.expr + units.convert(power, POWER))
 
-    def add_motor(self, power: Any) -> None:
+    def add_motor(self, power: Quantity) -> None:
         self.drawn.set_value(self.drawn.expr + units.convert(power, POWER))
         self.allow_buying()
 
-    def add_either(self, power: Any) -> None:
+    def add_either(self, power: Quantity) -> None:
         """Count a unit that may generate power, or draw it."""
         power = units.convert(power, POWER)
         self.added.set_value(self.added.expr + power)
@@ -62,7 +60,7 @@ class PowerBalanceData(UnitModelBlockData):
         self.sold.setlb(0)
 
         @self.Constraint(doc="At one price for both, buying power to sell it would have no end")
-        def no_resale(unit: Any) -> Any:
+        def no_resale(unit: PowerBalanceData) -> Quantity:
             return unit.bought <= unit.demand + unit.drawn + unit.most_added + 1 * POWER
 
     def estimate(self) -> None:
@@ -71,7 +69,7 @@ class PowerBalanceData(UnitModelBlockData):
         guess(self.bought, max(-surplus, 0))
         guess(self.sold, surplus + self.bought.value)
 
-    def _get_performance_contents(self, time_point: float = 0) -> dict[str, Any]:
+    def _get_performance_contents(self, time_point: float = 0) -> Performance:
         return {
             "vars": {"Demand": self.demand, "Bought": self.bought, "Sold": self.sold},
             "exprs": {"Generated": self.generated, "Drawn": self.drawn},

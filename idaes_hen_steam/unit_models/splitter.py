@@ -1,11 +1,9 @@
 """A main from which branches draw."""
 
-from typing import Any
-
 from pyomo.environ import Expression
 from pyomo.network import Port
 
-from idaes_hen_steam.unit_models.base import FLOW, WaterUnitData, declare_documented_block, equal
+from idaes_hen_steam.unit_models.base import Quantity, FLOW, WaterUnitData, declare_documented_block, equal
 from idaes_hen_steam.unit_models.states import guess_flow, guess_like
 
 Splitter: type
@@ -32,7 +30,7 @@ class SplitterData(WaterUnitData):
         self.drawn = Expression(time, initialize=0 * FLOW, doc="Flow of all branches")
 
         @self.Constraint(time, doc="The branches take all that enters")
-        def material_balance(unit: Any, t: float) -> Any:
+        def material_balance(unit: SplitterData, t: float) -> Quantity:
             return equal(inlet[t].flow_mol, unit.drawn[t], FLOW)
 
     def add_branch(self) -> Port:

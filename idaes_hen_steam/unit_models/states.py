@@ -3,6 +3,7 @@
 import contextlib
 import math
 import warnings
+from collections.abc import Callable
 
 from idaes.core import StateBlockData
 from idaes.core.util.exceptions import PropertyPackageError
@@ -13,16 +14,22 @@ from idaes_hen_steam.errors import InputError
 
 _FLOWS = ("flow_mol", "flow_mass", "flow_mol_comp", "flow_mass_comp", "flow_mol_phase_comp")
 _THERMAL = ("enth_mol", "enth_mass", "temperature", "entr_mol", "entr_mass")
+# J/mol in the steam tables: about that of dry steam, and two that are never wet.
+_DRY_STEAM, _ANY_STEAM, _ANY_WATER = 49_000.0, 53_000.0, 1_000.0
+
+
+def offers(state: StateBlockData, name: str) -> bool:
+    """Build the named property, if the package has it."""
+    try:
+        getattr(state, name)
+    except (AttributeError, NotImplementedError, PropertyPackageError):
+        return False
+    return True
 
 
 def require_properties(state: StateBlockData, names: tuple[str, ...], user: str) -> None:
     """Build the named properties, or say which of them the package lacks."""
-    missing = []
-    for name in names:
-        try:
-            getattr(state, name)
-        except (AttributeError, NotImplementedError, PropertyPackageError):
-            missing.append(name)
+    missing = [name for name in names if not offers(state, name)]
     if missing:
         raise InputError(
             f"{user} needs {', '.join(missing)}, which the property package "
@@ -94,12 +101,16 @@ def guess_property(state: StateBlockData, name: str, target: float) -> None:
     if variable.fixed or name == variable.local_name:
         guess(variable, target)
         return
+    solve_for(variable, lambda: _present(state, name) - target)
+
+
+def solve_for(variable: Var, residual: Callable[[], float]) -> None:
+    """Move `variable` until `residual` is zero. Where that fails it stays, and a solver starts from there."""
 
     def error(trial: float) -> float:
         guess(variable, trial)
-        return _present(state, name) - target
+        return residual()
 
-    # Where the secant method fails the old value stays, and the solver starts from there.
     found = start = variable.value
     with contextlib.suppress(RuntimeError, ArithmeticError, ValueError, TypeError), warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)
@@ -118,9 +129,25 @@ def guess_isentropic(ideal: StateBlockData, inlet: StateBlockData, pressure: flo
 
 def guess_steam_temperature(state: StateBlockData, temperature: float) -> None:
     """Start `state` as superheated steam at `temperature`."""
+    _guess_temperature(state, temperature, _ANY_STEAM)
+
+
+def guess_water_temperature(state: StateBlockData, temperature: float) -> None:
+    """Start `state` as liquid at `temperature`."""
+    _guess_temperature(state, temperature, _ANY_WATER)
+
+
+def _guess_temperature(state: StateBlockData, temperature: float, enthalpy: float) -> None:
+    """Temperature is flat across the wet region, so the search must begin on the right side of it."""
     if has_property(state, "temperature", temperature):
         return
-    if thermal_variable(state).local_name != "temperature" and hasattr(state, "enth_mol_sat_phase"):
-        # Temperature is flat across the wet region, so the search must begin above it.
-        guess_property(state, "enth_mol", 1.05 * value(state.enth_mol_sat_phase["Vap"]))
+    if thermal_variable(state).local_name != "temperature":
+        guess_property(state, "enth_mol", enthalpy + _datum(state))
     guess_property(state, "temperature", temperature)
+
+
+def _datum(state: StateBlockData) -> float:
+    """J/mol by which the package's enthalpies lie above those of the steam tables, roughly."""
+    if not offers(state, "enth_mol_sat_phase") or hasattr(type(state), "evaluate"):
+        return 0.0
+    return value(state.enth_mol_sat_phase["Vap"]) - _DRY_STEAM
