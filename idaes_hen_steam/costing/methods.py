@@ -1,45 +1,64 @@
 """Costing methods for this package's units, in the form that IDAES's UnitModelCostingBlock calls.
 
-Each gives its block the Expression `annual_cost`, indexed by the cost categories of a design, and
-`co2` (t/y) if the unit causes any. Power is priced once, at the power balance, and CO2 by the costing block.
-Prices are plain numbers in the units of the case file, and become mutable Params of the block.
-"""
+Each gives its block the Expression `annual_cost`, indexed by the cost categories of a design;
+`annual_capital`, the part that pays for what is built; and `co2` (t/y) if the unit causes any. Power is
+priced once, at the power balance, and CO2 by the costing block.
 
-from typing import Any
+Prices are plain numbers in the units of the case file, and become mutable Params of the block. A fixed cost
+is charged if `built`. Capital is charged on a size, which is the unit's own load unless one is given.
+"""
 
 from pyomo.environ import Block, Expression, Param, units
 
+from idaes_hen_steam.unit_models.base import Quantity
+
 _DOCS = {
     "fixed_cost": "Charged if the unit is built",
-    "flow_cost": "Charged on the steam raised",
-    "power_cost": "Charged on the machine's power",
+    "flow_cost": "Charged on the most steam raised",
+    "power_cost": "Charged on the machine's greatest power",
+    "heat_cost": "Charged on the greatest heat",
+    "storage_cost": "Charged on the tank's size",
     "operating_hours": "The time for which the plant runs",
+}
+_SIZE_UNITS = {
+    "flow_cost": units.kg / units.hour,
+    "power_cost": units.kW,
+    "heat_cost": units.kW,
+    "storage_cost": units.kWh,
 }
 
 
-def _add_prices(block: Block, **prices: tuple[float, Any]) -> None:
-    for name, (price, unit) in prices.items():
-        doc = _DOCS.get(name, name.replace("_", " ").capitalize())
-        block.add_component(name, Param(initialize=price, mutable=True, units=unit, doc=doc))
+def _per_year() -> Quantity:
+    """IDAES registers its currencies only when a costing block is built."""
+    return units.USD_2020 / units.year
 
 
-def _add_hours(block: Block, operating_hours: float) -> Any:
-    _add_prices(block, operating_hours=(operating_hours, units.hour / units.year))
-    return block.operating_hours
+def _price(block: Block, name: str, price: float, unit: Quantity) -> Param:
+    doc = _DOCS.get(name, name.replace("_", " ").capitalize())
+    block.add_component(name, parameter := Param(initialize=price, mutable=True, units=unit, doc=doc))
+    return parameter
 
 
-def _fixed(block: Block, fixed_cost: float, built: Any) -> Any:
-    _add_prices(block, fixed_cost=(fixed_cost, units.USD_2020 / units.year))
-    return block.fixed_cost * built
+def _hours(block: Block, operating_hours: float) -> Param:
+    return _price(block, "operating_hours", operating_hours, units.hour / units.year)
 
 
-def _book(block: Block, **costs: Any) -> None:
-    per_year = units.USD_2020 / units.year
-    converted = {category: units.convert(cost, per_year) for category, cost in costs.items()}
+def _capital(block: Block, fixed_cost: float, built: Quantity, **sized: tuple[float, Quantity]) -> Expression:
+    """`sized` has a price and a size for each of `_SIZE_UNITS` that is charged."""
+    cost = _price(block, "fixed_cost", fixed_cost, _per_year()) * built
+    for name, (price, size) in sized.items():
+        unit = _SIZE_UNITS[name]
+        cost += _price(block, name, price, _per_year() / unit) * units.convert(size, unit)
+    block.annual_capital = Expression(expr=cost, doc="What the unit's capital costs a year")
+    return block.annual_capital
+
+
+def _book(block: Block, **costs: Quantity) -> None:
+    converted = {category: units.convert(cost, _per_year()) for category, cost in costs.items()}
     block.annual_cost = Expression(list(costs), initialize=converted, doc="Cost a year, by category")
 
 
-def _emit(block: Block, co2: Any) -> None:
+def _emit(block: Block, co2: Quantity) -> None:
     block.co2 = Expression(expr=units.convert(co2, units.tonne / units.year), doc="CO2 a year")
 
 
@@ -47,13 +66,17 @@ def _now(block: Block) -> float:
     return block.flowsheet().time.first()
 
 
-def _mass_flow(state: Any) -> Any:
-    return units.convert(state.flow_mol * state.mw, units.kg / units.hour)
+def _either(size: Quantity | None, load: Quantity) -> Quantity:
+    return load if size is None else size
 
 
-def _boiler_charge(block: Block, steam: Any, fixed_cost: float, flow_cost: float, built: Any) -> Any:
-    _add_prices(block, flow_cost=(flow_cost, units.USD_2020 / units.year / (units.kg / units.hour)))
-    return _fixed(block, fixed_cost, built) + block.flow_cost * _mass_flow(steam)
+def _burn(
+    block: Block, fuel: Quantity, measure: Quantity, price: float, co2: float, hours: float
+) -> Quantity:
+    """The annual cost of `fuel`, whose price and kg of CO2 are for each `measure` of it."""
+    burned = fuel * _hours(block, hours)
+    _emit(block, _price(block, "fuel_co2", co2, units.kg / measure) * burned)
+    return _price(block, "fuel_price", price, units.USD_2020 / measure) * burned
 
 
 def cost_boiler(
@@ -62,44 +85,26 @@ def cost_boiler(
     flow_cost: float,
     fuel_price: float,
     operating_hours: float,
-    built: Any = 1,
+    built: Quantity = 1,
     co2: float = 0.0,
+    flow: Quantity | None = None,
+    by_heat: bool = False,
 ) -> None:
-    """A fixed charge if `built`, a charge on the steam flow, and the fuel by its mass."""
-    _add_prices(
-        block, fuel_price=(fuel_price, units.USD_2020 / units.kg), fuel_co2=(co2, units.dimensionless)
-    )
+    """Capital on the steam `flow`, and the fuel by the kg or, `by_heat`, by the MWh."""
     boiler, now = block.unit_model, _now(block)
-    fuel = boiler.fuel_flow[now] * _add_hours(block, operating_hours)
-    charge = _boiler_charge(block, boiler.outlet_state[now], fixed_cost, flow_cost, built)
-    _book(block, boiler=charge, fuel=block.fuel_price * fuel)
-    _emit(block, block.fuel_co2 * fuel)
-
-
-def cost_level_boiler(
-    block: Block,
-    fixed_cost: float,
-    flow_cost: float,
-    fuel_price: float,
-    co2: float,
-    operating_hours: float,
-    built: Any,
-) -> None:
-    """As `cost_boiler`, but with the fuel by its heat."""
-    _add_prices(
-        block, fuel_price=(fuel_price, units.USD_2020 / units.MWh), fuel_co2=(co2, units.kg / units.MWh)
+    steam = boiler.steam_state[now]
+    capital = _capital(
+        block, fixed_cost, built, flow_cost=(flow_cost, _either(flow, steam.flow_mol * steam.mw))
     )
-    boiler, now = block.unit_model, _now(block)
-    fuel = boiler.fuel_heat[now] * _add_hours(block, operating_hours)
-    charge = _boiler_charge(block, boiler.control_volume.properties_out[now], fixed_cost, flow_cost, built)
-    _book(block, boiler=charge, fuel=block.fuel_price * fuel)
-    _emit(block, block.fuel_co2 * fuel)
+    fuel = (boiler.fuel_heat[now], units.MWh) if by_heat else (boiler.fuel_flow[now], units.kg)
+    _book(block, boiler=capital, fuel=_burn(block, *fuel, fuel_price, co2, operating_hours))
 
 
-def _machine_charge(block: Block, fixed_cost: float, power_cost: float, built: Any) -> Any:
-    _add_prices(block, power_cost=(power_cost, units.USD_2020 / units.year / units.kW))
-    power = units.convert(block.unit_model.power[_now(block)], units.kW)
-    return _fixed(block, fixed_cost, built) + block.power_cost * power
+def _machine_capital(
+    block: Block, fixed_cost: float, power_cost: float, built: Quantity, power: Quantity | None
+) -> Expression:
+    size = _either(power, block.unit_model.power[_now(block)])
+    return _capital(block, fixed_cost, built, power_cost=(power_cost, size))
 
 
 def cost_turbine(
@@ -108,55 +113,97 @@ def cost_turbine(
     power_cost: float,
     power_price: float | None = None,
     operating_hours: float = 0.0,
-    built: Any = 1,
+    built: Quantity = 1,
+    power: Quantity | None = None,
 ) -> None:
-    """A fixed charge if `built`, and a charge on the power. Given a `power_price`, it sells that itself."""
-    costs = {"turbine": _machine_charge(block, fixed_cost, power_cost, built)}
+    """Capital on the `power`. Given a `power_price`, the turbine sells its power itself."""
+    costs = {"turbine": _machine_capital(block, fixed_cost, power_cost, built, power)}
     if power_price is not None:
-        _add_prices(block, power_price=(power_price, units.USD_2020 / units.kWh))
-        energy = block.unit_model.power[_now(block)] * _add_hours(block, operating_hours)
-        costs["power_revenue"] = block.power_price * energy
+        energy = block.unit_model.power[_now(block)] * _hours(block, operating_hours)
+        costs["power_revenue"] = (
+            _price(block, "power_price", power_price, units.USD_2020 / units.kWh) * energy
+        )
     _book(block, **costs)
 
 
-def cost_compressor(block: Block, fixed_cost: float, power_cost: float, built: Any) -> None:
-    """A fixed charge if `built`, and a charge on the power drawn."""
-    _book(block, compressor=_machine_charge(block, fixed_cost, power_cost, built))
+def cost_compressor(
+    block: Block, fixed_cost: float, power_cost: float, built: Quantity = 1, power: Quantity | None = None
+) -> None:
+    """Capital on the `power` drawn."""
+    _book(block, compressor=_machine_capital(block, fixed_cost, power_cost, built, power))
 
 
-def cost_condenser(block: Block, cooling_price: float, fixed_cost: float = 0.0, built: Any = 1) -> None:
-    """A fixed charge if `built`, and the cooling that it needs."""
-    _add_prices(block, cooling_price=(cooling_price, units.USD_2020 / units.year / units.kW))
+def cost_condenser(block: Block, cooling_price: float, fixed_cost: float = 0.0, built: Quantity = 1) -> None:
+    """A fixed charge, and the cooling that it needs."""
     duty = units.convert(block.unit_model.heat_duty[_now(block)], units.kW)
-    _book(block, condenser=_fixed(block, fixed_cost, built) + block.cooling_price * duty)
+    cooling = _price(block, "cooling_price", cooling_price, _per_year() / units.kW) * duty
+    _book(block, condenser=_capital(block, fixed_cost, built) + cooling)
+
+
+def cost_heat_pump(
+    block: Block,
+    fixed_cost: float = 0.0,
+    heat_cost: float = 0.0,
+    power_cost: float = 0.0,
+    power_price: float | None = None,
+    operating_hours: float = 0.0,
+    built: Quantity = 1,
+    heat: Quantity | None = None,
+    power: Quantity | None = None,
+) -> None:
+    """Capital on the `heat` given and the `power` drawn. Given a `power_price`, it buys its power itself."""
+    pump, now = block.unit_model, _now(block)
+    sized = {
+        "heat_cost": (heat_cost, _either(heat, pump.heat_duty[now])),
+        "power_cost": (power_cost, _either(power, pump.power[now])),
+    }
+    costs = {"heat_pump": _capital(block, fixed_cost, built, **sized)}
+    if power_price is not None:
+        energy = pump.power[now] * _hours(block, operating_hours)
+        costs["power_purchase"] = (
+            _price(block, "power_price", power_price, units.USD_2020 / units.kWh) * energy
+        )
+    _book(block, **costs)
+
+
+def cost_loop(
+    block: Block,
+    fixed_cost: float = 0.0,
+    heat_cost: float = 0.0,
+    storage_cost: float = 0.0,
+    built: Quantity = 1,
+) -> None:
+    """Capital on its capacity, and on its tank."""
+    loop = block.unit_model
+    sized = {"heat_cost": (heat_cost, loop.capacity)}
+    if loop.config.has_tank:
+        sized["storage_cost"] = storage_cost, loop.storage
+    _book(block, loop=_capital(block, fixed_cost, built, **sized))
 
 
 def cost_water(block: Block, category: str, price: float, operating_hours: float) -> None:
     """What passes an IDAES Feed or Product, by the tonne."""
-    _add_prices(block, price=(price, units.USD_2020 / units.tonne))
-    mass = _mass_flow(block.unit_model.properties[_now(block)]) * _add_hours(block, operating_hours)
-    _book(block, **{category: block.price * mass})
+    state = block.unit_model.properties[_now(block)]
+    mass = state.flow_mol * state.mw * _hours(block, operating_hours)
+    _book(block, **{category: _price(block, "price", price, units.USD_2020 / units.tonne) * mass})
 
 
 def cost_power(
-    block: Block, sell_price: float, buy_price: float | None, co2: float, operating_hours: float
+    block: Block, sell_price: float, operating_hours: float, buy_price: float | None = None, co2: float = 0.0
 ) -> None:
     """The power that a PowerBalance sells and buys. Without a `buy_price`, both have one price."""
-    per_kwh, grid, hours = units.USD_2020 / units.kWh, block.unit_model, _add_hours(block, operating_hours)
-    _add_prices(block, sell_price=(sell_price, per_kwh), power_co2=(co2, units.kg / units.MWh))
-    if buy_price is not None:
-        _add_prices(block, buy_price=(buy_price, per_kwh))
-    paid = block.sell_price if buy_price is None else block.buy_price
-    _book(
-        block, power_revenue=block.sell_price * grid.sold * hours, power_purchase=paid * grid.bought * hours
-    )
-    _emit(block, block.power_co2 * grid.bought * hours)
+    per_kwh, grid, hours = units.USD_2020 / units.kWh, block.unit_model, _hours(block, operating_hours)
+    earned = _price(block, "sell_price", sell_price, per_kwh)
+    paid = earned if buy_price is None else _price(block, "buy_price", buy_price, per_kwh)
+    _book(block, power_revenue=earned * grid.sold * hours, power_purchase=paid * grid.bought * hours)
+    _emit(block, _price(block, "power_co2", co2, units.kg / units.MWh) * grid.bought * hours)
 
 
 def cost_network(block: Block) -> None:
     """The exchangers and bought utilities, which the network prices itself, and its case's [carbon]."""
     network = block.unit_model
     _book(block, exchangers=network.exchanger_cost, utilities=network.utility_cost)
+    block.annual_capital = Expression(expr=network.exchanger_cost, doc="The exchangers")
     _emit(block, network.utility_co2)
     if network.case.carbon is not None:
         block.costing_package.set_carbon(network.case.carbon)

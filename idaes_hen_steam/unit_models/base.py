@@ -1,6 +1,8 @@
 """What the units of the steam plant have in common."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from functools import partial
+from operator import getitem
 from typing import Any, TypeAlias
 
 from idaes.core import StateBlock, UnitModelBlockData, declare_process_block_class, useDefault
@@ -10,7 +12,7 @@ from idaes.core.util.tables import create_stream_table_dataframe
 from pandas import DataFrame
 from pyomo.common.config import ConfigDict, ConfigValue, In
 from pyomo.core.expr.numvalue import NumericValue
-from pyomo.environ import Constraint, Var, units
+from pyomo.environ import Block, Constraint, Set, Var, units
 from pyomo.network import Port
 
 from idaes_hen_steam.errors import InputError
@@ -41,7 +43,31 @@ def declare_documented_block(name: str) -> Callable[[type], Any]:
     return lambda data_class: declare_process_block_class(name, doc=data_class.__doc__ or "")(data_class)
 
 
-class WaterUnitData(UnitModelBlockData):
+def indexed(block_class: type, arguments: Mapping[str, Mapping[str, object]]) -> Block:
+    """An indexed unit, with a member for each name in `arguments`."""
+    # By number, since IDAES would take names that differ only in a space or an underscore for the same.
+    numbers = {name: number for number, name in enumerate(arguments)}
+    numbered = dict(enumerate(map(dict, arguments.values())))
+    return block_class(
+        Set(initialize=list(arguments)), initialize=numbered, idx_map=partial(getitem, numbers)
+    )
+
+
+class SteadyUnitData(UnitModelBlockData):
+    """A unit that holds nothing up."""
+
+    default_scaler = MagnitudeScaler
+
+    CONFIG = ConfigDict()
+    CONFIG.declare("dynamic", ConfigValue(False, In([False]), "These units are steady-state models"))
+    CONFIG.declare("has_holdup", ConfigValue(False, In([False]), "These units hold nothing up"))
+
+    def estimate(self) -> None:
+        """Give the unfixed variables starting values from the inlets and what is fixed, without a solver."""
+        raise NotImplementedError(f"{type(self).__name__} does not define estimate()")
+
+
+class WaterUnitData(SteadyUnitData):
     """A steady unit on a property package for water.
 
     A subclass lists the properties it needs in `required_properties`, adds its ports with
@@ -50,12 +76,9 @@ class WaterUnitData(UnitModelBlockData):
     """
 
     default_initializer = WaterUnitInitializer
-    default_scaler = MagnitudeScaler
     required_properties: tuple[str, ...] = ("flow_mol", "enth_mol", "pressure")
 
-    CONFIG = ConfigDict()
-    CONFIG.declare("dynamic", ConfigValue(False, In([False]), "These units are steady-state models"))
-    CONFIG.declare("has_holdup", ConfigValue(False, In([False]), "These units hold nothing up"))
+    CONFIG = SteadyUnitData.CONFIG()
     CONFIG.declare(
         "property_package",
         ConfigValue(useDefault, is_physical_parameter_block, "Property package for water"),
@@ -128,10 +151,6 @@ class WaterUnitData(UnitModelBlockData):
     def state_at(self, port: str) -> StateBlock:
         """The state block behind the port of that name."""
         return self.component(self._state_names[port])
-
-    def estimate(self) -> None:
-        """Give the unfixed variables starting values from the inlets, without a solver."""
-        raise NotImplementedError(f"{type(self).__name__} does not define estimate()")
 
     def demand_driven_inlets(self) -> list[str]:
         """The inlets whose flow the unit can calculate, the likeliest first."""

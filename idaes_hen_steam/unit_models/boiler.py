@@ -1,9 +1,18 @@
 """A fired steam boiler."""
 
+from idaes.core import StateBlock
 from pyomo.common.config import Bool, ConfigValue, ListOf
 from pyomo.environ import Var, units, value
 
-from idaes_hen_steam.unit_models.base import Quantity, Performance, FLOW, POWER, WaterUnitData, declare_documented_block, equal
+from idaes_hen_steam.unit_models.base import (
+    FLOW,
+    POWER,
+    Performance,
+    Quantity,
+    WaterUnitData,
+    declare_documented_block,
+    equal,
+)
 from idaes_hen_steam.unit_models.blowdown import Blowdown
 from idaes_hen_steam.unit_models.states import guess, guess_flow, guess_steam_temperature
 
@@ -64,6 +73,10 @@ class BoilerData(WaterUnitData):
         self._add_water_side()
         self._add_firing()
 
+    @property
+    def steam_state(self) -> StateBlock:
+        return self.outlet_state
+
     def _add_water_side(self) -> None:
         time, steam = self.flowsheet().time, self.outlet_state
         self.steam_temperature = Var(time, initialize=750, units=units.K, doc="Temperature of the steam")
@@ -88,10 +101,13 @@ class BoilerData(WaterUnitData):
         self.fuel_heating_value = Var(initialize=40e6, units=units.J / units.kg, doc="Heat in the fuel")
         self.fuel_flow = Var(time, initialize=0, units=units.kg / units.s, doc="Fuel burned")
 
+        @self.Expression(time, doc="Heat in the fuel burned")
+        def fuel_heat(unit: BoilerData, t: float) -> Quantity:
+            return unit.fuel_heating_value * unit.fuel_flow[t]
+
         @self.Constraint(time, doc="The fuel that gives this heat")
         def firing(unit: BoilerData, t: float) -> Quantity:
-            released = unit.fuel_heating_value * unit.fuel_flow[t]
-            return equal(unit.heat_duty[t], unit.efficiency * released, POWER)
+            return equal(unit.heat_duty[t], unit.efficiency * unit.fuel_heat[t], POWER)
 
     def _feed_flow(self, t: float) -> Quantity:
         return sum(self.state_at(port)[t].flow_mol for port in self.config.inlet_list)

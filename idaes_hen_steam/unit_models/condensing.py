@@ -4,7 +4,16 @@ from idaes.core import StateBlockData
 from pyomo.common.config import ConfigValue, ListOf
 from pyomo.environ import Var, units, value
 
-from idaes_hen_steam.unit_models.base import Quantity, Performance, ENTHALPY, FLOW, POWER, PRESSURE, WaterUnitData, equal
+from idaes_hen_steam.unit_models.base import (
+    ENTHALPY,
+    FLOW,
+    POWER,
+    PRESSURE,
+    Performance,
+    Quantity,
+    WaterUnitData,
+    equal,
+)
 from idaes_hen_steam.unit_models.saturation import guess_saturated
 from idaes_hen_steam.unit_models.states import guess, guess_flow, guess_like
 

@@ -5,10 +5,12 @@ from pyomo.common.config import Bool, ConfigValue, ListOf
 from pyomo.environ import units
 
 from idaes_hen_steam.unit_models.base import (
-Quantity, Performance,     ENTHALPY,
+    ENTHALPY,
     FLOW,
     POWER,
     PRESSURE,
+    Performance,
+    Quantity,
     WaterUnitData,
     declare_documented_block,
     equal,

@@ -4,10 +4,12 @@ from idaes.core.util.math import smooth_min
 from pyomo.environ import Param, units, value
 
 from idaes_hen_steam.unit_models.base import (
-Quantity, Performance,     ENTHALPY,
+    ENTHALPY,
     FLOW,
     POWER,
     PRESSURE,
+    Performance,
+    Quantity,
     WaterUnitData,
     declare_documented_block,
     equal,

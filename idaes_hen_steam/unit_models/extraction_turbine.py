@@ -7,10 +7,12 @@ from pyomo.environ import RangeSet, Set, Var, units, value
 
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.unit_models.base import (
-Quantity, Performance,     ENTHALPY,
+    ENTHALPY,
     FLOW,
     POWER,
     PRESSURE,
+    Performance,
+    Quantity,
     WaterUnitData,
     declare_documented_block,
     equal,

@@ -7,10 +7,11 @@ from pyomo.environ import Constraint, Expression, Param, Var, units, value
 from pyomo.network import Port
 
 from idaes_hen_steam.unit_models.base import (
-Quantity,     ENTHALPY,
+    ENTHALPY,
     FLOW,
     POWER,
     PRESSURE,
+    Quantity,
     WaterUnitData,
     declare_documented_block,
     equal,
@@ -100,7 +101,7 @@ class HeaderData(WaterUnitData):
             self.steam_temperature = Var(time, initialize=600, units=units.K, doc="Held by spraying")
 
         @self.Constraint(time, doc="The header's steam is saturated, or at its stated temperature")
-        def steam_state(unit: HeaderData, t: float) -> Quantity:
+        def steam_condition(unit: HeaderData, t: float) -> Quantity:
             if unit.config.is_superheated:
                 return steam[t].temperature == unit.in_package_temperature(unit.steam_temperature[t])
             return equal(steam[t].enth_mol, steam[t].enth_mol_sat_phase["Vap"], ENTHALPY)

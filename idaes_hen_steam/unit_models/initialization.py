@@ -1,18 +1,17 @@
 """Initializers that need only the solvers that pip installs."""
 
-from typing import Any
-
 import idaes.logger as idaeslog
 import pyomo_pounce  # noqa: F401  (registers the solver)
 from idaes.core import UnitModelCostingBlock
 from idaes.core.base.costing_base import DefaultCostingComponents
-from idaes.core.initialization import ModularInitializerBase
+from idaes.core.initialization import InitializerBase, ModularInitializerBase
 from pyomo.core.expr.calculus.derivatives import differentiate
 from pyomo.environ import Block
+from pyomo.opt import SolverResults
 from pyomo.util.calc_var_value import calculate_variable_from_constraint
 
 
-def costing_of(unit: Block) -> Any:
+def costing_of(unit: Block) -> UnitModelCostingBlock | None:
     """The unit's UnitModelCostingBlock, or None."""
     blocks = unit.component_objects(Block, descend_into=False)
     return next((block for block in blocks if isinstance(block, UnitModelCostingBlock)), None)
@@ -34,7 +33,7 @@ class PipInitializer(ModularInitializerBase):
     CONFIG = ModularInitializerBase.CONFIG()
     CONFIG.get("solver").set_default_value("pounce_v2")
 
-    def solve(self, model: Block) -> Any:
+    def solve(self, model: Block) -> SolverResults:
         """Solve `model`, sending the solver's output to the IDAES log."""
         log = idaeslog.getSolveLogger(model.name, self.get_output_level(), tag="unit")
         with idaeslog.solver_log(log, idaeslog.DEBUG) as capture:
@@ -43,10 +42,22 @@ class PipInitializer(ModularInitializerBase):
         return results
 
 
+class CalculatingInitializer(InitializerBase):
+    """For a unit whose `estimate()` is its solution. It needs no solver."""
+
+    def precheck(self, model: Block) -> None:
+        """Sizes are set by inequalities, so the degrees of freedom say nothing."""
+
+    def initialization_routine(self, model: Block) -> None:
+        model.estimate()
+        if (costing := costing_of(model)) is not None:
+            initialize_unit_costing(costing)
+
+
 class WaterUnitInitializer(PipInitializer):
     """Starts a unit from its own `estimate()` and solves it, with its costing if it has any."""
 
-    def initialization_routine(self, model: Block) -> Any:
+    def initialization_routine(self, model: Block) -> SolverResults:
         model.estimate()
         if (costing := costing_of(model)) is not None:
             initialize_unit_costing(costing)

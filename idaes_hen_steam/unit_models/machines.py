@@ -12,7 +12,7 @@ from idaes.models.unit_models.pressure_changer import (
 )
 from pyomo.environ import Var
 
-from idaes_hen_steam.unit_models.base import Quantity, ENTHALPY, declare_documented_block, equal
+from idaes_hen_steam.unit_models.base import ENTHALPY, Quantity, declare_documented_block, equal
 from idaes_hen_steam.unit_models.expansion import compressed, expanded
 from idaes_hen_steam.unit_models.initialization import WaterUnitInitializer
 from idaes_hen_steam.unit_models.states import guess, guess_flow, guess_isentropic, guess_like, guess_property

@@ -1,17 +1,21 @@
 """A site's one balance of electric power."""
 
-from idaes.core import UnitModelBlockData
 from pyomo.environ import Expression, Var, sqrt, units, value
 
-from idaes_hen_steam.unit_models.base import Quantity, Performance, POWER, declare_documented_block
-from idaes_hen_steam.unit_models.scaling import MagnitudeScaler
+from idaes_hen_steam.unit_models.base import (
+    POWER,
+    Performance,
+    Quantity,
+    SteadyUnitData,
+    declare_documented_block,
+)
 from idaes_hen_steam.unit_models.states import guess
 
 PowerBalance: type
 
 
 @declare_documented_block("PowerBalance")
-class PowerBalanceData(UnitModelBlockData):
+class PowerBalanceData(SteadyUnitData):
     """Buys the power that the site lacks, and sells what it has to spare. All figures are in kW.
 
     Equations::
@@ -20,8 +24,6 @@ class PowerBalanceData(UnitModelBlockData):
 
     ``bought`` is fixed at zero until something draws power.
     """
-
-    default_scaler = MagnitudeScaler
 
     def build(self) -> None:
         super().build()

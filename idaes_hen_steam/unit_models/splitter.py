@@ -3,7 +3,7 @@
 from pyomo.environ import Expression
 from pyomo.network import Port
 
-from idaes_hen_steam.unit_models.base import Quantity, FLOW, WaterUnitData, declare_documented_block, equal
+from idaes_hen_steam.unit_models.base import FLOW, Quantity, WaterUnitData, declare_documented_block, equal
 from idaes_hen_steam.unit_models.states import guess_flow, guess_like
 
 Splitter: type

@@ -1,5 +1,6 @@
 """IDAES's Heater as a source of steam."""
 
+from idaes.core import StateBlock
 from idaes.models.unit_models.heater import HeaterData
 from pyomo.common.config import Bool, ConfigValue
 from pyomo.environ import Var, units, value
@@ -42,7 +43,7 @@ class SteamRaiserData(HeaterData):
         self._drum = self._add_blowdown() if self.config.has_blowdown else None
 
         @self.Constraint(time, doc="The steam is saturated, or at its stated temperature")
-        def steam_state(unit: SteamRaiserData, t: float) -> Quantity:
+        def steam_condition(unit: SteamRaiserData, t: float) -> Quantity:
             if unit.config.is_superheated:
                 return steam[t].temperature == unit.steam_temperature[t]
             return equal(steam[t].enth_mol, steam[t].enth_mol_sat_phase["Vap"], ENTHALPY)
@@ -50,6 +51,10 @@ class SteamRaiserData(HeaterData):
         @self.Expression(time, doc="Heat in the fuel, or power, that it uses")
         def fuel_heat(unit: SteamRaiserData, t: float) -> Quantity:
             return unit.heat_duty[t] / unit.efficiency
+
+    @property
+    def steam_state(self) -> StateBlock:
+        return self.control_volume.properties_out
 
     def _add_blowdown(self) -> Blowdown:
         """A control volume has one outlet, so these balances stand in for its own."""
