@@ -2,8 +2,12 @@
 
 import copy
 import io
+import tomllib
+from importlib.resources import files
+from pathlib import Path
 
 import openpyxl
+import pytest
 from hypothesis import strategies as st
 
 REMOVE = object()
@@ -43,12 +47,43 @@ JUNK = st.recursive(
 )
 
 
-def workbook(**sheets):
+def workbook(merged=(), **sheets):
+    """`merged` are ranges of the last sheet."""
     book = openpyxl.Workbook()
     book.remove(book.active)
     for name, rows in sheets.items():
         sheet = book.create_sheet(name)
         for row in rows:
             sheet.append(row)
+    for cells in merged:
+        sheet.merge_cells(cells)
     book.save(content := io.BytesIO())
     return content.getvalue()
+
+
+@pytest.fixture
+def paper_path():
+    return Path(__file__).parents[1] / "benchmarks" / "cases" / "paper" / "scenario2.toml"
+
+
+@pytest.fixture
+def paper(paper_path):
+    """The paper's scenario 2 as a mapping that a test may edit."""
+    return tomllib.loads(paper_path.read_text(encoding="utf-8"))
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(content, name="streams.csv"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write
+
+
+@pytest.fixture
+def example():
+    """One of the cases that `init` writes, as a mapping that a test may edit."""
+    folder = files("idaes_hen_steam.cli") / "examples"
+    return lambda name: tomllib.loads((folder / f"{name}.toml").read_text(encoding="utf-8"))

@@ -21,6 +21,7 @@ from idaes_hen_steam.case.units import (
 )
 
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\d\s,.].*?)?\s*")
+_LEADING_MONEY = re.compile(r"^\s*([$€£¥₹])\s*([\d.]+)\s*(/.*|)$")
 _LONGEST_QUANTITY = 100
 
 
@@ -50,7 +51,8 @@ def split(value: Any) -> tuple[float, str | None]:
     """The number, and its unit if it has one."""
     unit = None
     if isinstance(value, str) and len(value) <= _LONGEST_QUANTITY:
-        if not (found := _QUANTITY.fullmatch(value.replace("−", "-"))):
+        text = _LEADING_MONEY.sub(r"\2 \1\3", value.replace("−", "-"))
+        if not (found := _QUANTITY.fullmatch(text)):
             raise ValueError(
                 f"must be a number, or a number and its unit, not {shown(value)} "
                 "(write a decimal point and no thousands separator)"
@@ -74,7 +76,8 @@ def quantity(value: Any, wanted: str, conventions: Conventions | None) -> float:
     if "$" not in wanted:
         return convert(number, unit, wanted)
     currency = (conventions or Conventions()).currency
-    plain = currencies.in_dollars(unit, currency)
+    currencies.check_currency(currencies.currencies_in(unit, currency), currency, repr(unit))
+    plain = currencies.as_dollars(unit, currency)
     try:
         return convert(number, plain, wanted)
     except UnitError as error:

@@ -17,6 +17,9 @@ class Example(StrEnum):
     RETROFIT = "retrofit"
     CURVES = "curves"
     SITE = "site"
+    PERIODS = "periods"
+    HEAT_PUMP = "heat-pump"
+    MEASURED = "measured"
     TABLE = "table"
 
 
@@ -27,7 +30,8 @@ def init(
         typer.Option(
             metavar="NAME",
             case_sensitive=False,
-            help="paper (the default), retrofit, curves or site; or table, for a sample DIR/streams.csv.",
+            help="paper (the default), retrofit, measured, curves, site, periods or heat-pump; "
+            "or table, for a sample DIR/streams.csv.",
         ),
     ] = None,
     table: Annotated[
@@ -44,24 +48,39 @@ def init(
         raise InputError("--min-approach goes with --from, and must be above 0 and at most 1000 K")
     path = directory / ("streams.csv" if example is Example.TABLE else "case.toml")
     check_writable(directory)
-    if path.exists():
-        raise InputError(f"{path} already exists, and was left as it is")
-    shipped = files("idaes_hen_steam.cli") / "examples" / f"{example or Example.PAPER}{path.suffix}"
-    content = _from_table(table, min_approach).encode() if table else shipped.read_bytes()
-    try:
-        directory.mkdir(parents=True, exist_ok=True)
-        with path.open("xb") as file:
-            file.write(content)
-    except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror}") from error
+    contents = (
+        {path.name: _from_table(table, min_approach).encode()}
+        if table
+        else _files_of(example or Example.PAPER)
+    )
+    for name in contents:
+        if (directory / name).exists():
+            raise InputError(f"{directory / name} already exists, and was left as it is")
+    for name, content in contents.items():
+        try:
+            directory.mkdir(parents=True, exist_ok=True)
+            with (directory / name).open("xb") as file:
+                file.write(content)
+        except OSError as error:
+            raise InputError(f"{directory / name} cannot be written: {error.strerror}") from error
     then = f"targets {path}" if example is Example.TABLE else f"solve {path} --out {directory / 'result'}"
-    print(f"Wrote {path}. Next: hen-steam {then}")
+    print(f"Wrote {' and '.join(str(directory / name) for name in contents)}. Next: hen-steam {then}")
+
+
+def _files_of(example: Example) -> dict[str, bytes]:
+    folder = files("idaes_hen_steam.cli") / "examples"
+    if example is Example.TABLE:
+        return {"streams.csv": (folder / "table.csv").read_bytes()}
+    contents = {"case.toml": (folder / f"{example}.toml").read_bytes()}
+    if example is Example.MEASURED:
+        contents["plant.xlsx"] = (folder / "plant.xlsx").read_bytes()
+    return contents
 
 
 def _from_table(file: Path, min_approach: float | None) -> str:
     from idaes_hen_steam.readers.case_file import is_case_file, load_case
+    from idaes_hen_steam.readers.starter import case_text
     from idaes_hen_steam.readers.tables import read_stream_table
-    from idaes_hen_steam.readers.tables.starter import case_text
 
     if is_case_file(file):
         raise InputError(f"{file} is a case already; --from takes a stream table")

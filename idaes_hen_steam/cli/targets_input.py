@@ -9,8 +9,8 @@ from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.case.streams import Stream
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.readers.case_file import is_case_file, load_case
+from idaes_hen_steam.readers.starter import MIN_APPROACH, case_text
 from idaes_hen_steam.readers.tables import StreamTable, read_stream_table
-from idaes_hen_steam.readers.tables.starter import MIN_APPROACH, case_text
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,12 @@ class Problem:
     @property
     def streams(self) -> Sequence[Stream]:
         return self.source.streams
+
+    @property
+    def periods(self) -> list[tuple[str, float, "Problem"]]:
+        """Each period's name, share and problem; none for a file without periods."""
+        year = self.source.year if self.source.periods else ()
+        return [(name, share, Problem(own, self.stated_approach)) for name, share, own in year]
 
     @property
     def notes(self) -> Sequence[str]:

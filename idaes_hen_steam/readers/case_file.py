@@ -10,13 +10,16 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from idaes_hen_steam.case import fields
+from idaes_hen_steam.case import currencies, fields
+from idaes_hen_steam.case.hints import shown, suggestion
 from idaes_hen_steam.case.messages import describe, refusal
 from idaes_hen_steam.case.model import Case
+from idaes_hen_steam.case.streams import restated
 from idaes_hen_steam.errors import InputError
+from idaes_hen_steam.readers.cells import workbooks
 from idaes_hen_steam.readers.decoding import decode, locate, read_bytes
-from idaes_hen_steam.readers.existing import take_network, utility_names, with_place
-from idaes_hen_steam.readers.tables import StreamTable, is_table, read_stream_table, workbooks
+from idaes_hen_steam.readers.existing.sources import take_network, utility_names, with_place
+from idaes_hen_steam.readers.tables import StreamTable, is_table, read_stream_table
 
 CaseSource = str | os.PathLike[str] | Mapping[str, Any] | Case
 
@@ -40,7 +43,8 @@ def load_case(source: CaseSource, streams: Any = None) -> Case:
         notes += _take_table(
             document, read_stream_table(table, conventions.temperature_unit, _hours(document))
         )
-    network = take_network(document, folder)
+        conventions = fields.Conventions.of(document)
+    network = take_network(document, folder, conventions.temperature_unit)
     notes += network.notes
     try:
         case = Case.model_validate(document, context=conventions)
@@ -139,11 +143,14 @@ def _take_table(document: dict[str, Any], table: StreamTable) -> list[str]:
         unused, reason = [row for row in table.utilities if "price" not in row], "they have no price"
         document["utilities"] = [row for row in table.utilities if "price" in row]
         if document["utilities"]:
+            notes += _take_currency(document, table)
             notes.append(
                 f"The case lists no utilities, so it takes the table's: {_names(document['utilities'])}."
             )
     if unused:
         notes.append(f"These utilities of the table are not used, as {reason}: {_names(unused)}.")
+    if table.periods:
+        notes += _take_periods(document, table, {row["name"] for row in unused})
     network = document.get("network", {})
     if isinstance(network, Mapping):
         absent = {row["name"] for row in unused} - utility_names(document)
@@ -154,6 +161,47 @@ def _take_table(document: dict[str, Any], table: StreamTable) -> list[str]:
         if len({stream.zone for stream in table.streams}) > 1 and network.get("cross_zone_cost") is None:
             notes.append("The table's zones exchange no heat, as network.cross_zone_cost is not given.")
     return notes
+
+
+def _take_currency(document: dict[str, Any], table: StreamTable) -> list[str]:
+    """A case that names no currency has that of the prices it takes."""
+    if "currency" in document or currencies.DEFAULT in table.currencies or not table.currencies:
+        currencies.check_currency(
+            table.currencies, fields.Conventions.of(document).currency, f"{table.source}: a price"
+        )
+        return []
+    document["currency"] = table.currencies[0]
+    return [
+        f"The case names no currency, so all its money is taken to be in the table's, {table.currencies[0]}."
+    ]
+
+
+def _take_periods(document: dict[str, Any], table: StreamTable, unused: set[str]) -> list[str]:
+    """The case's own periods must be the table's. Their shares and their changes prevail."""
+    periods = {
+        row["name"]: row
+        | {"utilities": {name: keys for name, keys in row["utilities"].items() if name not in unused}}
+        for row in table.periods
+    }
+    own = document.get("periods") or ()
+    if not isinstance(own, list | tuple) or not all(isinstance(row, Mapping) for row in own):
+        return []  # Validating the case will say so.
+    for row in own:
+        if (name := str(row.get("name"))) not in periods:
+            raise InputError(
+                f"periods: {table.source} has no period named {shown(name)}; {suggestion(name, periods)}"
+            )
+        for key, value in row.items():
+            if key in ("streams", "utilities") and isinstance(value, Mapping):
+                rows = periods[name][key]
+                value = rows | {
+                    n: restated(rows.get(n, {}), v) if isinstance(v, Mapping) else v for n, v in value.items()
+                }
+            periods[name][key] = value
+    document["periods"] = list(periods.values())
+    if table.cycle_hours:
+        document.setdefault("cycle_hours", table.cycle_hours)
+    return ["The case's own shares prevail over the table's."] * any("share" in row for row in own)
 
 
 def _names(rows: list[dict[str, Any]]) -> str:

@@ -60,7 +60,7 @@ def test_benchmark_cases_load_and_round_trip(path):
         ({"network.forbidden_matches": [["H1", "c2"]]}, "nothing is named 'c2'; did you mean 'C2'"),
         ({"network.forbidden_matches": [["C2", "H1"]]}, "C2 is cold"),
         ({"steam.levels": []}, "steam.levels: needs at least one"),
-        ({"steam.levels.0.pressure": 100}, "steam.levels.HPS.pressure: 101 bar is above"),
+        ({"steam.levels.0.pressure": 101}, "steam.levels.HPS.pressure: 101 bar is above"),
         ({"steam.levels.0.pressure": 15}, "HPS is at 15 bar too"),
         ({"steam.levels.0.pressure": {"min": 60, "max": 40}}, "HPS.pressure: min, 60 bar, is above max"),
         ({"steam.levels.0.extraction_temperature": 540}, "HPS.extraction_temperature: 540"),

@@ -33,7 +33,7 @@ ZONES = {"streams.0.zone": "North", "streams.2.zone": "South"}
         ({"streams.1.approach": -1}, "streams.Flue gas.approach: must be at least 0"),
         ({"streams.1.max_branches": 0}, "streams.Flue gas.max_branches: must be at least 1"),
         ({"streams.2.fluid": "Etanol"}, "streams.Solvent: .* no fluid 'Etanol'; did you mean 'Ethanol'"),
-        ({"streams.2.fluid": "REFPROP::Ethanol"}, "streams.Solvent: CoolProp knows no fluid"),
+        ({"streams.2.fluid": "REFPROP::Ethanol"}, "streams.Solvent: .* needs another backend"),
         ({"streams.2.flow": REMOVE}, "streams.Solvent: a fluid needs a pressure .* and a flow"),
         ({"streams.2.t_target": 90}, "streams.Solvent: a fluid needs either t_target or quality_target"),
         ({"streams.2.duty": 90}, "streams.Solvent: duty cannot be given with a fluid"),

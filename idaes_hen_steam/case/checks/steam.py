@@ -19,7 +19,7 @@ def steam_faults(case: Schema) -> Iterator[str]:
         yield from _header_faults(case.steam)
         yield from _condensate_faults(case, case.steam)
         yield from _turbine_faults(case.steam)
-        yield from _machine_faults(case.steam)
+        yield from _machine_faults(case, case.steam)
         yield from _gas_turbine_faults(case, case.steam)
         yield from _makeup_faults(case, case.steam)
         yield from _steam_temperature_faults(case, case.steam)
@@ -128,7 +128,7 @@ def _turbine_faults(steam: Steam) -> Iterator[str]:
         yield f"steam.turbine.isentropic_efficiency: missing; it is needed because {unstated[0]}"
 
 
-def _machine_faults(steam: Steam) -> Iterator[str]:
+def _machine_faults(case: Schema, steam: Steam) -> Iterator[str]:
     tables: dict[str, tuple[Any, ...]] = {
         "boilers": steam.boilers,
         "turbines": steam.turbines,
@@ -139,10 +139,13 @@ def _machine_faults(steam: Steam) -> Iterator[str]:
     if len(names) > MAX_MACHINES:
         yield f"steam: there are {len(names)} boilers, turbines and compressors; the limit is {MAX_MACHINES}"
         return
+    tables = {f"steam.{key}": rows for key, rows in tables.items()}
+    tables |= {"heat_pumps": case.heat_pumps, "loops": case.loops}
+    names = [row.name for rows in tables.values() for row in rows]
     counts = Counter(names + [name for name in ("boiler", "turbine", CONDENSER) if getattr(steam, name)])
     for key, rows in tables.items():
         for name in dict.fromkeys(row.name for row in rows if counts[row.name] > 1):
-            yield f"steam.{key}: duplicate name {name!r}; every piece of equipment needs its own"
+            yield f"{key}: duplicate name {name!r}; every piece of equipment needs its own"
     for boiler in steam.boilers:
         yield from _unknown_level(steam, f"steam.boilers.{boiler.name}.level", boiler.level)
     for turbine in steam.turbines:

@@ -1,8 +1,7 @@
 """Stream tables as people keep them: text, workbooks and DataFrames.
 
-`sources` opens one as the rows of cells of `sheets` or `workbooks`. `blocks` finds the headers among them,
-`columns` reads each header and `doubts` questions it. `rows` makes an entry of each row, from its `words`
-and `numerals`. `table` turns the entries into streams (`segments`), `utilities` and `matches`.
+`sources` opens one as sheets of cells. `header` finds its headers and reads their columns, `rows` makes an
+entry of each row, and `table` turns the entries into a case's `contents`.
 """
 
 from idaes_hen_steam.readers.tables.table import StreamTable, is_table, read_stream_table

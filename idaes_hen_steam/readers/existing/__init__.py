@@ -1,0 +1,1 @@
+"""The files that may stand for an existing network's `units` and `routes`: a design, or a workbook."""

@@ -1,0 +1,1 @@
+"""Makes an entry of each row under a header."""
