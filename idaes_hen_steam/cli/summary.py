@@ -17,7 +17,7 @@ from idaes_hen_steam.report.tables.table import Cells, Column, Table, optional, 
 from idaes_hen_steam.report.text import number, printable
 
 # Of more periods than this, the summary leaves each one's loads to the report.
-_MOST_PERIODS = 8
+_MOST_PERIODS = 6
 # A Windows console in a legacy code page has none of these.
 _PLAIN = str.maketrans({"²": "2", "₂": "2", "³": "3", "–": "-"})
 

@@ -200,13 +200,13 @@ def _network_figures(facts: Facts) -> Iterator[Tile]:
     pinch = facts.operations[0].process.pinch
     if not facts.is_pinched:
         yield Tile("Pinch", "none", "a threshold problem")
-    elif facts.has_periods or pinch is None:
-        yield Tile(
-            "Heat across the pinch", f"{number(facts.across_pinch)} kW", "each period has its own pinch"
-        )
-    else:
+        return
+    place = "each period has its own pinch"
+    if pinch and not facts.has_periods:
         place = f"pinch at {degrees(pinch.hot)} / {facts.notation.temperature(pinch.cold)}"
-        yield Tile("Heat across the pinch", f"{number(facts.across_pinch)} kW", place)
+    if {"Heat from heat pumps", "Heat from loops"} & set(heat):
+        place += "; net of what heat pumps and tanks bring back"
+    yield Tile("Heat across the pinch", f"{number(facts.across_pinch)} kW", place)
 
 
 def _finalize(value: object) -> object:

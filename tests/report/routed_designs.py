@@ -22,8 +22,11 @@ FREE = {
 _ALONG = np.linspace(0, 1, 2001)
 
 
-def routed(case, rows, routes, capital=None, **more):
-    """From rows of (name, hot, cold, duty, further keys). `capital` stands in for the price of new units."""
+def routed(case, rows, routes, capital=None, served=None, **more):
+    """From rows of (name, hot, cold, duty, further keys). `capital` stands in for the price of new units.
+
+    `served` has the inlet and outlet temperatures of each side of a heat pump or a loop.
+    """
     units = {
         name: {"name": name, "hot": hot, "cold": cold, "duty": duty, "position": 0}
         | {"hot_fraction": 1, "cold_fraction": 1, **(keys[0] if keys else {})}
@@ -47,6 +50,9 @@ def routed(case, rows, routes, capital=None, **more):
         for row in (row for row in case.utilities if row.name == unit[row.kind]):
             along[name, row.kind] = row.t_supply + (row.t_target - row.t_supply) * _ALONG
             bought, co2 = bought + row.price * unit["duty"], co2 + row.co2 * unit["duty"]
+        for (side, machine), (first, last) in (served or {}).items():
+            if unit[side] == machine:
+                along[name, side] = first + (last - first) * _ALONG
         hot, cold = along[name, "hot"], along[name, "cold"]
         inverse = 1 / (hot - cold[::-1])
         unit["area"] = float(unit["duty"] * (inverse[1:] + inverse[:-1]).mean() / 2)

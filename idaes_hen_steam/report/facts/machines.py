@@ -48,13 +48,13 @@ def unbuilt_pumps(facts: Facts) -> list[str]:
             continue
         break_even = state.break_even_price if state else None
         if break_even is None:
-            verdict = "The price of power at which it would be was not worked out in this run"
+            verdict = "The price of power at which it would pay was not worked out in this run"
         elif break_even <= 0:
             verdict = "No price of power would do: even with free power, the search finds no use that pays"
         else:
             mean = " on the year's mean" * facts.has_periods
             verdict = (
-                f"It would be with power under about {break_even:.2g} {unit}{mean}, against {price:.3g} "
+                f"It would pay with power under about {break_even:.2g} {unit}{mean}, against {price:.3g} "
                 "in this case. That is an estimate from the search alone; solve at that price to confirm it"
             )
         sentences.append(f"{name} is not built. {verdict}.")

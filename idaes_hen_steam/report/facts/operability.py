@@ -157,4 +157,4 @@ def _crossed(facts: Facts) -> Iterator[str]:
 
 
 def _during(period: str) -> str:
-    return f" in {period}" if period else ""
+    return f" in period {period}" if period else ""

@@ -126,8 +126,10 @@ class Operation:
 
         With the units' they add up to the hot utility's excess over its target. A heat pump's is negative.
         """
+        rounding = 1e-5 * sum(stream.duty for stream in self.case.streams)
         if self.process.pinch is None:
-            return {}
+            excess = self.heating - self.process.targets.hot_utility
+            return {"in periods with no pinch": excess} if self.name and abs(excess) > rounding else {}
         above, mixed, deficit = self.process.heat_above, 0.0, 0.0
         for stream in self.case.streams:
             side, sign = self.matches.streams[stream.name], 1 if stream.kind == "hot" else -1
@@ -142,7 +144,6 @@ class Operation:
             "left in soft streams": deficit - self.process.targets.hot_utility if has_soft else 0.0,
             "by heat pumps and loops": carried - self.duty("heater", roles=("pump", "loop")),
         }
-        rounding = 1e-5 * sum(stream.duty for stream in self.case.streams)
         return {place: kw for place, kw in found.items() if abs(kw) > rounding}
 
     @property
@@ -151,9 +152,14 @@ class Operation:
 
     @cached_property
     def site_sides(self) -> list[Side]:
-        """The bought utilities and steam levels, the heat pumps that run and the loops that are built."""
+        """The bought utilities and steam levels, and the sides of heat pumps and loops that are in use."""
         sides = (*self.matches.hot.values(), *self.matches.cold.values())
-        return [s for s in sides if s.role in UTILITY_ROLES or s.key in self._temperatures]
+        pumps = {pump.name for pump in self.running_pumps}
+        return [
+            side
+            for side in sides
+            if side.role in UTILITY_ROLES or side.name in pumps or (side.role == "loop" and self.load(side))
+        ]
 
     @cached_property
     def supplies(self) -> list[Supply]:
@@ -171,7 +177,8 @@ class Operation:
         found = {row.source: row.co2 for row in (steam.emissions if steam else ())}
         found.pop("utilities", None)
         if power and not steam:
-            found["power bought"] = power.bought * (self.case.hours or 0.0) * self.case.grid.co2 / 1000
+            megawatt_hours = power.bought * (self.case.hours or 0.0) / 1000
+            found["power bought"] = megawatt_hours * self.case.grid.co2 / 1000
         drawn: dict[str | None, float] = defaultdict(float)
         offered = {pump.name: pump for pump in self.case.heat_pumps}
         for pump in (pump for pump in self.running_pumps if pump.name in offered):

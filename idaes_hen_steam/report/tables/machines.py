@@ -31,7 +31,9 @@ def heat_pumps(operation: Operation, notation: Notation) -> Table:
             "none would do" if price is not None and price <= 0 else price,
         )
 
-    return Table("Heat pumps", columns, list(map(row, operation.record.heat_pumps)))
+    pumps = [pump for pump in operation.record.heat_pumps if pump.built or not operation.name]
+    table = Table("Heat pumps", columns, list(map(row, pumps)))
+    return table.without("Cost") if operation.name else table
 
 
 def loops(facts: Facts) -> Table:

@@ -20,7 +20,7 @@ from idaes_hen_steam.report.text import number, percent
 
 # The items that are paid for what is built, however it runs.
 _CAPITAL = ("exchangers", "boiler", "turbine", "compressor", "heat_pump", "loop")
-_SIDE_BY_SIDE = 8
+_SIDE_BY_SIDE = 6
 
 
 def costs(facts: Facts) -> Table:
@@ -97,7 +97,7 @@ def loads_side_by_side(facts: Facts) -> list[Table]:
         if (run := built.runs.get(operation.name)) is None:
             return "idle"
         bypass = bypass_in(facts, built, operation)
-        return number(run.unit.duty) + (f" ({percent(bypass.share)})" if bypass else "")
+        return number(run.unit.duty) + (f" ({percent(bypass.share)} of {bypass.stream})" if bypass else "")
 
     tables = []
     for start in range(0, len(facts.operations) if facts.has_periods and facts.units else 0, _SIDE_BY_SIDE):
