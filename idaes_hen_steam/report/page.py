@@ -126,7 +126,8 @@ def _retrofit_figures(facts: Facts, appraisal: Appraisal) -> Iterator[Tile]:
 def _terms(facts: Facts) -> str:
     if economics := facts.case.economics:
         return f"over {economics.years:g} years at {100 * economics.interest:g}%"
-    return f"at a capital recovery factor of {facts.case.recovery_factor:g}"
+    factor = facts.case.recovery_factor
+    return f"at a capital recovery factor of {factor:g}" if factor else ""
 
 
 def _key_figures(facts: Facts, appraisal: Appraisal) -> Iterator[Tile]:

@@ -3,6 +3,7 @@
 import math
 import random
 from collections import defaultdict
+from functools import cache
 from pathlib import Path
 
 from idaes_hen_steam.case import load_case
@@ -84,6 +85,7 @@ def generated_design(size, seed, stages=4):
     return any_design(case, seed, stages)
 
 
+@cache
 def steam_design(name):
     """A design for one of the benchmark cases, with its steam plant balanced."""
     case = load_case(CASES / f"{name}.toml")

@@ -53,8 +53,8 @@ CASE = FREE | {
 def seasonal_design(break_even_price=None, **keys):
     """By day the loop takes 400 kW for 12 h, and by night gives 800 kW for 6 h: a tank of 4,800 kWh.
 
-    The pump gives the reboiler all its heat. E-2 passes 500 kW over 60 K by day, in 8.333 m², and half at night.
-    A year is charged a tenth of each investment.
+    The pump gives the reboiler all its heat. E-2 passes 500 kW over 60 K by day, in 8.333 m², and half as
+    much at night. A year is charged a tenth of each investment.
     """
     case = load_case(CASE | keys)
     loads = {"day": (1, 400, 0, 4800), "night": (0.5, 0, 800, 0), "rest": (0, 0, 0, 0)}

@@ -14,6 +14,7 @@ from report.sample_designs import (
     small_design,
     steam_design,
 )
+from report.seasonal_design import seasonal_design
 from report.site_designs import site_design
 
 from idaes_hen_steam.design.plant_record import AddedUnit
@@ -46,6 +47,7 @@ DESIGNS = {
     "retrofit": retrofit_design,
     "retrofit of what cannot run": lambda: retrofit_design(rated=False),
     "10 headers": lambda: site_design(headers=10, machines=40),
+    "periods, a pump and a tank": seasonal_design,
     "only hot": lambda: steam_design("edge/only_hot"),
 }
 
@@ -73,6 +75,7 @@ def page(browser):
 @pytest.mark.parametrize("name", DESIGNS)
 def test_labels_are_legible_and_clear_of_each_other(page, tmp_path, name):
     page.goto(write_report(DESIGNS[name](), tmp_path).as_uri())
+    page.add_style_tag(content=".period { display: block !important }")
     measured = page.evaluate(MEASURE)
     assert measured["labels"] > 40
     assert measured["collisions"] == []
@@ -123,6 +126,18 @@ def test_a_large_grid_can_be_fitted_to_the_window(page, tmp_path):
     assert grid.bounding_box()["width"] > 1280
     page.get_by_label("Fit to the window").check()
     assert page.evaluate("document.documentElement.scrollWidth") <= 1280
+
+
+def test_the_switch_shows_one_period_and_all_are_printed(page, tmp_path):
+    def shown():
+        return [heading.inner_text() for heading in page.locator(".period > h3:visible").all()]
+
+    page.goto(write_report(seasonal_design(), tmp_path).as_uri())
+    assert shown() == ["Period day"] and page.locator("script").count() == 0
+    page.locator("label", has_text="night").click()
+    assert shown() == ["Period night"]
+    page.emulate_media(media="print")
+    assert shown() == ["Period day", "Period night", "Period rest"]
 
 
 def test_a_saved_figure_opens_on_its_own(page, tmp_path):

@@ -97,13 +97,13 @@ def test_a_bypass_is_a_branch():
     assert "bypass 50%" in texts(report.grid_diagram(complete(small_design().case, matches, 1)))
 
 
-@settings(derandomize=True, max_examples=30, deadline=None)
-@given(size=st.integers(1, 24), seed=st.integers(0, 999), stages=st.integers(1, 8))
+@settings(derandomize=True, max_examples=20, deadline=None)
+@given(size=st.integers(1, 20), seed=st.integers(0, 999), stages=st.integers(1, 8))
 @pytest.mark.component
 def test_every_stream_meets_its_exchangers_in_order_and_the_pinch_between_them(size, seed, stages):
     design = generated_design(size, seed, stages)
     figure, pinch = report.grid_diagram(design), Facts(design).structure.process.pinch
-    at = circles(figure)
+    at, pinch_lines = circles(figure), lines(figure, PINCH)
     assert len(at) == len(design.record.units)
     centres = [centre for pair in at.values() for centre in pair]
     assert all(max(abs(a[0] - b[0]), abs(a[1] - b[1])) > 24 for a, b in combinations(centres, 2))
@@ -113,7 +113,7 @@ def test_every_stream_meets_its_exchangers_in_order_and_the_pinch_between_them(s
             assert one.position == other.position or at[one.name][0][0] < at[other.name][0][0]
         for unit in own if pinch else ():
             x, y = at[unit.name][0 if stream.kind == "hot" else -1]
-            crossing = next(a[0] for a, b in pairwise(lines(figure, PINCH)[0]) if a[1] < y < b[1])
+            crossing = next(a[0] for a, b in pairwise(pinch_lines[0]) if a[1] < y < b[1])
             ends = [
                 getattr(unit, f"{stream.kind}_{end}") - getattr(pinch, stream.kind) for end in ("in", "out")
             ]

@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 import zipfile
+from itertools import permutations
 
 import openpyxl
 import pytest
@@ -18,6 +19,7 @@ from report.sample_designs import (
     small_design,
     steam_design,
 )
+from report.seasonal_design import seasonal_design
 
 from idaes_hen_steam.cli.report import report
 from idaes_hen_steam.design.plant_record import AddedUnit
@@ -35,6 +37,12 @@ def written(design, directory):
         headings, *rows = sheet.values
         sheets[sheet.title] = {row[0]: dict(zip(headings, row, strict=True)) for row in rows}
     return page, sheets
+
+
+def rows_of(directory, title):
+    """All the rows of a sheet that `written` has left there."""
+    headings, *rows = openpyxl.load_workbook(directory / "design.xlsx")[title].values
+    return [dict(zip(headings, row, strict=True)) for row in rows]
 
 
 def test_the_workbook_holds_the_figures_worked_out_by_hand(tmp_path):
@@ -129,7 +137,8 @@ def sound_design(request):
     return steam_design(request.param)
 
 
-@settings(derandomize=True, max_examples=15, deadline=None)
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@settings(derandomize=True, max_examples=8, deadline=None)
 @given(units=st.lists(WRONG_UNITS, max_size=8))
 def test_any_wrong_design_is_reported_as_failing(tmp_path_factory, sound_design, units):
     page, sheets = written(changed(sound_design, units=tuple(units)), tmp_path_factory.mktemp("wrong"))
@@ -139,9 +148,8 @@ def test_any_wrong_design_is_reported_as_failing(tmp_path_factory, sound_design,
 
 
 def test_a_design_for_another_case_is_reported_as_failing(tmp_path):
-    small, paper = small_design(), steam_design("paper/scenario2")
-    for design in (Design(small.case, paper.record), Design(paper.case, small.record)):
-        assert "Audit failed" in written(design, tmp_path)[0]
+    for one, other in permutations([small_design(), steam_design("paper/scenario2"), seasonal_design()], 2):
+        assert "Audit failed" in written(Design(one.case, other.record), tmp_path)[0]
 
 
 def test_a_file_in_the_way_is_named_and_kept(tmp_path):

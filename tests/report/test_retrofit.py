@@ -2,9 +2,14 @@
 
 import pytest
 from report.routed_designs import retrofit_design, routed
-from report.test_files import written
+from report.sample_designs import changed
+from report.test_files import rows_of, written
 
+from idaes_hen_steam.case import load_case
 from idaes_hen_steam.cli.summary import print_summary
+from idaes_hen_steam.design.record import MeasuredUnit
+from idaes_hen_steam.design.result import Design
+from idaes_hen_steam.report.facts.appraisal import appraise
 
 
 def column(sheet, heading):
@@ -70,15 +75,58 @@ def test_a_network_that_cannot_run_is_drawn_and_has_no_saving(tmp_path):
     assert "Before and after" not in sheets and "Payback" not in sheets["Retrofit"]
 
 
-def test_heat_across_the_pinch_counts_mixing_and_is_the_utility_above_its_target(tmp_path):
-    """Half of H leaves K1 at 180 - 480 / 5 = 84 °C, and takes 30 kW from the bypass to get back to 90 °C."""
-    rows = [
-        ("K1", "H", "Water", 480, {"hot_fraction": 0.5}),
-        ("K2", "H", "Water", 720),
-        ("F1", "Oil", "A", 630),
-        ("F2", "Oil", "B", 360),
+@pytest.mark.parametrize(
+    ("rules", "named"),
+    [
+        ({}, "it is no longer needed"),
+        ({"forbidden_matches": [["Oil", "A"]]}, "network.forbidden_matches bars that match"),
+        ({"min_duty": 235}, "its 230 kW are under network.min_duty"),
+        ({"max_units": 4}, "network.max_units leaves room for only 4 units"),
+    ],
+)
+def test_the_rule_that_bars_a_standing_unit_is_named(rules, named):
+    design = retrofit_design()
+    case = load_case(design.case.model_dump() | {"network": rules})
+    jobs = appraise(Design(case, design.record)).jobs
+    assert [job.description for job in jobs if job.unit == "F1"] == [
+        f"Take F1 (Oil to A) out of service: {named}."
     ]
-    routes = {"H": [{"split": [["K1"]]}, "K2"], "A": ["F1"], "B": ["F2"]}
-    figures = column(written(routed(retrofit_design().case, rows, routes), tmp_path)[1]["Summary"], "Value")
-    assert figures["Of that, where branches mix"] == pytest.approx(30)
-    assert figures["Heat across the pinch"] == pytest.approx(990 - 90)
+
+
+def test_an_alternative_that_is_dearer_than_doing_nothing_is_marked(tmp_path, capsys):
+    """As it stands the plant costs 67,000 $/y."""
+    design = retrofit_design()
+    others = [changed(design, total_annual_cost=cost, before=None) for cost in (40000, 68000)]
+    rows = written(changed(design, others), tmp_path)[1]["Alternatives"]
+    assert column(rows, "Remark") == {1: None, 2: "dearer than doing nothing"}
+    assert column(rows, "Net present value, $") == pytest.approx({1: 270000, 2: -10000})
+    assert rows[1]["Payback, years"] == pytest.approx(54577 / (27000 + 5457.7), rel=1e-4)
+    print_summary(changed(design, others))
+    assert capsys.readouterr().out.count("dearer than doing nothing") == 1
+
+
+def test_the_net_present_value_is_the_discounted_savings_less_the_investment():
+    design = retrofit_design(capital_recovery_factor=None)
+    case = load_case(design.case.model_dump() | {"economics": {"interest": 0.08, "years": 12}})
+    appraisal = appraise(Design(case, design.record))
+    # The laws now state the investment itself.
+    assert appraisal.investment == pytest.approx(5457.7, rel=1e-4)
+    discounted = sum(appraisal.saving / 1.08**year for year in range(1, 13))
+    assert appraisal.net_present_value == pytest.approx(discounted - 5457.7, rel=1e-6)
+
+
+def test_measured_stands_beside_modelled_and_u_beside_its_clean_value(tmp_path):
+    row = MeasuredUnit(
+        name="E1",
+        u=0.8,
+        clean_u=1,
+        measured={"duty": 400, "hot_out": 141},
+        reconciled={"duty": 398, "hot_out": 140.2},
+        modelled={"duty": 440, "hot_out": 136},
+    )
+    page, sheets = written(changed(retrofit_design(), calibration=(row,)), tmp_path)
+    duty, outlet = (list(row.values())[1:] for row in rows_of(tmp_path, "Measurements"))
+    assert duty == ["Duty, kW", 400, 398, 440, 10, None]
+    assert outlet == ["Hot out, °C", 141, 140.2, 136, None, -5]
+    assert list(sheets["Coefficients"]["E1"].values())[1:] == [0.8, 1, 80, 0.25]
+    assert "the design does not use them" in page

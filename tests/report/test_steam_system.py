@@ -1,16 +1,19 @@
 """The drawing and the tables of a steam system, from its stored list of equipment."""
 
+import re
 from itertools import combinations
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from report.site_designs import site_design
+from report.sample_designs import changed
+from report.site_designs import piece, site_design
 from report.test_figures import FIGURES, elements, lines, texts
 from report.test_files import written
 
 from idaes_hen_steam import report
 from idaes_hen_steam.cli.summary import print_summary
+from idaes_hen_steam.design.plant_record import SteamState
 from idaes_hen_steam.report.drawing.shapes import INK, STEAM
 from idaes_hen_steam.report.facts.design import Facts
 from idaes_hen_steam.report.tables.book import Book
@@ -95,3 +98,36 @@ def test_power_carbon_and_every_cost_item_are_reported(tmp_path, capsys):
 @pytest.mark.parametrize("draw", FIGURES)
 def test_every_figure_can_be_asked_of_a_case_with_no_streams(draw):
     assert texts(draw(site_design()))
+
+
+def with_pieces(*pieces, **level):
+    design = site_design()
+    steam = design.record.steam.model_dump()
+    steam["equipment"] += pieces
+    steam["levels"][0].update(level)
+    return changed(design, steam=SteamState(**steam))
+
+
+def test_a_machine_that_stands_and_does_nothing_is_idle(tmp_path, capsys):
+    design = with_pieces(piece("Standby", "boiler", {}, built=True))
+    assert {"Idle: Standby", "Not built: Spare"} <= set(texts(report.steam_plant_diagram(design)))
+    states = {name: row["State"] for name, row in written(design, tmp_path)[1]["Equipment"].items()}
+    assert [states[name] for name in ("boiler", "Standby", "Spare")] == ["running", "idle", "not built"]
+    print_summary(design)
+    assert re.search(r"Standby +idle", capsys.readouterr().out)
+
+
+def test_the_summary_shows_each_turbine_s_flow_to_each_level(capsys):
+    print_summary(site_design())
+    assert re.search(r"turbine +L1 +3\.000\nturbine +L2 +3\.000", capsys.readouterr().out)
+
+
+def test_superheat_flash_and_blowdown_are_drawn():
+    design = with_pieces(
+        piece("flash of L1", "flash", {"condensate": -1, "L2": 0.125}, source="L1 condensate"),
+        piece("Old", "boiler", {"feedwater": -1.25, "L1": 1.2, "outside": 0.05}, fuel=3000),
+        steam_temperature=400,
+    )
+    shown = set(texts(report.steam_plant_diagram(design)))
+    # Steam tables: 263.9 °C at 50 bar.
+    assert {"50 bar, 400 °C", "saturated at 263.9 °C", "Flash", "0.125 kg/s", "blowdown 0.050 kg/s"} <= shown

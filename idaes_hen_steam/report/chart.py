@@ -1,1 +1,0 @@
-from idaes_hen_steam.report.drawing.chart import HEIGHT, WIDTH, Chart  # noqa: F401

@@ -1,1 +1,0 @@
-from idaes_hen_steam.report.drawing.figure import Figure  # noqa: F401
