@@ -31,6 +31,7 @@ class Symbol(NamedTuple):
 # In the order of the drawing, from left to right: the machines, then the water, then the users.
 SYMBOLS: dict[Kind, Symbol] = {
     "boiler": Symbol(HOT_TINT, _RED),
+    "gas_turbine": Symbol(HOT_TINT, _RED),
     "turbine": Symbol(bar=_BLUE),
     "condenser": Symbol(COLD_TINT, _SKY),
     "compressor": Symbol(bar=_PURPLE),

@@ -131,3 +131,10 @@ def test_superheat_flash_and_blowdown_are_drawn():
     shown = set(texts(report.steam_plant_diagram(design)))
     # Steam tables: 263.9 °C at 50 bar.
     assert {"50 bar, 400 °C", "saturated at 263.9 °C", "Flash", "0.125 kg/s", "blowdown 0.050 kg/s"} <= shown
+
+
+@pytest.mark.parametrize("flows", [{"feedwater": -2, "L1": 2}, {}])
+def test_a_gas_turbine_is_drawn_even_where_all_its_exhaust_is_bypassed(flows):
+    design = with_pieces(piece("GT-1", "gas_turbine", flows, built=True, power=5000, fuel=15000))
+    shown = set(texts(report.steam_plant_diagram(design)))
+    assert {"GT-1", "gas turbine", "makes 5,000 kW", "fuel 15,000 kW"} <= shown
