@@ -13,7 +13,8 @@ from idaes_hen_steam.design.record import DesignRecord
 from idaes_hen_steam.design.result import Design
 from idaes_hen_steam.design.totals import completed
 from idaes_hen_steam.flowsheet.assembly import build_working_flowsheet
-from idaes_hen_steam.flowsheet.plant.connections import costing_of, plant_of
+from idaes_hen_steam.flowsheet.plant.connections import costing_of
+from idaes_hen_steam.flowsheet.plant.system import system_of
 from idaes_hen_steam.solve.gdp.guard import check_solution
 from idaes_hen_steam.solve.gdp.subsolvers import SubSolvers
 from idaes_hen_steam.solve.prices.pricing import Pricing
@@ -134,6 +135,6 @@ def _check_and_bound(network: NetworkBlock) -> Bound:
     if live_variables(network):
         return Bound(None, reason=LIVE)
     check_feasible(case := network.current_case())
-    costings, plants = (filter(None, map(part, network.periods)) for part in (costing_of, plant_of))
-    extended = any(plant.is_custom for plant in plants) or any(costing.added_units() for costing in costings)
+    system, costing = system_of(network), costing_of(network)
+    extended = (system is not None and system.is_custom) or (costing is not None and costing.added_units())
     return Bound(None, reason=CHANGED) if extended else quick_bound(case)

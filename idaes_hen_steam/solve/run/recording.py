@@ -9,8 +9,9 @@ from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.core.matches import Matches
 from idaes_hen_steam.core.network import Network
 from idaes_hen_steam.core.sizing import size
-from idaes_hen_steam.design.record import DesignRecord, Unit
-from idaes_hen_steam.flowsheet.plant.results import plant_results
+from idaes_hen_steam.design.record import DesignRecord, PeriodState, RunningUnit, Unit
+from idaes_hen_steam.design.totals import over_year
+from idaes_hen_steam.flowsheet.plant.results import site_results
 from idaes_hen_steam.unit_models.network import HeatExchangerNetworkData, NetworkBlock
 
 PREFIXES = {"process": "E", "heater": "HU", "cooler": "CU", "generator": "SG"}
@@ -18,25 +19,32 @@ PREFIXES = {"process": "E", "heater": "HU", "cooler": "CU", "generator": "SG"}
 
 def read_record(network: NetworkBlock, case: Case, solved: Network, final: Network) -> DesignRecord:
     """`solved` is at the positions of the network's candidates, and `final` at those of the design."""
-    steam, costs, co2, warnings = plant_results(network)
-    names, order = _names(network, final), _from_hot_end(network, final)
-    periods = [
+    site, names, order = site_results(network), _names(network, final), _from_hot_end(network, final)
+    year = list(zip(network.periods, case.year, site.periods, strict=True))
+    runs = [
         _read_units(block, period.case, solved.in_period(number), final, names)
-        for number, (block, period) in enumerate(zip(network.periods, case.year, strict=True))
+        for number, (block, period, _) in enumerate(year)
     ]
-    costing = network.component("costing")
-    return DesignRecord(
+    operations = [results._asdict() | _streams(block, period.case) for block, period, results in year]
+    record = DesignRecord(
         stages=final.stages,
-        total_annual_cost=costs.total,
-        costs=costs,
-        units=tuple(max((own[n] for own in periods if n in own), key=lambda run: run.area) for n in order),
+        units=tuple(max((own[n] for own in runs if n in own), key=lambda run: run.area) for n in order),
         routes=final.named_routes(names),
-        steam=steam,
-        co2=co2,
-        added_units=costing.costing_package.added_units() if costing is not None else (),
-        warnings=tuple(warnings),
-        **_streams(network, case),
+        added_units=site.added_units,
+        warnings=site.warnings,
+        total_annual_cost=site.periods[0].costs.total,
+        **({"costs": site.periods[0].costs} if case.periods else operations[0]),
     )
+    states = [
+        PeriodState(
+            name=period.name,
+            share=period.share,
+            units=tuple(RunningUnit.of(own[n]) for n in order if n in own),
+            **operation,
+        )
+        for period, own, operation in zip(case.periods, runs, operations, strict=False)
+    ]
+    return over_year(record, states) if states else record
 
 
 def _streams(block: HeatExchangerNetworkData, case: Case) -> dict[str, tuple[object, ...]]:

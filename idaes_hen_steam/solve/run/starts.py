@@ -11,7 +11,7 @@ from idaes_hen_steam.core.matches import Match
 from idaes_hen_steam.core.network import Network, Slot, as_built
 from idaes_hen_steam.core.sides import Temperatures
 from idaes_hen_steam.core.skeleton import merged, with_new_units, with_stages
-from idaes_hen_steam.flowsheet.plant.connections import aim_pressures
+from idaes_hen_steam.flowsheet.plant.system import system_of
 from idaes_hen_steam.search.proposal import Proposal
 from idaes_hen_steam.solve.gdp.gdpopt import Start
 from idaes_hen_steam.solve.gdp.values import Values, restore
@@ -161,11 +161,10 @@ def starts_for(model: BlockData, trial: Trial, pricing: Pricing, other: bool = F
     networks = networks_of(model)
     restore(model, trial.values)
     for network, structure, temperatures in zip_longest(networks, trial.structures, trial.temperatures):
-        if temperatures and network.case.steam:
-            kelvin = network.case.kelvin_offset
-            aim_pressures(network, [temperatures[0]["hot", n][0] + kelvin for n in network.levels])
+        if temperatures and (system := system_of(network)) is not None:
+            system.aim(temperatures)
         network.set_structure(structure)
     for _ in pricing.start(model, other=other):
         for network, structure in zip(networks, trial.structures, strict=True):
-            network.set_structure(structure)  # Again, at the steam temperatures that the plant now has.
+            network.set_structure(structure)  # Again, at the temperatures that the site now has.
         yield Start.of(model)

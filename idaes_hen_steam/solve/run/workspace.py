@@ -11,6 +11,7 @@ from idaes_hen_steam.core.network import Network, Slot
 from idaes_hen_steam.core.skeleton import fewest_stages, with_stages
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.flowsheet.plant.connections import costing_of
+from idaes_hen_steam.flowsheet.plant.system import system_of
 from idaes_hen_steam.solve.gdp.components import prepare
 from idaes_hen_steam.solve.gdp.values import EVERYWHERE, Values, restore
 from idaes_hen_steam.solve.run.freedom import freedom_of
@@ -45,13 +46,10 @@ class Workspace:
         self.model, self.networks, self.is_users = model, networks_of(model), is_users
         if not self.networks:
             raise InputError(f"the model {model.name!r} has no active HeatExchangerNetwork")
-        if is_users:
-            prepare(model)
         for network in self.networks:
             network.drop_widest_bounds()
-            parts = {id(block): costing_of(block) for block in (*network.periods, network)}
-            for costing in filter(None, parts.values()) if is_users else ():
-                costing.cost_process()  # In case a unit was costed since.
+        if is_users:
+            self._prepare()
         self.freedoms = [freedom_of(network, is_users) for network in self.networks]
         self.stages = [network.stages.value for network in self.networks]
         # A design keeps the positions of the candidates that the user has seen.
@@ -69,6 +67,14 @@ class Workspace:
             if freedom.is_open and network.candidates:
                 network.set_skeleton(network.skeleton.only(()))
                 network.forget_retired()
+
+    def _prepare(self) -> None:
+        for network in self.networks:
+            if (system := system_of(network)) is not None:
+                system.prepare()
+            if (costing := costing_of(network)) is not None:
+                costing.cost_process()  # In case a unit was costed since.
+        prepare(self.model)
 
     def _set_goal(self) -> None:
         model = self.model

@@ -57,8 +57,7 @@ class StreamSide:
         self.bends = self.is_host or not profile.is_straight
         # It only boils or condenses, so that its branches need no equations.
         self.is_level = not (self.bends or self.needs_shares or profile.slope(0))
-        data = stream.t_supply + self.kelvin_offset, stream.t_target + self.kelvin_offset, stream.duty
-        for variable, number in zip(self.variables, data, strict=True):
+        for variable, number in zip(self.variables, self.figures_of(stream), strict=True):
             variable.set_value(number, skip_validation=True)
             variable.fixed = not self.is_host
         self._set_shape(profile, stream.t_supply, stream.t_target)
@@ -66,6 +65,12 @@ class StreamSide:
     @property
     def variables(self) -> tuple[VarData, VarData, VarData]:
         return self.supply, self.target, self.duty
+
+    def figures_of(self, row: Stream | None) -> tuple[float, float, float]:
+        """The values of its `variables` that state a case's row for it; None is a stream that is stopped."""
+        if row is None:
+            return self.supply.value, self.target.value, 0.0
+        return row.t_supply + self.kelvin_offset, row.t_target + self.kelvin_offset, row.duty
 
     @property
     def has_vanished(self) -> bool:
