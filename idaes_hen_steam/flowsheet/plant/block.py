@@ -8,7 +8,7 @@ from idaes.core.util.misc import add_object_reference
 from idaes.core.util.tables import create_stream_table_dataframe
 from pandas import DataFrame
 from pyomo.common.config import ConfigValue, IsInstance, NonNegativeFloat
-from pyomo.environ import Block, Set, TransformationFactory, value
+from pyomo.environ import Block, Set, TransformationFactory
 from pyomo.network import Port
 
 from idaes_hen_steam.case.model import Case
@@ -162,10 +162,6 @@ class SteamPlantData(UnitModelBlockData):
         """Whether a unit has been replaced or added, so that the case no longer describes the plant."""
         return bool(self.config.units or self.added)
 
-    def pressures(self) -> dict[str, float]:
-        """In bar."""
-        return {level: value(pascal) / 1e5 for level, pascal in self.level_pressure.items()}
-
     def add_costing(self, costing: HenSteamCostingData) -> None:
         """Cost the equipment, the water and the power at the case's prices, in a HenSteamCosting block."""
         for part in self.parts:
@@ -282,7 +278,7 @@ class SteamPlantData(UnitModelBlockData):
             for level, kilowatts in given.items()
         }
         site, year = Site.of(self.data.case), [asked | {UTILITY_CO2: 0.0}]
-        conditions = replace(self.data.conditions(self.pressures()), outlets=self.measure())
+        conditions = replace(self.mains.conditions(), outlets=self.measure())
         dispatch = Dispatcher(site, [conditions], min(site.flow_limit(year), self.mains.flow_limit)).choose(
             year, decided=self.hardware.decided(), heated=[self.decided_heating()], severity=SEVERE
         )
@@ -363,4 +359,4 @@ class SteamPlantData(UnitModelBlockData):
         return self.parent_block().utility_system.is_as_described()
 
     def conditions(self):  # SHIM
-        return self.data.conditions(self.pressures())
+        return self.mains.conditions()

@@ -12,6 +12,7 @@ from idaes_hen_steam.design.plant_record import Node
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.flowsheet.plant.hardware import Hardware
 from idaes_hen_steam.flowsheet.plant.limits import Meter
+from idaes_hen_steam.site.conditions import Conditions
 from idaes_hen_steam.site.plant import Plant
 from idaes_hen_steam.unit_models.base import indexed
 from idaes_hen_steam.unit_models.boiler import Boiler
@@ -93,6 +94,13 @@ class Mains:
 
     def header(self, level: str) -> HeaderData:
         return self.block.header[level]
+
+    def pressures(self) -> dict[str, float]:
+        """The headers' present pressures, in bar."""
+        return {level: value(pascal) / 1e5 for level, pascal in self.pressure.items()}
+
+    def conditions(self) -> Conditions:
+        return self.data.conditions(self.pressures())
 
     def kelvin(self, temperature: float) -> float:
         return temperature + self.data.kelvin_offset

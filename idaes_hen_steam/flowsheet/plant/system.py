@@ -274,7 +274,7 @@ class UtilitySystemData(ProcessBlockData):
 
         If `measured`, its machines' outlets are as the unit models give them, which also sets those.
         """
-        pressures = self.plants[0].pressures() if self.plants else None
+        pressures = self.plants[0].mains.pressures() if self.plants else None
         conditions = self.site.conditions(pressures, [period.cycles() for period in self.periods])
         if measured and self.plants:
             pairs = zip(conditions, self.plants, strict=True)

@@ -202,7 +202,7 @@ class CasePart(Part, Generic[P]):
         piece, mains = self.piece, self.mains
         for meter in self.decisions():
             meter.forbid_backflow()
-        if piece.max_flow is not None and piece.max_flow * self.meter.scale < self.meter.variable.ub:
+        if piece.max_flow is not None and (piece.in_kilowatts or piece.max_flow < mains.flow_limit):
             self.meter.cap(piece.max_flow)
         if piece.switch is not None:
             self.switch = mains.hardware.switch(piece.switch)

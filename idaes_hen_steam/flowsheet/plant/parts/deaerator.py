@@ -128,8 +128,7 @@ class DeaeratorPart(CasePart[Deaerator]):
         plant = self.mains.block
         if len(plant.deaerator_modes) == 1:
             return []
-        bars = {name: value(pascal) / 1e5 for name, pascal in self.mains.pressure.items()}
-        level = self.piece.heating_level(self.mains.data.conditions(bars))
+        level = self.piece.heating_level(self.mains.conditions())
         mode = heating_mode(level) if setup.heated and level in self._heating else COOLING
         mode = mode if mode in plant.deaerator_modes else plant.deaerator_modes.first()
         return [(plant.deaerator_choice, plant.deaerator_mode[mode])]
