@@ -20,6 +20,7 @@ from idaes_hen_steam.unit_models.base import Quantity, declare_documented_block
 from idaes_hen_steam.unit_models.boiler import Boiler
 from idaes_hen_steam.unit_models.condenser import Condenser
 from idaes_hen_steam.unit_models.extraction_turbine import ExtractionTurbine
+from idaes_hen_steam.unit_models.gas_turbine import GasTurbine
 from idaes_hen_steam.unit_models.heat_pump import HeatPump
 from idaes_hen_steam.unit_models.initialization import initialize_unit_costing
 from idaes_hen_steam.unit_models.loop import Loop
@@ -74,6 +75,7 @@ class HenSteamCostingData(FlowsheetCostingBlockData):
         Boiler: methods.cost_boiler,
         ExtractionTurbine: methods.cost_turbine,
         Condenser: methods.cost_condenser,
+        GasTurbine: methods.cost_gas_turbine,
         HeatPump: methods.cost_heat_pump,
         Loop: methods.cost_loop,
         HeatExchangerNetwork: methods.cost_network,

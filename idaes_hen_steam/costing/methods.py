@@ -126,6 +126,21 @@ def cost_turbine(
     _book(block, **costs)
 
 
+def cost_gas_turbine(
+    block: Block,
+    fixed_cost: float,
+    power_cost: float,
+    fuel_price: float,
+    operating_hours: float,
+    co2: float = 0.0,
+    built: Quantity = 1,
+    power: Quantity | None = None,
+) -> None:
+    """Capital on the `power`, and the fuel by the MWh."""
+    fuel = _burn(block, block.unit_model.fuel_heat[_now(block)], units.MWh, fuel_price, co2, operating_hours)
+    _book(block, turbine=_machine_capital(block, fixed_cost, power_cost, built, power), fuel=fuel)
+
+
 def cost_compressor(
     block: Block, fixed_cost: float, power_cost: float, built: Quantity = 1, power: Quantity | None = None
 ) -> None:

@@ -8,6 +8,7 @@ from idaes_hen_steam.flowsheet.plant.parts.condenser import CondenserPart
 from idaes_hen_steam.flowsheet.plant.parts.deaerator import DeaeratorPart
 from idaes_hen_steam.flowsheet.plant.parts.export import ExportPart
 from idaes_hen_steam.flowsheet.plant.parts.flash import FlashPart
+from idaes_hen_steam.flowsheet.plant.parts.gas_turbine import GasTurbinePart
 from idaes_hen_steam.flowsheet.plant.parts.pump_sink import PumpSinkPart
 from idaes_hen_steam.flowsheet.plant.parts.turbines import LevelTurbinePart, MainTurbinePart
 from idaes_hen_steam.flowsheet.plant.parts.valve import ValvePart
@@ -16,6 +17,7 @@ from idaes_hen_steam.site.equipment.boilers import LevelBoiler, MainBoiler
 from idaes_hen_steam.site.equipment.compressor import Compressor
 from idaes_hen_steam.site.equipment.condensate import Condenser, Deaerator, Flash
 from idaes_hen_steam.site.equipment.export import Export
+from idaes_hen_steam.site.equipment.gas_turbine import GasTurbine
 from idaes_hen_steam.site.equipment.heat_pump import HeatPump
 from idaes_hen_steam.site.equipment.loop import Loop
 from idaes_hen_steam.site.equipment.turbines import LevelTurbine, MainTurbine
@@ -28,6 +30,7 @@ KINDS: dict[type[Equipment], type[CasePart] | None] = {
     LevelBoiler: LevelBoilerPart,
     LevelTurbine: LevelTurbinePart,
     Compressor: CompressorPart,
+    GasTurbine: GasTurbinePart,
     Valve: ValvePart,
     Export: ExportPart,
     Flash: FlashPart,
