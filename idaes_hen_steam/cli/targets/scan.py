@@ -8,7 +8,7 @@ from pathlib import Path
 import typer
 
 from idaes_hen_steam.case.model import Case
-from idaes_hen_steam.cli.targets_input import Problem
+from idaes_hen_steam.cli.targets.problem import Problem
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.report.drawing.chart import HEIGHT, WIDTH, Chart
 from idaes_hen_steam.report.drawing.figure import Figure

@@ -4,14 +4,30 @@ import re
 import subprocess
 import sys
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
+from design.worked_designs import CASES
 
 from idaes_hen_steam.cli.targets import targets
 from idaes_hen_steam.errors import InputError
 
 # The problem table by hand, at 10 K: 750 kW of heating, 1000 of cooling, pinched at 150 and 140 degC.
 FOUR_STREAMS = "name,Ts,Tt,cp\nA,250,40,15\nB,200,80,25\nC,20,180,20\nD,140,230,30\n"
+
+
+@pytest.fixture
+def paper_path():
+    return CASES / "paper/scenario2.toml"
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(content, name="streams.csv"):
+        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        return tmp_path / name
+
+    return write
 
 
 def test_json_is_alone_on_standard_output(write, capsys):
@@ -141,4 +157,72 @@ def test_a_scan_sets_aside_the_approaches_that_would_make_it_flat(write, capsys,
 )
 def test_a_scan_needs_usable_options(paper_path, options):
     with pytest.raises(InputError, match=f"--{next(iter(options))}"):
+        targets(paper_path, **options)
+
+
+SEASONS = """
+min_approach = 10
+streams = [
+  { name = "A", t_supply = 150, t_target = 50, cp = 10 },
+  { name = "B", t_supply = 50, t_target = 150, cp = 10 },
+]
+utilities = [
+  { name = "oil", kind = "hot", t_supply = 200, t_target = 200, price = 100 },
+  { name = "water", kind = "cold", t_supply = 10, t_target = 10, price = 10 },
+]
+exchangers.process = { fixed_cost = 0, area_cost = 100, area_exponent = 1, u = 1 }
+exchangers.heater = { fixed_cost = 0, area_cost = 100, area_exponent = 1, u = 1 }
+exchangers.cooler = { fixed_cost = 0, area_cost = 100, area_exponent = 1, u = 1 }
+periods = [
+  { name = "full", share = 0.5 },
+  { name = "../A is off", share = 0.25, streams.A.load = 0 },
+  { name = "shut", share = 0.25, load = 0 },
+]
+"""
+
+
+def test_each_period_has_its_targets_and_the_year_their_mean(write, capsys, tmp_path):
+    path = write(SEASONS, "case.toml")
+    found = printed_json(capsys, path, lift="30")
+    assert [(row["hot_utility"], row["cold_utility"]) for row in found["periods"]] == [
+        (100, 100),
+        (1000, 0),
+        (0, 0),
+    ]
+    assert (found["hot_utility"], found["cold_utility"]) == pytest.approx((300, 50))
+    targets(path)
+    assert re.search(r"Mean over the year\nLeast hot utility +300.0 kW", capsys.readouterr().out)
+    point = printed_json(capsys, path, approaches="10", plot=tmp_path / "scan.svg")["scan"][0]
+    assert (point["hot_utility"], point["energy_cost"]) == pytest.approx((300, 300 * 100 + 50 * 10))
+
+
+def test_the_curves_are_written_with_no_design(write, capsys, tmp_path):
+    printed_json(capsys, write(FOUR_STREAMS), min_approach=10, out=tmp_path / "out")
+    assert "Pinch, 150" in "".join(
+        ElementTree.parse(tmp_path / "out/composite-curves.svg").getroot().itertext()
+    )
+    rows = (tmp_path / "out/curves.csv").read_text().splitlines()
+    assert {"hot composite,6150,250", "cold composite,1000,20", "grand composite (shifted),0,145"} <= set(
+        rows
+    )
+    targets(write(SEASONS, "case.toml"), out=tmp_path / "year")
+    names = {path.name for path in (tmp_path / "year").iterdir()}
+    assert len(names) == 9 and "grand-composite-curve-2-A-is-off.svg" in names
+
+
+def test_a_lift_gives_the_most_heat_of_a_pump_and_its_power(write, capsys):
+    column = write("name,kind,Ts,Tt,duty\nTop,hot,80,80,1000\nBottom,cold,100,100,1100")
+    none, some = printed_json(capsys, column, min_approach=10, lift="30,40", carnot_efficiency=0.6)[
+        "heat_pumps"
+    ]
+    assert (none["heat"], some["heat"], some["power"]) == pytest.approx((0, 1100, 1100 * 40 / 0.6 / 383.15))
+    targets(CASES / "pumps/column.toml")
+    assert "Heat pump at most" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    "options", [{"lift": "4"}, {"lift": "much"}, {"carnot_efficiency": 50}, {"lift": "30", "scan": True}]
+)
+def test_a_pump_needs_usable_options(paper_path, options):
+    with pytest.raises(InputError, match="--lift|--carnot-efficiency"):
         targets(paper_path, **options)
