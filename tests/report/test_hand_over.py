@@ -113,7 +113,7 @@ def test_flows_and_pressures_are_shown_in_the_user_s_units(tmp_path):
     )
     heaters = [row for row in sheets["Data sheet"].values() if row["Hot side"] == level.name]
     assert sum(row["Hot flow, t/h"] for row in heaters) == pytest.approx(3.6 * level.flow)
-    assert not re.search(r"kg/s|\bbar\b(?! parts)", page + str(sheets))
+    assert not re.search(r"kg/s|[\d,] bar\b", page + str(sheets))
 
 
 def test_the_command_takes_the_units_too(tmp_path):

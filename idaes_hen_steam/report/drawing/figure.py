@@ -12,7 +12,10 @@ NO_STREAMS = "This case has no process streams."
 
 
 class Figure:
-    """A drawing of a design. It shows itself in a notebook, and saves as SVG or PNG."""
+    """A drawing of a design. It shows itself in a notebook, and saves as SVG or PNG.
+
+    `title` is its caption.
+    """
 
     def __init__(self, title: str, shapes: Iterable[Shape]) -> None:
         self.title = title
@@ -25,9 +28,11 @@ class Figure:
         return round(extent(self._shapes)[2])
 
     def to_svg(self) -> str:
+        """The content of an SVG file."""
         return render_svg(self.title, self._shapes)
 
     def to_png(self) -> bytes:
+        """The content of a PNG file."""
         from idaes_hen_steam.report.drawing.png import render_png
 
         return render_png(self._shapes)

@@ -25,6 +25,7 @@ _COST_NAMES = {
     "power_revenue": "Power sold",
     "steam_revenue": "Steam sold",
 }
+_WARNING = "Warning: "
 _BOUND_KINDS = {
     "quick": "It is the quick bound, which solve --prove can raise.",
     "proved": "It comes from a longer proof, which this report does not repeat.",
@@ -59,6 +60,12 @@ class Facts:
     @property
     def verdict(self) -> str:
         return "failed" if self.faults else "incomplete" if self.unchecked else "passed"
+
+    @property
+    def warnings(self) -> list[str]:
+        """The design's, and those about how the case's tables were read."""
+        of_tables = (note.removeprefix(_WARNING) for note in self.case.notes if note.startswith(_WARNING))
+        return list(dict.fromkeys([*self.record.warnings, *of_tables]))
 
     @property
     def bound(self) -> str | None:

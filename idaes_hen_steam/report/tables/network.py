@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 
+from idaes_hen_steam.case.steam import Level
 from idaes_hen_steam.case.streams import Kind, Stream
+from idaes_hen_steam.case.utilities import Utility
 from idaes_hen_steam.core.network import Step
 from idaes_hen_steam.core.profile import segments
 from idaes_hen_steam.design.plant_record import WATER_CP
@@ -111,7 +113,7 @@ def data_sheet(facts: Facts) -> Table:
             ),
             *(unit.duty, _fouling(operation, run)),
             *((sizing.u, sizing.lmtd, sizing.ft) if sizing else (None, None, None)),
-            run.match and ("1-2 shells in series" if run.match.has_shells else "counter-current"),
+            run.match.law.arrangement.replace("counter", "counter-current") if run.match else None,
             *(built.shells, unit.area, built.area_bought if is_retrofit else None),
         ]
 
@@ -138,7 +140,11 @@ def _fouling(operation: Operation, run: Run) -> float | None:
     case = operation.case
     if run.match is None or run.match.law.u is not None:
         return None
-    rows = (*case.streams, *case.utilities, *(case.steam.levels if case.steam else ()))
+    rows: tuple[Stream | Utility | Level, ...] = (
+        *case.streams,
+        *case.utilities,
+        *(case.steam.levels if case.steam else ()),
+    )
     return sum(row.fouling for row in rows if row.name in (run.unit.hot, run.unit.cold)) or None
 
 

@@ -41,7 +41,7 @@ def summary(facts: Facts) -> Table:
         *(row for row in where_known if row[1] is not None),
         *(_network_summary(facts) if facts.case.streams else ()),
         *(("Fault", fault, None) for fault in facts.faults),
-        *(("Warning", warning, None) for warning in design.warnings),
+        *(("Warning", warning, None) for warning in facts.warnings),
     ]
     return figures("Summary", 2, rows)
 
