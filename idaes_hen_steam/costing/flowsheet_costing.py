@@ -241,11 +241,11 @@ class HenSteamCostingData(FlowsheetCostingBlockData):
 
     def amounts(self) -> dict[str, float]:
         """The present cost of each category, a year."""
-        amounts = {category: value(cost) for category, cost in self.annual_cost.items()}
-        if self.year is not self:  # A period also bears what is costed once for the year.
-            for category, cost in self.year._own_totals.items():
-                amounts[category] += value(cost)
-        return amounts
+        return {category: value(cost) for category, cost in self.annual_cost.items()}
+
+    def own_amounts(self) -> dict[str, float]:
+        """The same without carbon, for what is costed in this block itself and not in a period's."""
+        return {category: value(cost) for category, cost in self._own_totals.items()}
 
     def costs(self) -> Costs:
         """The present costs, as a design states them."""

@@ -11,18 +11,16 @@ from idaes.core.util.model_statistics import degrees_of_freedom
 from idaes.core.util.tables import create_stream_table_dataframe
 from pandas import DataFrame
 from pyomo.common.config import ConfigDict, ConfigValue, In
-from pyomo.core.expr.numvalue import NumericValue
 from pyomo.environ import Block, Constraint, Set, Var, units
 from pyomo.network import Port
 
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.unit_models.initialization import WaterUnitInitializer
+from idaes_hen_steam.unit_models.ports import Quantity as Quantity
 from idaes_hen_steam.unit_models.saturation import require_saturation
 from idaes_hen_steam.unit_models.scaling import MagnitudeScaler
 from idaes_hen_steam.unit_models.states import flow_variable, require_properties
 
-Quantity: TypeAlias = NumericValue
-"""A Pyomo variable, parameter or expression, with its units."""
 Performance: TypeAlias = dict[str, dict[str, Quantity]]
 """What `report()` shows of a unit: its "vars" and "exprs", by label."""
 

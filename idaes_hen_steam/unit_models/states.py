@@ -40,7 +40,7 @@ def require_properties(state: StateBlockData, names: tuple[str, ...], user: str)
 def _state_variable(state: StateBlockData, names: tuple[str, ...]) -> Var:
     for variable in state.define_state_vars().values():
         if variable.local_name in names:
-            return next(iter(variable.values()))
+            return next(iter(variable.values())) if variable.is_indexed() else variable
     raise InputError(f"the property package {state.params.name} needs one of {names} as a state variable")
 
 

@@ -19,7 +19,7 @@ from idaes_hen_steam.flowsheet.plant.grid import Grid
 from idaes_hen_steam.flowsheet.plant.hardware import Hardware, Selection, select
 from idaes_hen_steam.flowsheet.plant.initializer import SteamPlantInitializer
 from idaes_hen_steam.flowsheet.plant.limits import bound_all
-from idaes_hen_steam.flowsheet.plant.mains import FEEDWATER, Mains, Place, pass_on
+from idaes_hen_steam.flowsheet.plant.mains import FEEDWATER, Mains, Place
 from idaes_hen_steam.flowsheet.plant.options import Declared, Option
 from idaes_hen_steam.flowsheet.plant.parts import install
 from idaes_hen_steam.flowsheet.plant.parts.added import AddedPart, source_of
@@ -325,7 +325,7 @@ class SteamPlantData(UnitModelBlockData):
             for state in (header.steam_outlet_state, *header.sources()):
                 guess(state[self.now].pressure, self.level_pressure[level])
             header.estimate()
-            pass_on(header, with_flows=False)
+            mains.pass_on(header, with_flows=False)
             if level in self.generating_levels:
                 saturated = mains.state(header.steam_outlet).enth_mol_sat_phase["Vap"]
                 guess_property(mains.state(self.steam_inlet[level]), "enth_mol", saturated)

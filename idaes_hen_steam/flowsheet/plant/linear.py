@@ -23,6 +23,7 @@ from idaes_hen_steam.flowsheet.plant.hardware import Hardware, Selection, Switch
 from idaes_hen_steam.flowsheet.plant.limits import MOST_POWER
 from idaes_hen_steam.flowsheet.plant.period import Period
 from idaes_hen_steam.properties import CoolPropSteamParameterBlock
+from idaes_hen_steam.properties.state import CoolPropSteamStateData
 from idaes_hen_steam.site.cost_curve import DRAWN_POWER
 from idaes_hen_steam.site.dispatcher import Dispatch, Operation, Setup
 from idaes_hen_steam.site.equipment.heat_pump import SINK
@@ -185,6 +186,9 @@ class LinearPlants:
         for (name, kind), size in hardware.sizes():
             size.set_value(year.get(Column("size", name, kind), 0.0), skip_validation=True)
         fs.plant.measure()
+        for state in fs.plant.block_data_objects():
+            if isinstance(state, CoolPropSteamStateData):
+                state.fold_pressure()
         return model
 
 

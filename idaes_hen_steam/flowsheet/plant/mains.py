@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from idaes.core import StateBlockData, UnitModelBlockData
+from pyomo.common.collections import ComponentMap
 from pyomo.environ import Block, Set, Var, value
 from pyomo.network import Arc, Port
 
@@ -23,7 +24,7 @@ from idaes_hen_steam.unit_models.extraction_turbine import ExtractionTurbine
 from idaes_hen_steam.unit_models.header import Header, HeaderData
 from idaes_hen_steam.unit_models.ports import state_behind
 from idaes_hen_steam.unit_models.splitter import Splitter
-from idaes_hen_steam.unit_models.states import guess, guess_flow
+from idaes_hen_steam.unit_models.states import flow_variable, guess, guess_flow, guess_like
 
 _REPLACEABLE = {
     "boiler": Boiler,
@@ -79,6 +80,7 @@ class Mains:
         self.exhausts: list[Port] = []
         self.returns: list[Return] = []
         self._pipes = 0
+        self._states = ComponentMap()
         block.pipes = Block(concrete=True)
         if self.steam.deaerator:
             block.feedwater_main = Splitter(**self.water)
@@ -179,7 +181,9 @@ class Mains:
         return (self.block.live_steam_main if place == LIVE_STEAM else self.block.feedwater_main).add_branch()
 
     def state(self, port: Port) -> StateBlockData:
-        return state_behind(port, self.now)
+        if port not in self._states:  # Looking through a port's References is slow.
+            self._states[port] = state_behind(port, self.now)
+        return self._states[port]
 
     def meter(self, port: Port) -> Meter:
         return Meter.of_flow(self.state(port))
@@ -197,21 +201,16 @@ class Mains:
             for port in unit.component_map(Port).values():
                 for arc in port.sources():
                     guess_flow(self.state(arc.source), self.state(port).flow_mol)
-            pass_on(unit)
+            self.pass_on(unit)
 
-
-def pass_on(unit: UnitModelBlockData, with_flows: bool = True) -> None:
-    """Start the far end of each pipe that leaves `unit` as the near end is."""
-    for port in unit.component_map(Port).values():
-        for arc in port.dests():
-            for name, members in port.vars.items():
-                if with_flows or not name.startswith("flow"):
-                    copy_values(members, arc.destination.vars[name])
-
-
-def copy_values(source: Var, destination: Var) -> None:
-    for index, variable in source.items():
-        guess(destination[index], variable)
+    def pass_on(self, unit: UnitModelBlockData, with_flows: bool = True) -> None:
+        """Start the far end of each pipe that leaves `unit` as the near end is."""
+        for port in unit.component_map(Port).values():
+            for arc in port.dests():
+                near, far = self.state(port), self.state(arc.destination)
+                guess_like(far, near)
+                if with_flows:
+                    guess(flow_variable(far), flow_variable(near))
 
 
 def _check_replacements(replacements: Mapping[str, type]) -> None:

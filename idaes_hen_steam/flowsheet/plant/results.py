@@ -1,5 +1,6 @@
 """What a solved flowsheet says of all that serves a network: steam, pumps, loops, power, costs and CO2."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -72,6 +73,10 @@ class _Reader:
     def __init__(self, system: UtilitySystemData) -> None:
         self._system = system
         self._loops = [states for loop in system.loops if (states := loop.states())]
+        # Each period bears what is costed once for the year. Plants in their linear form are read one by one.
+        self._of_the_year = system.costing.own_amounts() if system.case.periods else {}
+        if system.linear is not None:
+            self._of_the_year["fuel"] -= value(system.costing.entries[ENTRY].cost)
 
     def periods(self) -> Iterator[PeriodResults]:
         system = self._system
@@ -108,11 +113,10 @@ class _Reader:
             balance = period.grid.state([*(power for power, _ in powers), *(-kw for kw in drawn)], own_tariff)
             emitted += period.grid.emissions(balance)
         co2 = sum(emission.co2 for emission in emitted) + _other_co2(period.costing, counted)
-        amounts = period.costing.amounts()
+        amounts = Counter(period.costing.amounts())
+        amounts.update(self._of_the_year)
         if system.linear is not None and plant is not None:
-            amounts["fuel"] -= value(system.costing.entries[ENTRY].cost)
-            for category, cost in plant.power_balance.costing.costing_package.amounts().items():
-                amounts[category] += cost
+            amounts.update(plant.power_balance.costing.costing_package.amounts())
         hours = None if period.case.hours is None else period.share * period.case.hours
         return PeriodResults(
             steam=steam,

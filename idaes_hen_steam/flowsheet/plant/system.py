@@ -151,7 +151,8 @@ class UtilitySystemData(ProcessBlockData):
         if self.linear is not None:
             self.linear.join(self.costing)
         self.costing.cost_process()
-        self.estimate()
+        if self.linear is None:
+            self.estimate()
         self._description = Description(self._blocks())
 
     def _blocks(self) -> list[Block]:

@@ -14,13 +14,12 @@ from idaes_hen_steam.flowsheet.plant.mains import (
     Mains,
     Place,
     condensate,
-    copy_values,
     header,
-    pass_on,
 )
 from idaes_hen_steam.flowsheet.plant.options import Option
 from idaes_hen_steam.flowsheet.plant.parts.base import Part
 from idaes_hen_steam.unit_models.base import PRESSURE, Quantity
+from idaes_hen_steam.unit_models.states import guess
 
 
 def source_of(
@@ -94,12 +93,13 @@ class AddedPart(Part):
             mains.set_flow(unit.inlet, 0.0)
             main = unit.inlet.sources()[0].source.parent_block()
             main.estimate()
-            pass_on(main, with_flows=False)
+            mains.pass_on(main, with_flows=False)
             steam = mains.header(self.level).steam_outlet
             for name, members in unit.outlet.vars.items():
                 from_inlet = name.startswith("flow") or (name == "pressure" and not hasattr(unit, "deltaP"))
-                copy_values((unit.inlet if from_inlet else steam).vars[name], members)
-            pass_on(unit)
+                for index, variable in (unit.inlet if from_inlet else steam).vars[name].items():
+                    guess(members[index], variable)
+            mains.pass_on(unit)
         self.option.estimate()
 
     def ports(self) -> list[PortState]:

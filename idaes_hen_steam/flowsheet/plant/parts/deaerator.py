@@ -11,7 +11,7 @@ from idaes_hen_steam.costing.methods import cost_water
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.flowsheet.plant.hardware import Selection, select
 from idaes_hen_steam.flowsheet.plant.limits import CLEARANCE
-from idaes_hen_steam.flowsheet.plant.mains import FEEDWATER, header, pass_on
+from idaes_hen_steam.flowsheet.plant.mains import FEEDWATER, header
 from idaes_hen_steam.flowsheet.plant.parts.base import CasePart, Stage
 from idaes_hen_steam.flowsheet.plant.prices import Key, PriceList
 from idaes_hen_steam.site.dispatcher import Setup
@@ -156,5 +156,5 @@ class DeaeratorPart(CasePart[Deaerator]):
         guess_flow(
             self.costed.properties[now], value(lacking) + value(self.unit.makeup_inlet_state[now].flow_mol)
         )
-        pass_on(self.costed)
+        mains.pass_on(self.costed)
         mains.run([self.unit, mains.block.feedwater_main])
