@@ -373,13 +373,19 @@ def marginal_costs(dispatcher: Dispatcher, dispatch: Dispatch) -> tuple[dict[str
     It is None where the plant has no more to give, and in a period of share 0.
     """
     site, year = dispatcher.site, dispatch.loads
-    now, costs = dispatcher.run(dispatch.setups, year), []
-    for period, (share, at) in enumerate(zip(site.shares, dispatcher.conditions, strict=True)):
-        prices: dict[str, float | None] = dict.fromkeys(at.pressures)
-        for level in prices if share else ():
-            demands = [{level: _SMALL_DEMAND} if other == period else {} for other in range(len(year))]
-            more = dispatcher.run(dispatch.setups, year, demands)
-            if more.penalty - now.penalty < 0.01 * abs(more.cost - now.cost) + 1e-9:
-                prices[level] = (more.cost - now.cost) / _SMALL_DEMAND / (share * at.tonnes)
-        costs.append(prices)
-    return tuple(costs)
+    now = dispatcher.run(dispatch.setups, year)
+    costs: tuple[dict[str, float | None], ...] = tuple({} for _ in year)
+    for level in site.pressure_ranges:
+        # The slopes a little further on are definite even where a level carries nothing.
+        more = dispatcher.run(dispatch.setups, year, [{level: _SMALL_DEMAND}] * len(year))
+        short = {
+            key[0] for key, amount in more.unmet.items() if amount > now.unmet.get(key, 0.0) + _NEGLIGIBLE
+        }
+        for period, (share, at, prices) in enumerate(
+            zip(site.shares, dispatcher.conditions, more.prices, strict=True)
+        ):
+            of_a_flow = prices[Service("used", level)] * (at.held(level) - at.liquid(level))
+            costs[period][level] = (
+                of_a_flow / (share * at.tonnes) if share and not short & {period, None} else None
+            )
+    return costs

@@ -131,6 +131,13 @@ def test_an_outage_of_share_0_calls_for_a_spare_and_burns_nothing(site_case):
     assert found.periods[1].flow("electric") == approx(2)
 
 
+def test_a_level_has_no_marginal_cost_where_there_is_no_more_steam(site_case):
+    steam = {"levels": [LP], "boilers": [GAS | {"max_flow": 3}]}
+    dispatcher, year = dispatcher_of(site_case(steam, periods=demands((0.8, 0), (0.2, 3), (0, 1))))
+    costs = marginal_costs(dispatcher, dispatcher.choose(year))
+    assert [own["LP"] for own in costs] == [approx(RAISING * 30 / 0.8 / 28_800, rel=1e-5), None, None]
+
+
 def test_the_carbon_limit_holds_for_the_year_and_is_kept_where_that_is_cheapest(site_case):
     periods = demands((0.5, 2), (0.5, 2))
     periods[1]["steam"]["boilers"] = {"electric": {"fuel_price": 50}}
