@@ -8,8 +8,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
-
-from idaes_hen_steam.core.polynomials import Array
+from numpy.typing import NDArray
 
 
 class Service(NamedTuple):
@@ -33,12 +32,12 @@ Loads = Mapping[Service, float]
 """Those of one period, where a service that is left out is 0. A year is a sequence of them."""
 
 
-def as_vector(services: Sequence[Service], year: Sequence[Loads]) -> Array:
+def as_vector(services: Sequence[Service], year: Sequence[Loads]) -> NDArray[np.float64]:
     """These services in the first period, then in the second, and so on."""
     return np.array([loads.get(service, 0.0) for loads in year for service in services], dtype=float)
 
 
-def by_service(services: Sequence[Service], vector: Array) -> tuple[dict[Service, float], ...]:
+def by_service(services: Sequence[Service], vector: NDArray[np.floating]) -> tuple[dict[Service, float], ...]:
     """The reverse of `as_vector`."""
     return tuple(dict(zip(services, row, strict=True)) for row in vector.reshape(-1, len(services)).tolist())
 

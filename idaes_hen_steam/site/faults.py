@@ -108,9 +108,9 @@ def _broken_limits(
 
 def check_site(site: Site, ceiling: Sequence[Loads]) -> None:
     """Refuse a site that fails whatever loads, up to `ceiling`, a network puts on it."""
-    faults, idle = [], [{}] * len(ceiling)
+    faults: list[str] = []
     for pressures in {tuple(site.pressures_at(share).items()): None for share in _SHARES}:
-        faults.append(shortfall(site, dict(pressures), idle, ceiling))
+        faults.append(shortfall(site, dict(pressures), [{}] * len(ceiling), ceiling))
         if not faults[-1]:
             return _check_sales(site, dict(pressures), ceiling)
     plant = "steam plant" if site.levels else "site"

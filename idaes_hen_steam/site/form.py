@@ -74,7 +74,7 @@ class LinearForm:
     def activities(self, amounts: Array) -> Array:
         """The sum in each row."""
         rows, columns, values = self.entries
-        return np.bincount(rows, values * amounts[columns], len(self.rows))
+        return np.bincount(rows, values * amounts[columns], len(self.rows)).astype(float)
 
 
 def linear_form(site: Site, conditions: Sequence[Conditions], flow_limit: float) -> LinearForm:

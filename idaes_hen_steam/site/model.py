@@ -12,6 +12,7 @@ from idaes_hen_steam.core.saturation import saturation_pressure
 from idaes_hen_steam.core.sides import Temperatures
 from idaes_hen_steam.site.conditions import Conditions
 from idaes_hen_steam.site.cost_curve import DRAWN_POWER, INVESTED, UTILITY_CO2, Loads, Service
+from idaes_hen_steam.site.equipment.base import Equipment
 from idaes_hen_steam.site.equipment.heat_pump import HeatPump
 from idaes_hen_steam.site.equipment.loop import Loop
 from idaes_hen_steam.site.plant import Cycles, Plant
@@ -69,7 +70,8 @@ class Site:
     def services(self) -> tuple[Service, ...]:
         """All that a network may ask of it in a period."""
         plant = self.periods[0]
-        names = [side.name for side in (*plant.levels, *plant.pieces(HeatPump), *plant.pieces(Loop))]
+        machines: list[Equipment] = [*plant.pieces(HeatPump), *plant.pieces(Loop)]
+        names = [*self.pressure_ranges, *(machine.name for machine in machines)]
         return (
             *(Service("used", name) for name in names),
             *(Service("raised", name) for name in names),
