@@ -20,11 +20,11 @@ from pyomo.repn import generate_standard_repn
 from pyomo.util.subsystems import TemporarySubsystemManager
 
 from idaes_hen_steam.errors import InputError
-from idaes_hen_steam.flowsheet.plant.connections import estimate_steam, foldable_states
-from idaes_hen_steam.flowsheet.plant.results import demand_constraints
+from idaes_hen_steam.flowsheet.plant.connections import demand_constraints, estimate_steam, foldable_states
 from idaes_hen_steam.solve.gdp.branching import UNFINISHED, Branching
 from idaes_hen_steam.solve.gdp.gradients import evaluate, gradient
 from idaes_hen_steam.solve.gdp.master import BIG_M, guide_master, is_bounded
+from idaes_hen_steam.solve.gdp.options import full_size_starts, optional_units, options_of, switch
 from idaes_hen_steam.solve.gdp.presolve import presolved
 from idaes_hen_steam.solve.gdp.settled import Choice, Settling, disjuncts_of, has_free_logic, present_choice
 from idaes_hen_steam.solve.gdp.subproblem import Subproblem
@@ -112,6 +112,7 @@ class _Run:
     ) -> None:
         self.starts, self.solvers, self.patience, self.found = starts, solvers, patience, found
         self.bypasses = bypasses
+        self.optional: set[str] = set()
         self.best, self.improved_at, self.values = float("inf"), len(starts), starts[0].values
         self.start: Start | None = None
         self.master: BlockData | None = None
@@ -183,14 +184,26 @@ class _Run:
         solved = self._branch(model, subproblem.solve)
         if self.start and (not solved or value(model.hen_steam_goal) > expected + 1e-5 * abs(expected)):
             # A local solver can lose a good start, so solve the flowsheet at the start's own loads too.
-            if solved:
+            if solved and self._leave_out_idle_units(model, subproblem):
                 self.found(model)
             restore(model, self.start.values)
             solved = self._branch(model, subproblem.solve_at_fixed_loads)
-        return solved
+        return solved and self._leave_out_idle_units(model, subproblem)
+
+    def _leave_out_idle_units(self, model: BlockData, subproblem: Subproblem) -> bool:
+        """Solve again without each added unit that is built for a trickle, unless it is needed."""
+        for option in options_of(model):
+            if option.unit.name in self.optional and option.switch.is_on and option.is_idle():
+                values = snapshot(model)
+                switch(option, is_built=False)
+                if not self._branch(model, subproblem.solve):
+                    switch(option, is_built=True)
+                    restore(model, values)
+                    return self._branch(model, subproblem.solve)
+        return True
 
     def _branch(self, model: BlockData, solve: Callable[[], bool]) -> bool:
-        branching = Branching(model, solve)
+        branching = Branching(model, solve, full_size_starts(model))
         solved = branching.solve()
         if not branching.is_finished:
             self.solvers.doubts.add(UNFINISHED)
@@ -262,6 +275,7 @@ def run_gdpopt(
     keeps its last values but can be used again.
     """
     run = _Run(starts, solvers, patience, found, bypasses)
+    run.optional = optional_units(model)
     for unit in (unit for n in networks_of(model) for period in n.periods for unit in period.units):
         unit.built.del_component("sections")  # They hold for one subproblem only, and would bind the master.
     _fold_known_pressures(model)

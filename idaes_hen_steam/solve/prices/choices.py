@@ -3,15 +3,14 @@
 import itertools
 import math
 from collections.abc import Callable, Iterator
-from typing import Any
 
-from pyomo.environ import Block, LogicalConstraint, Reals, Var, value
-from pyomo.gdp import Disjunct, Disjunction
+from pyomo.core.base.block import BlockData
+from pyomo.environ import Reals, Var
+from pyomo.gdp import Disjunction
+from pyomo.gdp.disjunct import DisjunctData
 
-from idaes_hen_steam.solve.gdp.values import EVERYWHERE
-
-Choice = frozenset[str]
-"""The names of the disjuncts that hold."""
+from idaes_hen_steam.solve.gdp.settled import Choice, Settling, disjuncts_of
+from idaes_hen_steam.unit_models.network import networks_of
 
 # Up to this many combinations are all tried; of more, those met in a descent one disjunction at a time.
 MOST_COMBINATIONS = 16
@@ -19,7 +18,13 @@ MOST_COMBINATIONS = 16
 MOST_VARIED = 10
 
 
-def _options(block: Any) -> list[list[Choice]]:
+def outside_networks(model: BlockData) -> list[DisjunctData]:
+    blocks = (block for network in networks_of(model) for block in (network, *network.periods))
+    inside = {id(disjunct) for block in blocks for unit in block.units for disjunct in disjuncts_of(unit)}
+    return [disjunct for disjunct in disjuncts_of(model) if id(disjunct) not in inside]
+
+
+def ways_to_settle(block: BlockData) -> list[list[Choice]]:
     """For each disjunction directly in `block`, the ways to settle it and those nested in it."""
     options = []
     for disjunction in block.component_data_objects(Disjunction, active=True):
@@ -27,7 +32,11 @@ def _options(block: Any) -> list[list[Choice]]:
         forced = [d for d in disjuncts if d.indicator_var.fixed and d.indicator_var.value]
         open_ = forced or [d for d in disjuncts if not d.indicator_var.fixed]
         options.append(
-            [Choice({d.name}).union(*nested) for d in open_ for nested in itertools.product(*_options(d))]
+            [
+                Choice({d.name}).union(*nested)
+                for d in open_
+                for nested in itertools.product(*ways_to_settle(d))
+            ]
         )
     return options
 
@@ -35,30 +44,12 @@ def _options(block: Any) -> list[list[Choice]]:
 class Chooser:
     """Turns a copy of a flowsheet, whose networks have no candidates, into an NLP for any one choice."""
 
-    def __init__(self, model: Any) -> None:
-        self.options = _options(model)
-        self._disjuncts = list(model.component_data_objects(Disjunct, active=True, descend_into=EVERYWHERE))
-        self._logic = list(model.component_data_objects(LogicalConstraint, active=True))
-        for component in list(
-            model.component_objects((Disjunction, LogicalConstraint), descend_into=EVERYWHERE)
-        ):
-            component.deactivate()
-        for disjunct in list(model.component_objects(Disjunct, descend_into=EVERYWHERE)):
-            disjunct.parent_block().reclassify_component_type(disjunct, Block)
+    def __init__(self, model: BlockData) -> None:
+        self.options = ways_to_settle(model)
+        self.select = Settling(model).__enter__().select
         for variable in model.component_data_objects(Var):
             if not variable.is_continuous():
                 variable.bounds, variable.domain = variable.bounds, Reals
-
-    def select(self, choice: Choice) -> bool:
-        """Activate these disjuncts alone. False if the model's logic forbids the combination."""
-        for disjunct in self._disjuncts:
-            disjunct.activate()
-        for disjunct in self._disjuncts:
-            if disjunct.name in choice:
-                disjunct.indicator_var.fix(True)
-            else:
-                disjunct.deactivate()
-        return all(value(rule.expr, exception=False) is not False for rule in self._logic)
 
     def changed(self, choice: Choice, disjuncts: Choice) -> Choice:
         """`choice` with these disjuncts in place of their rivals, as far as they are open."""

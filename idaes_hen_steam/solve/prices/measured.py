@@ -4,41 +4,47 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import accumulate
-from typing import Any
 
 import numpy as np
+from pyomo.core.base.var import VarData
 
 from idaes_hen_steam.core.polynomials import Array
 from idaes_hen_steam.errors import InfeasibleError, InputError
-from idaes_hen_steam.flowsheet.plant.choices import disjuncts_for
-from idaes_hen_steam.flowsheet.plant.connections import free_pressures, plant_of
-from idaes_hen_steam.site.dispatch import Setup
-from idaes_hen_steam.site.envelope import Envelope, Plane
-from idaes_hen_steam.site.offer import LevelOffer, SteamOffer
-from idaes_hen_steam.site.prices import PRESSURE_SCAN, PlantPrices, level_offer
-from idaes_hen_steam.solve.prices.choices import Choice
+from idaes_hen_steam.flowsheet.plant.connections import free_pressures
+from idaes_hen_steam.flowsheet.plant.system import system_of
+from idaes_hen_steam.site.cost_curve import CostCurve, LevelPrices, Loads, Plane, Service
+from idaes_hen_steam.site.dispatcher import Setup
+from idaes_hen_steam.site.prices import SitePrices
+from idaes_hen_steam.site.sampling import SampledCurve, level_prices, plane
+from idaes_hen_steam.solve.gdp.settled import Choice
 from idaes_hen_steam.solve.prices.probe import PENALTY, Probe, Reading
+from idaes_hen_steam.unit_models.network import NetworkBlock
 
-# At no load at all a level has no definite price, so it is read at this share of the likely total.
+# At no load at all a level or a utility has no definite price, so it is read at this share of the likely sum.
 LEAST_SHARE = 1e-3
 SAME_COST = 1e-4
-# Each reading is an NLP solve. So many of the case's plans are read, and so many of a plant's levels alone.
+# Each reading is an NLP solve. So many of the case's plans are read, and so many levels and utilities alone.
 MOST_PLANS, MOST_CORNERS = 8, 5
+# The shares of their ranges at which free pressures are read.
+PRESSURE_SCAN = (0.0, 0.25, 0.5, 0.75, 1.0)
+
+Setups = Sequence[Setup] | None
+"""A site's choices in each period; None for a network that has no site."""
 
 
-def parts_of(networks: Sequence[Any]) -> list[slice]:
-    """Where each network's loads stand among those of all."""
-    ends = [0, *accumulate(2 * len(network.levels) + 1 for network in networks)]
-    return [slice(start, end) for start, end in zip(ends, ends[1:], strict=False)]
-
-
-def choice_of(probe: Probe, setups: Sequence[Setup], others: Choice = frozenset()) -> Choice:
-    """The disjuncts that build these setups, one for each network, and otherwise those of `others`."""
-    names = []
-    for network, setup in zip(probe.networks, setups, strict=True):
-        if (plant := plant_of(network)) is not None:
-            names += [disjunct.name for _, disjunct in disjuncts_for(plant, setup)]
+def choice_of(probe: Probe, setups: Sequence[Setups], others: Choice = frozenset()) -> Choice:
+    """The disjuncts that mean these setups, of each network in turn, and otherwise those of `others`."""
+    names = [
+        disjunct.name
+        for network, own in zip(probe.networks, setups, strict=True)
+        if (system := system_of(network)) is not None
+        for _, disjunct in system.disjuncts_for(own or idle_setups(network))
+    ]
     return probe.chooser.changed(others, Choice(names))
+
+
+def idle_setups(network: NetworkBlock, built: frozenset[str] = frozenset()) -> Sequence[Setup]:
+    return [Setup(built, False)] * len(network.periods)
 
 
 @contextmanager
@@ -54,7 +60,7 @@ def pressures_at(probe: Probe, share: float) -> Iterator[None]:
             pressure.unfix()
 
 
-def _ordered_ranges(network: Any) -> list[tuple[Any, tuple[float, float]]]:
+def _ordered_ranges(network: NetworkBlock) -> list[tuple[VarData, tuple[float, float]]]:
     """Each free pressure with its bounds, narrowed to what the levels above and below it leave."""
     free = free_pressures(network)
     for pressure in free.values():
@@ -70,17 +76,18 @@ def _ordered_ranges(network: Any) -> list[tuple[Any, tuple[float, float]]]:
 
 
 class MeasuredPrices:
-    """The cases' own prices only suggest which equipment to try."""
+    """The cases' own prices suggest which equipment to try, and price what the probe cannot ask about."""
 
-    def __init__(self, probe: Probe, own: Sequence[PlantPrices], likely: Array) -> None:
-        self._probe, self._own, self._likely = probe, own, likely
-        self._parts = parts_of(probe.networks)
-        self._floor = np.zeros(likely.size)
-        for network, part in zip(probe.networks, self._parts, strict=True):
-            self._floor[part][: len(network.levels)] = LEAST_SHARE * likely[part].sum()
-        self._tolerance = SAME_COST * PENALTY / 100 * max(likely.sum(), 1.0)
+    def __init__(self, probe: Probe, own: Sequence[SitePrices | None], likely: Array) -> None:
+        self._probe, self._own, self._likely, self._order = probe, own, likely, probe.order
+        self._is_heat = np.isin(self._order.kinds, ("used", "utility")) & probe.is_pinned
+        periods = max(len(network.periods) for network in probe.networks)
+        heat = likely.sum() / periods
+        self._floor = LEAST_SHARE * heat * self._is_heat
+        self._tolerance = SAME_COST * PENALTY / 100 * max(heat, 1.0)
+        self._most_plans = math.ceil(MOST_PLANS / periods)
         self._temperatures = np.empty(0)
-        self._envelope = Envelope(self._read)
+        self._curve: SampledCurve[Choice] = SampledCurve(self._read)
         with pressures_at(probe, 0.5):
             self._explore()
         self._scans = self._scan_pressures()
@@ -91,36 +98,41 @@ class MeasuredPrices:
         return reading
 
     def _suggested(self, loads: Array, others: Choice = frozenset()) -> Choice:
-        setups = [own.setup_for(loads[part]) for own, part in zip(self._own, self._parts, strict=True)]
+        setups = [own and own.setups_for(self._order.year(n, loads)) for n, own in enumerate(self._own)]
         return choice_of(self._probe, setups, others)
 
     def _explore(self) -> None:
-        envelope, likely = self._envelope, self._likely
+        curve, likely, probe = self._curve, self._likely, self._probe
 
         def cost(choice: Choice) -> float:
-            reading = envelope.add(choice, likely, self._tolerance)
+            reading = curve.add(choice, likely, self._tolerance)
             return math.inf if reading is None else reading.cost
 
-        start = self._suggested(likely)
-        plants = [plant for network in self._probe.networks if (plant := plant_of(network)) is not None]
-        settled = Choice(
-            d.name for plant in plants for _, d in disjuncts_for(plant, Setup(frozenset(), False))
-        )
-        self._probe.chooser.explore(cost, start, settled)
-        if not envelope.plans:
-            raise InfeasibleError(self._probe.failure())
-        best, samples = envelope.cheapest(likely).choice, [0 * likely]
-        for network, own, part in zip(self._probe.networks, self._own, self._parts, strict=True):
-            for _, origin in own.known_setups()[:MOST_PLANS]:
-                loads = likely.copy()
-                loads[part] = origin
-                if (choice := self._suggested(loads, best)) not in [plan.choice for plan in envelope.plans]:
-                    envelope.add(choice, loads, self._tolerance)
-            for corner in np.eye(likely.size)[part][: min(len(network.levels), MOST_CORNERS)]:
-                samples.append(corner * likely[part].sum())
-        envelope.tighten(
-            [np.maximum(loads, self._floor) for loads in samples if likely.any()], self._tolerance
-        )
+        probe.chooser.explore(cost, self._suggested(likely), sites_disjuncts(probe.networks))
+        if not curve.plans:
+            raise InfeasibleError(probe.failure())
+        best = curve.cheapest(likely).choice
+        for index, own in enumerate(self._own):
+            for _, origin in own.known_setups()[: self._most_plans] if own else ():
+                years = [origin if n == index else self._order.year(n, likely) for n in range(len(self._own))]
+                loads = self._order.vector(years)
+                if (choice := self._suggested(loads, best)) not in [plan.choice for plan in curve.plans]:
+                    curve.add(choice, loads, self._tolerance)
+        if likely.any():
+            curve.tighten([np.maximum(loads, self._floor) for loads in self._corners()], self._tolerance)
+
+    def _corners(self) -> Iterator[Array]:
+        """No load; and all the heat on one level, or on the utilities."""
+        yield 0 * self._likely
+        for index, part in enumerate(self._order.parts):
+            services = self._order.services[index]
+            likely = self._likely[part].reshape(-1, len(services))
+            levels = [[service] for service in services if service.kind == "used"][:MOST_CORNERS]
+            bought = [service for service in services if service.kind == "utility"]
+            for group in filter(None, (*levels, bought)):
+                loads = 0 * self._likely
+                loads[part] = np.outer(likely.sum(axis=1), [service in group for service in services]).ravel()
+                yield loads
 
     def _scan_pressures(self) -> list[Reading]:
         if not any(free_pressures(network) for network in self._probe.networks):
@@ -135,45 +147,69 @@ class MeasuredPrices:
         return scans
 
     def refine(self, loads: Array) -> bool:
-        size, loads = self._envelope.size, np.maximum(loads, self._floor)
+        size, loads = self._curve.size, np.maximum(loads, self._floor)
         with pressures_at(self._probe, 0.5):
-            self._envelope.tighten([loads], self._tolerance)
+            self._curve.tighten([loads], self._tolerance)
             if (suggested := self._suggested(loads, best := self.choice_for(loads))) != best:
-                self._envelope.add(suggested, loads, self._tolerance)
-        return self._envelope.size != size
+                self._curve.add(suggested, loads, self._tolerance)
+        return self._curve.size != size
 
     def choice_for(self, loads: Array) -> Choice:
-        return self._envelope.cheapest(loads).choice
+        return self._curve.cheapest(loads).choice
 
     def likely_prices(self, index: int) -> dict[str, float]:
-        slopes = self._envelope.cheapest(self._likely).slopes(self._likely)[self._parts[index]]
-        return dict(zip(self._probe.networks[index].levels, slopes.tolist(), strict=False))
+        year = self._order.year(index, self._curve.cheapest(self._likely).slopes(self._likely))
+        return {s.name: sum(prices[s] for prices in year) for s in year[0] if s.kind == "used"}
 
-    def offer(self, index: int) -> SteamOffer:
-        """What the plant costs one network, with the others at their likely loads."""
-        part, idle = self._parts[index], self._likely.copy()
+    def curve(self, index: int) -> CostCurve:
+        """What the flowsheet costs one network, with the others at their likely loads."""
+        part, services, own = self._order.parts[index], self._order.services[index], self._own[index]
+        idle = self._likely.copy()
         idle[part] = 0
-        scale = self._probe.weights[0] / self._probe.weights[index]
-        # The objective may hold much else, so at no load the plant is taken to cost what its case says.
-        unloaded = self._own[index].nearest_operation(idle[part])
-        shift = unloaded.cost - unloaded.penalty - scale * self._envelope.cost(idle)
-        plans = tuple(
-            tuple(
-                Plane(shift + scale * float(offset + slopes @ idle), scale * slopes[part]).tariff(
-                    0.1 * PENALTY
-                )
-                for offset, slopes in plan.planes
-            )
-            for plan in self._envelope.plans
-        )
-        return SteamOffer(tuple(self._level_offers(index, scale)), plans)
+        scale = self._probe.weights[0].running / self._probe.weights[index].running
+        # The objective may hold much else, so at no load the site is taken to cost what its case says.
+        unloaded = own and own.nearest(self._order.year(index, idle))
+        shift = (unloaded.cost - unloaded.penalty if unloaded else 0.0) - scale * self._curve.cost(idle)
+        unasked = self._unasked_prices(index)
 
-    def _level_offers(self, index: int, scale: float) -> Iterator[LevelOffer]:
-        networks, start = self._probe.networks, self._parts[index].start
-        levels, first = self._own[index].plant.levels, sum(len(other.levels) for other in networks[:index])
-        for rank, level in enumerate(levels):
-            scans = self._scans if level.name in free_pressures(networks[index]) else []
-            columns = [start + rank, start + len(levels) + rank]
-            prices = {float(scan.temperatures[first + rank]): scale * scan.slopes[columns] for scan in scans}
-            middle = float(self._temperatures[first + rank])
-            yield level_offer(level, networks[index].case.kelvin_offset, middle, prices)
+        def own_plane(offset: float, slopes: Array) -> Plane:
+            found = plane(
+                services, shift + scale * (offset + slopes @ idle), scale * slopes[part], PENALTY / 10
+            )
+            prices = tuple({**read, **rest} for read, rest in zip(found.prices, unasked, strict=True))
+            return Plane(found.offset, prices, found.is_limit)
+
+        plans = tuple(tuple(own_plane(*each) for each in plan.planes) for plan in self._curve.plans)
+        return CostCurve(tuple(self._level_prices(index, scale)), plans)
+
+    def _unasked_prices(self, index: int) -> list[Loads]:
+        """Of a pump's power, and of its steam on a level that has no generators."""
+        year, own = self._order.year(index, self._likely), self._own[index]
+        if own is None or not self._probe.networks[index].case.heat_pumps:
+            return [{}] * len(year)
+        asked = self._order.year(index, self._probe.is_pinned)
+        pairs = zip(own.nearest(year).prices, asked, strict=True)
+        return [{s: prices[s] for s in own.services if not is_asked.get(s)} for prices, is_asked in pairs]
+
+    def _level_prices(self, index: int, scale: float) -> Iterator[LevelPrices]:
+        networks = self._probe.networks
+        first = sum(len(other.periods[0].levels) for other in networks[:index])
+        for place, name in enumerate(networks[index].periods[0].levels, start=first):
+            prices = {}
+            for scan in self._scans if name in free_pressures(networks[index]) else ():
+                year = self._order.year(index, scale * scan.slopes)
+                sums = [sum(own[Service(kind, name)] for own in year) for kind in ("used", "raised")]
+                prices[float(scan.temperatures[place])] = np.array(sums)
+            offset = networks[index].case.kelvin_offset
+            yield level_prices(name, offset, float(self._temperatures[place]), prices)
+
+
+def sites_disjuncts(networks: Sequence[NetworkBlock]) -> Choice:
+    """All those of the cases' own equipment, as against those of users' units and of the host flowsheet."""
+    return Choice(
+        disjunct.name
+        for network in networks
+        if (system := system_of(network)) is not None
+        for disjunction, _ in system.disjuncts_for(idle_setups(network))
+        for disjunct in disjunction.disjuncts
+    )

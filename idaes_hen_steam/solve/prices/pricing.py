@@ -1,226 +1,243 @@
-"""What steam and carbon cost the search, and the plant with which each solve starts.
+"""What the site costs the search, and how much capital weighs against it.
 
-A plant that is as its case describes it is priced by its linear form. One that a user has changed, or
-whose flowsheet turns out to disagree with that form, is priced by solving the flowsheet.
+A site that is as its case describes it is priced by its linear form. One that a user has changed, or
+whose flowsheet or objective turns out to disagree with that form, is priced by solving the flowsheet.
 """
 
+import math
 from collections.abc import Iterator, Sequence
-from itertools import islice
-from typing import Any
+from itertools import chain, islice
 
 import numpy as np
-from pyomo.gdp import Disjunct
+from pyomo.core.base.block import BlockData
 
+from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.core.polynomials import Array
 from idaes_hen_steam.errors import InfeasibleError
-from idaes_hen_steam.flowsheet.plant import choices as plant_choices
-from idaes_hen_steam.flowsheet.plant.connections import estimate_steam, loads_of, plant_of
-from idaes_hen_steam.site.dispatch import Dispatcher, Setup, as_vector
-from idaes_hen_steam.site.faults import SEVERE
-from idaes_hen_steam.site.offer import Loads, SteamOffer
-from idaes_hen_steam.site.prices import PlantPrices
+from idaes_hen_steam.flowsheet.plant.system import system_of
+from idaes_hen_steam.search.proposal import Proposal
+from idaes_hen_steam.site.cost_curve import CostCurve, Loads, Service
+from idaes_hen_steam.site.model import has_site
+from idaes_hen_steam.site.prices import SitePrices
+from idaes_hen_steam.solve.gdp.gradients import gradient
+from idaes_hen_steam.solve.gdp.settled import Choice, present_choice
 from idaes_hen_steam.solve.gdp.subsolvers import SubSolvers
-from idaes_hen_steam.solve.gdp.values import EVERYWHERE, restore, snapshot
-from idaes_hen_steam.solve.prices.choices import MOST_COMBINATIONS, Choice
-from idaes_hen_steam.solve.prices.measured import MeasuredPrices, choice_of, parts_of, pressures_at
-from idaes_hen_steam.solve.prices.probe import Probe
-from idaes_hen_steam.solve.run.workspace import Workspace, networks_of
+from idaes_hen_steam.solve.gdp.values import Address, Values, restore, snapshot
+from idaes_hen_steam.solve.prices.choices import MOST_COMBINATIONS, outside_networks
+from idaes_hen_steam.solve.prices.measured import (
+    MeasuredPrices,
+    choice_of,
+    idle_setups,
+    pressures_at,
+    sites_disjuncts,
+)
+from idaes_hen_steam.solve.prices.probe import LoadOrder, Probe
+from idaes_hen_steam.solve.prices.starting import described_starts, planned_starts
+from idaes_hen_steam.solve.run.workspace import Workspace, annual_cost
 from idaes_hen_steam.targets.pinch import pinch_targets
-from idaes_hen_steam.unit_models.network.values import set_free
+from idaes_hen_steam.unit_models.network import NetworkBlock, networks_of
 
 # The flowsheet is solved again once the loads are this share of their total from all earlier ones.
 NEAR = 0.02
 MOST_REFINEMENTS = 20
 # The share of the plant's cost by which the flowsheet may differ from the linear form, and agree with it.
 AGREEMENT = 2e-4
-# The share of its cost that another plant must save to be worth a solve.
-WORTH_SOLVING = 1e-6
 
 
 class Pricing:
-    def __init__(self, workspace: Workspace, solvers: SubSolvers, prices: PlantPrices | None = None) -> None:
-        """Also brings the workspace's live streams to a feasible point, and its objective to $ a year.
+    def __init__(self, workspace: Workspace, solvers: SubSolvers, prices: SitePrices | None = None) -> None:
+        """Also brings the workspace's live streams to a feasible point, and its objective to money a year.
 
         Give `prices` only for a flowsheet that is just as `build_flowsheet` made it from their case.
         """
-        self._networks = networks = workspace.networks
+        self._workspace, self._networks = workspace, workspace.networks
+        self._order = LoadOrder(self._networks)
         self._probe: Probe | None = None
         self._measured: MeasuredPrices | None = None
         self._asked: list[Array] = []
         self._rest: float | None = None
-        if prices is not None:
-            self._own = [prices]
-            return
-        is_described = all(map(_is_described, networks)) and not _foreign_disjuncts(workspace.model)
-        if not is_described or workspace.is_live or any(n.levels or n.case.carbon for n in networks):
+        self._capital_weights = [1.0] * len(self._networks)
+        self.weight = 1.0  # What a unit of money a year adds to the user's objective.
+        self._has_foreign_choices = False
+        prices = prices if isinstance(prices, SitePrices) else None  # SHIM
+        self._own = [prices]
+        if workspace.is_users:
+            self._price_users_model(solvers)
+        elif prices is None:
+            self._own = [_own_prices(network.case, check=True) for network in self._networks]
+
+    def _price_users_model(self, solvers: SubSolvers) -> None:
+        workspace, networks, model = self._workspace, self._networks, self._workspace.model
+        self._has_foreign_choices = bool(foreign_disjuncts(model))
+        is_described = all(map(_is_described, networks)) and not self._has_foreign_choices
+        is_plain = model.hen_steam_goal.expr is annual_cost(model) and not workspace.is_constrained
+        if workspace.is_live or not (is_described and is_plain) or any(has_site(n.case) for n in networks):
             self._probe = Probe(workspace, solvers)
         if self._probe and workspace.is_live:
-            self._settle(self._probe, workspace)
-        self._own = [
-            PlantPrices(n.current_case(), check=is_described and not workspace.is_live) for n in networks
-        ]
-        if self._probe:
-            if not (is_described and self._agrees(self._probe, self._likely_loads())):
-                self._measure(self._probe)
-            workspace.rescale(self._probe.weights[0])
+            self._settle(self._probe)
+        self._own = [_own_prices(n.current_case(), is_described and not workspace.is_live) for n in networks]
+        if probe := self._probe:
+            if not (is_described and self._agrees(probe, self._likely_loads())):
+                self._measure(probe)
+            self._capital_weights = [
+                max(weights.capital + _weight_of_each_unit(model, network), 0.0) / weights.running
+                for weights, network in zip(probe.weights, networks, strict=True)
+            ]
+            self.weight = probe.weights[0].running
+            workspace.rescale(self.weight)
 
     def _likely_loads(self) -> Array:
-        """A little more heat than the pinch asks for, shared equally among the levels."""
-        loads: list[float] = []
-        for network in self._networks:
-            case, count = network.current_case(), len(network.levels)
-            least = pinch_targets(case.streams, case.min_approach).hot_utility if case.streams else 0.0
-            demand = sum(stream.duty for stream in case.streams if stream.kind == "cold")
-            total = min(least + 0.02 * demand, demand) or float(bool(case.streams))
-            loads += [total / max(count, 1)] * count + [0.0] * (count + 1)
-        return np.array(loads)
+        years = ([_likely(now.case) for now in network.current_case().year] for network in self._networks)
+        return self._order.vector(years)
 
-    def _settle(self, probe: Probe, workspace: Workspace) -> None:
+    def _settle(self, probe: Probe) -> None:
+        """It starts from the site that serves no network, and then tries the one that has everything."""
+        systems = [system_of(network) for network in probe.networks]
+        needed = choice_of(
+            probe, [system.choose().setups if system is not None else None for system in systems]
+        )
         everything = [
-            Setup(frozenset(p.data.switches if p else ()), False) for p in map(plant_of, probe.networks)
+            idle_setups(network, frozenset(system.site.switches)) if system is not None else None
+            for network, system in zip(probe.networks, systems, strict=True)
         ]
-        choices = islice(probe.chooser.neighbours(choice_of(probe, everything)), MOST_COMBINATIONS)
+        others = islice(probe.chooser.neighbours(choice_of(probe, everything)), MOST_COMBINATIONS)
         with pressures_at(probe, 0.5):
-            if not probe.settle(choices, self._likely_loads()):
+            if not probe.settle(dict.fromkeys(chain([needed], others)), self._likely_loads()):
                 raise InfeasibleError(probe.failure())
-            restore(workspace.model, snapshot(probe.model))
+            restore(self._workspace.model, snapshot(probe.model))
+        for side in (s for n in self._networks for period in n.periods for s in period.stream_sides.values()):
+            if side.has_vanished:
+                side.duty.set_value(0.0)
 
     def _agrees(self, probe: Probe, loads: Array) -> bool:
-        """Whether the objective near these loads is the plants' cost and a rest that does not change."""
-        parts = zip(self._own, parts_of(self._networks), strict=True)
-        operations = [own.nearest_operation(loads[part]) for own, part in parts]
-        served = np.concatenate([operation.loads for operation in operations])
+        """Whether the objective near these loads is the sites' cost and a rest that does not change."""
+        order, is_bought = self._order, self._order.kinds == "utility"
+        years = [order.year(index, loads * probe.is_pinned) for index in range(len(self._own))]
+        runs = [own and own.nearest(year) for own, year in zip(self._own, years, strict=True)]
+        served = order.vector(run.loads if run else year for run, year in zip(runs, years, strict=True))
+        served[is_bought] = np.maximum(loads[is_bought], 1.0)
         with pressures_at(probe, 0.5):
-            reading = probe.read(choice_of(probe, [operation.setup for operation in operations]), served)
+            reading = probe.read(choice_of(probe, [run and run.setups for run in runs]), served)
         if reading is None:
             return self._rest is not None  # One failed solve is no reason to give up prices that held.
-        costs = np.array([operation.cost for operation in operations]) * probe.weights / probe.weights[0]
+        weights = np.array([weights.running for weights in probe.weights])
+        costs = np.array([run.cost if run else 0.0 for run in runs]) * weights / weights[0]
         rest = reading.cost - costs.sum()
         first, self._rest = self._rest is None, rest if self._rest is None else self._rest
         # At the edge of what a plant can serve, another property package leaves a little unmet.
         allowed = AGREEMENT * np.abs(costs).sum() + 1e-7 * abs(reading.cost) + 10
-        return reading.penalty <= 10 * allowed and (
-            first or abs(rest - self._rest) <= allowed + reading.penalty
+        return (
+            reading.penalty <= 10 * allowed
+            and np.abs(reading.slopes * served)[is_bought].sum() <= allowed
+            and (first or abs(rest - self._rest) <= allowed + reading.penalty)
         )
 
     def _measure(self, probe: Probe) -> None:
         self._measured, self._asked = MeasuredPrices(probe, self._own, self._likely_loads()), []
 
-    def offer(self, index: int) -> SteamOffer:
-        """What the plant, and carbon, cost one network."""
-        return self._measured.offer(index) if self._measured else self._own[index].offer()
+    def curve(self, index: int) -> CostCurve | None:
+        """What the site costs one network."""
+        if self._measured:
+            return self._measured.curve(index)
+        return own.curve() if (own := self._own[index]) else None
+
+    def capital_weight(self, index: int) -> float:
+        """What the objective makes of one network's capital, against its running costs."""
+        return self._capital_weights[index]
+
+    def exact_cost(self, index: int, proposal: Proposal) -> float | None:
+        own = None if self._measured else self._own[index]
+        return own.exact(proposal.loads, proposal.temperatures).cost if own else None
 
     def likely_prices(self, index: int) -> dict[str, float]:
         """$/(kW y) for each level of one network."""
-        return self._measured.likely_prices(index) if self._measured else self._own[index].likely_prices()
+        if self._measured:
+            return self._measured.likely_prices(index)
+        return own.likely_prices() if (own := self._own[index]) else {}
 
-    def refine(self, loads: Sequence[Loads]) -> bool:
-        """Price the loads of the search's best, one for each network, exactly. True if an offer changed."""
-        changed = sum(own.refine(each) for own, each in zip(self._own, loads, strict=True)) > 0
-        here = np.concatenate([as_vector(each) for each in loads])
+    def refine(self, proposals: Sequence[Proposal]) -> bool:
+        """Price the search's best, one for each network, exactly. True if a curve changed."""
+        pairs = [(own, best) for own, best in zip(self._own, proposals, strict=True) if own]
+        changes = [
+            own.refine(best.loads, None if self._measured else best.temperatures) for own, best in pairs
+        ]
+        has_moved = self._ask(self._order.vector(best.loads for best in proposals))
+        return has_moved or (any(changes) and not self._measured)
+
+    def _ask(self, here: Array) -> bool:
+        """Solve the flowsheet at these loads, if they are new. True if that changed the prices."""
+        most = math.ceil(MOST_REFINEMENTS / max(len(network.periods) for network in self._networks))
         is_new = all(np.abs(here - asked).sum() > NEAR * here.sum() for asked in self._asked)
-        if self._probe is None or not is_new or len(self._asked) >= MOST_REFINEMENTS:
-            return changed and not self._measured
-        if self._measured is None and not self._agrees(self._probe, here):
+        if self._probe is None or not is_new or len(self._asked) >= most:
+            return False
+        is_refuted = self._measured is None and not self._agrees(self._probe, here)
+        if is_refuted:
             self._measure(self._probe)
-            changed = True
-        elif self._measured:
-            changed = False
         self._asked.append(here)
-        return (self._measured is not None and self._measured.refine(here)) or changed
+        return (self._measured is not None and self._measured.refine(here)) or is_refuted
 
-    def shortfall(self, loads: Sequence[Loads]) -> str:
-        """What the plants cannot do at these loads; empty if there is nothing, or a user has changed one."""
-        faults = (
-            [] if self._measured else [o.shortfall(each) for o, each in zip(self._own, loads, strict=True)]
-        )
-        return " ".join(filter(None, faults))
+    def shortfall(self, years: Sequence[Sequence[Loads]]) -> str:
+        """What the sites cannot do at these loads; empty if there is nothing, or a user has changed one."""
+        pairs = () if self._measured else zip(self._own, years, strict=True)
+        return " ".join(filter(None, (own.shortfall(year) for own, year in pairs if own)))
 
-    def start(self, model: Any, other: bool = False) -> Iterator[None]:
+    def start(self, model: BlockData, other: bool = False) -> Iterator[None]:
         """Set all but the exchangers to suit the networks' loads, once for each choice worth solving.
 
         With `other`, only for choices that promise to be cheaper than the one that the model holds.
         """
-        networks = networks_of(model)
-        if self._measured:
-            yield from self._measured_starts(self._measured, model, other)
-            return
-        rows = [_setups(network, own, other) for network, own in zip(networks, self._own, strict=True)]
-        for rank in range(max(map(len, rows)) if other else max(1, *map(len, rows))):
-            for network, setups in zip(networks, rows, strict=True):
-                if setups or not other:
-                    estimate_steam(network, setups[min(rank, len(setups) - 1)] if setups else None)
-            yield
-
-    def _measured_starts(self, prices: MeasuredPrices, model: Any, other: bool) -> Iterator[None]:
-        networks, disjuncts = networks_of(model), _outside_networks(model)
-
-        def held() -> Choice:
-            return Choice(disjunct.name for disjunct in disjuncts if disjunct.indicator_var.value)
-
-        loads = [loads_of(network) for network in networks]
-        tried = [held()] if other else []
+        if not self._measured:
+            return described_starts(model, self._own, other)
+        loads = self._order.present(networks_of(model))
         if other:
-            self.refine(loads)
-        planned = prices.choice_for(np.concatenate([as_vector(each) for each in loads]))
-        # The second start leaves the case's equipment to the linear form, which knows the present pressures.
-        for by_price in (True,) if other or _foreign_disjuncts(model) else (True, False):
-            for disjunct in disjuncts:
-                set_free(disjunct.indicator_var, disjunct.name in planned)
-            for network in networks:
-                plant = plant_of(network)
-                estimate_steam(network, plant_choices.present_setup(plant) if plant and by_price else None)
-            if held() not in tried:
-                tried.append(held())
-                yield
+            self._ask(loads)
+        return planned_starts(model, self._measured.choice_for(loads), other, self._has_foreign_choices)
+
+    def would_stop(self, duty: Address, values: Values, reward: float) -> bool:
+        """Whether the flowsheet, at a solution, would give up a stream for this much a year.
+
+        The prices are no longer of use after this.
+        """
+        model = self._workspace.model
+        restore(model, values)
+        choice: Choice = present_choice(outside_networks(model))
+        loads = self._order.present(self._networks)
+        return self._probe is not None and self._probe.would_stop(duty, values, choice, loads, reward)
 
 
-def _setups(network: Any, prices: PlantPrices, other: bool) -> list[Setup]:
-    """The equipment that suits a network's loads at the present pressures, the best first."""
-    if (plant := plant_of(network)) is None:
-        return []
-    loads = as_vector(loads_of(network))
-    dispatcher = Dispatcher(plant.data, plant.conditions(), plant.data.flow_limit(loads[:-1].sum()))
-    heated = plant_choices.decided_heating(plant)
-    best = dispatcher.choose(loads, heated=heated)
-    if other:
-        now = dispatcher.run(plant_choices.present_setup(plant), loads)
-        return [best.setup] * (best.cost < now.cost - now.penalty - WORTH_SOLVING * abs(now.cost))
-    # The search may have counted on a plant that needs the loads moved a little, which a solve can do.
-    setups = [best.setup, prices.setup_for(loads)]
-    if best.unmet:
-        setups.append(dispatcher.choose(loads, heated=heated, severity=SEVERE).setup)
-    distinct = {tuple(d.name for _, d in plant_choices.disjuncts_for(plant, s)): None for s in setups}
-    by_disjuncts = {
-        tuple(d.name for _, d in plant_choices.disjuncts_for(plant, s)): s for s in reversed(setups)
-    }
-    return [by_disjuncts[names] for names in distinct]
+def _own_prices(case: Case, check: bool) -> SitePrices | None:
+    return SitePrices(case, check) if has_site(case) or case.capital_limit is not None else None
 
 
-def _is_described(network: Any) -> bool:
-    """Whether the network's case says all about its plant."""
-    if (plant := plant_of(network)) is None:
-        return not network.levels
-    disjuncts = plant.component_data_objects(Disjunct)
-    return plant.is_as_described() and not any(disjunct.indicator_var.fixed for disjunct in disjuncts)
+def _likely(case: Case) -> Loads:
+    """A little more than the pinch asks for, shared equally among the levels, and among the utilities."""
+    if not case.streams:
+        return {}
+    least, loads = pinch_targets(case.streams, case.min_approach), {}
+    for kind, target in (("hot", least.hot_utility), ("cold", least.cold_utility)):
+        demand = sum(stream.duty for stream in case.streams if stream.kind != kind)
+        levels = [Service("used", level.name) for level in case.steam.levels] if case.steam else []
+        bought = [Service("utility", utility.name) for utility in case.utilities if utility.kind == kind]
+        for group in (bought, levels) if kind == "hot" else (bought,):
+            loads |= dict.fromkeys(group, (min(target + 0.02 * demand, demand) or 1.0) / max(len(group), 1))
+    return loads
 
 
-def _outside_networks(model: Any) -> list[Any]:
-    networks = networks_of(model)
-    inside = {
-        id(d)
-        for network in networks
-        for d in network.component_data_objects(Disjunct, descend_into=EVERYWHERE)
-    }
-    disjuncts = model.component_data_objects(Disjunct, active=True, descend_into=EVERYWHERE)
-    return [disjunct for disjunct in disjuncts if id(disjunct) not in inside]
+def _weight_of_each_unit(model: BlockData, network: NetworkBlock) -> float:
+    """What the objective adds for the cost of an exchanger that it names itself, on average."""
+    costs = [unit.cost for unit in network.units]
+    return float(np.mean(gradient(model.hen_steam_goal.expr, costs))) if costs else 0.0
 
 
-def _foreign_disjuncts(model: Any) -> list[Any]:
+def _is_described(network: NetworkBlock) -> bool:
+    """Whether the network's case says all about its site."""
+    if (system := system_of(network)) is None:
+        return not network.periods[0].levels
+    own = (d for choice, _ in system.disjuncts_for(idle_setups(network)) for d in choice.disjuncts)
+    return system.is_as_described() and not any(disjunct.indicator_var.fixed for disjunct in own)
+
+
+def foreign_disjuncts(model: BlockData) -> list[BlockData]:
     """Those of users' units and of the host flowsheet."""
-    plants = filter(None, map(plant_of, networks_of(model)))
-    setup = Setup(frozenset(), False)
-    own = {
-        id(d) for p in plants for choice, _ in plant_choices.disjuncts_for(p, setup) for d in choice.disjuncts
-    }
-    return [disjunct for disjunct in _outside_networks(model) if id(disjunct) not in own]
+    ours = sites_disjuncts(networks_of(model))
+    return [disjunct for disjunct in outside_networks(model) if disjunct.name not in ours]
