@@ -1,66 +1,30 @@
 import doctest
 import io
+import itertools
 import math
+import re
 
+import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
-from hypothesis import given, settings
-from hypothesis import strategies as st
-from idaes.core import FlowsheetBlock
 from idaes.core.scaling import get_scaling_factor
 from idaes.core.util import from_json, to_json
 from idaes.core.util.exceptions import InitializationError
 from idaes.core.util.model_diagnostics import DiagnosticsToolbox
-from pyomo.environ import Block, ConcreteModel, Constraint, SolverFactory, TransformationFactory, Var, value
-from pyomo.environ import assert_optimal_termination as assert_solved
+from network_rigs import alone, feed_steam, solve_from_elsewhere, specified, structure
+from pyomo.environ import Block, Constraint, TransformationFactory, Var, value
 from pyomo.gdp import Disjunct, Disjunction
 from pyomo.util.check_units import assert_units_consistent
-from small_cases import HOT_OIL, small_case, stream, three_streams, with_steam
+from pyomo.util.vars_from_expressions import get_vars_from_components
+from small_cases import HOT_OIL, LAW, paper_steam, small_case, stream, three_streams, with_steam
 
-from idaes_hen_steam import CoolPropSteamParameterBlock, HeatExchangerNetwork, build_flowsheet
-from idaes_hen_steam.core.network import Exchanger, Network
+from idaes_hen_steam import build_flowsheet
+from idaes_hen_steam.core.network import Exchanger
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.testing import assert_unit_balances
 from idaes_hen_steam.unit_models.network import block
-from idaes_hen_steam.unit_models.network.sizing import mean_difference
 
-
-def alone(case, **arguments):
-    m = ConcreteModel()
-    m.fs = FlowsheetBlock(dynamic=False)
-    if "steam" in case:
-        m.fs.water = arguments["property_package"] = CoolPropSteamParameterBlock()
-    m.fs.network = HeatExchangerNetwork(case=case, **arguments)
-    return m
-
-
-def specified(m, loads):
-    """The network as an NLP on one structure."""
-    units = [Exchanger(*slot).with_load(*load) for slot, load in loads.items()]
-    m.fs.network.set_structure(Network.staged(m.fs.network.stages.value, units, m.fs.network.streams))
-    TransformationFactory("gdp.fix_disjuncts").apply_to(m)
-    return m.fs.network
-
-
-def solve_from_elsewhere(m):
-    for variable in m.component_data_objects(Var):
-        if not variable.fixed and variable.value:
-            variable.set_value(0.98 * variable.value, skip_validation=True)
-    assert_solved(SolverFactory("pounce").solve(m))
-
-
-def feed_steam(m):
-    for level, bar in {"HPS": 50, "MPS": 15, "LPS": 8}.items():
-        m.fs.network.steam_inlet[level].pressure.fix(bar * 1e5)
-        m.fs.network.steam_inlet[level].enth_mol.fix(PropsSI("Hmolar", "P", bar * 1e5, "Q", 1, "Water"))
-
-
-@settings(derandomize=True, deadline=None)
-@given(st.floats(0.01, 900), st.floats(0.01, 900))
-@pytest.mark.component
-def test_the_exact_mean_is_the_log_mean(a, b):
-    expected = (a + b) / 2 if math.isclose(a, b, rel_tol=1e-6) else (a - b) / math.log(a / b)
-    assert mean_difference(a, b, "exact") == pytest.approx(expected, rel=3e-7)
+CLASSES = ("process", "heater", "cooler")
 
 
 @pytest.mark.parametrize(("form", "mean"), [("exact", 40 / math.log(3)), ("chen", 48000 ** (1 / 3))])
@@ -117,10 +81,20 @@ def test_units_are_consistent_inside_the_disjuncts_too():
         assert_units_consistent(constraint)
 
 
-def test_the_whole_flowsheet_has_a_big_m_form():
-    m = build_flowsheet(with_steam("scenario2"))
+def year_in_shells():
+    law = LAW | {"arrangement": "1-2", "max_area": 500}
+    periods = [{"name": "high", "share": 0.5}, {"name": "low", "share": 0.5, "load": 0.5}]
+    return three_streams(min_duty=20) | {"periods": periods, "exchangers": dict.fromkeys(CLASSES, law)}
+
+
+@pytest.mark.parametrize("case", [lambda: with_steam("scenario2"), year_in_shells])
+def test_the_big_m_form_has_no_unbounded_variable_of_the_network(case):
+    m = build_flowsheet(case())
     TransformationFactory("gdp.bigm").apply_to(m)
     assert not list(m.component_data_objects(Disjunction, active=True))
+    used = list(get_vars_from_components(m, Constraint, include_fixed=False, active=True))
+    ours = [v for v in used if ".network." in v.name and "steam_load" not in v.name]
+    assert len(ours) > 50 and [v.name for v in ours if None in v.bounds] == []
 
 
 def test_the_superstructure_follows_the_rules_of_the_case():
@@ -182,6 +156,8 @@ def test_report_scaler_json_and_clone():
     network.default_initializer().initialize(network)
     network.report(ostream=(text := io.StringIO()))
     assert all(words in text.getvalue() for words in ("H to C at 1: area", "LPS condensate", "t_target"))
+    shown = re.search(r"Exchanger cost \(USD a year\) : +([\d.e+]+)", text.getvalue())
+    assert float(shown[1]) == pytest.approx(value(network.exchanger_cost), rel=1e-4)
 
     network.default_scaler().scale_model(network)
     assert get_scaling_factor(network.exchanger["H", "C", 1].duty) == pytest.approx(1e-3)
@@ -230,3 +206,55 @@ def test_a_curved_network_initializes_to_a_point_that_works_and_has_consistent_u
 def test_the_docstring_example_runs():
     results = doctest.testmod(block)
     assert results.attempted and not results.failed
+
+
+def test_a_curve_of_many_points_reaches_the_solver_with_few_corners_and_the_same_area():
+    """A parabola in 400 pieces, against a level utility: the area is an integral known in closed form."""
+    points = [[50 + 100 * x + 4 * x * x, 1000 * x] for x in np.linspace(0, 1, 401).tolist()]
+    level = HOT_OIL | {"t_supply": 200, "t_target": 200}
+    network = alone(small_case([{"name": "C", "curve": points}], [level], stages=1)).fs.network
+    network.set_structure(structure(network, {("oil", "C", 0): [1000]}))
+    unit, root = network.exchanger["oil", "C", 0], math.sqrt(100**2 + 16 * 150)
+    integral = math.log((root + 108) * (root - 100) / ((root - 108) * (root + 100))) / root
+    assert len(unit.built.sections.corners) < 40
+    assert unit.area.value == pytest.approx(1000 / 0.5 * integral, rel=3e-5)
+    assert network.current_case() is network.case
+
+
+def test_a_case_with_periods_is_refused_by_the_block_of_one():
+    with pytest.raises(InputError, match="has periods: use build_flowsheet"):
+        alone(year_in_shells())
+
+
+def test_a_stream_whose_duty_goes_to_nothing_leaves_the_case():
+    m = alone(three_streams(required_matches=[["H", "A"]]))
+    network = m.fs.network
+    network.duty["B"].fix(0)
+    network.update_bounds()
+    network.set_structure(structure(network, {("H", "A", 1): [700], ("H", "water", 2): [700]}))
+    assert [row.name for row in network.current_case().streams] == ["H", "A"]
+    assert all(value(unit.cold_effect) == 0 for slot, unit in network.exchanger.items() if slot[1] == "B")
+    assert all("B" not in unit.slot for unit in network.whole_superstructure(1).units)
+
+
+@pytest.mark.parametrize(
+    ("pressure", "bar"), [(10, 10), ({"min": 3, "max": 40}, 4.5), ({"min": 3, "max": 40}, 12)]
+)
+def test_an_economisers_pinch_lies_where_its_water_starts_to_boil(pressure, bar):
+    def water(what, at, quality):
+        return PropsSI(what, "P", at * 1e5, "Q", quality, "Water")
+
+    steam = paper_steam() | {"deaerator": {"pressure": 2, "vent": True}}
+    steam["levels"] = [{"name": "S", "pressure": pressure, "generation": True, "economiser": True}]
+    steam["turbine"] = steam["turbine"] | {"isentropic_efficiency": 0.8}
+    case = small_case([stream("H", 400, 180, 10)], [], stages=1) | {"steam": steam}
+    m = alone(case, steam_ports=False, candidates=[("H", "S", 1)])
+    m.fs.network.level_temperature["S"].fix(boiling := water("T", bar, 0))
+    unit = specified(m, {("H", "S", 1): [2200]}).exchanger["H", "S", 1]
+    unit.hot_fraction.fix(1)
+    solve_from_elsewhere(m)
+    warming = (water("H", bar, 0) - water("H", 2, 0)) / (water("H", bar, 1) - water("H", 2, 0))
+    gaps = 673.15 - boiling, 453.15 + 220 * warming - boiling, 453.15 - water("T", 2, 0)
+    means = [(a - b) / math.log(a / b) for a, b in itertools.pairwise(gaps)]
+    assert value(unit.built.sections.approach[1]) == pytest.approx(gaps[1], abs=0.01)
+    assert value(unit.area) == pytest.approx(4400 * ((1 - warming) / means[0] + warming / means[1]), rel=3e-4)

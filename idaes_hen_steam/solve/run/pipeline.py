@@ -16,8 +16,10 @@ from idaes_hen_steam.flowsheet.assembly import build_working_flowsheet
 from idaes_hen_steam.flowsheet.plant.connections import costing_of
 from idaes_hen_steam.flowsheet.plant.system import system_of
 from idaes_hen_steam.solve.gdp.guard import check_solution
+from idaes_hen_steam.solve.gdp.options import options_of
 from idaes_hen_steam.solve.gdp.subsolvers import SubSolvers
 from idaes_hen_steam.solve.prices.pricing import Pricing
+from idaes_hen_steam.solve.prices.processes import best_process
 from idaes_hen_steam.solve.run.clock import Clock
 from idaes_hen_steam.solve.run.head_start import HeadStart
 from idaes_hen_steam.solve.run.schedule import Schedule
@@ -57,7 +59,12 @@ def design_flowsheet(
     def solve(copy: BlockData) -> Solved:
         """`copy` is used up."""
         workspace = Workspace(copy, is_users=not isinstance(problem, Case))
-        bounds = [_check_and_bound(network) for network in workspace.networks]
+        # A copy may hold at 0 a stream that the user's own model leaves free.
+        given = workspace.networks if isinstance(problem, Case) else networks_of(problem.model())
+        bounds = [
+            Bound(None, reason=LIVE) if live_variables(original) else _check_and_bound(network)
+            for original, network in zip(given, workspace.networks, strict=True)
+        ]
         settings.report("Pricing steam", None)
         pricing = Pricing(workspace, solvers, prices=ahead.prices if ahead else None)
         schedule = Schedule(workspace, pricing, solvers, settings)
@@ -65,7 +72,10 @@ def design_flowsheet(
         return Solved(workspace, pricing, schedule, schedule.solve(ahead and ahead.searches, rated), bounds)
 
     settings.report("Building the flowsheet", None)
-    solved = solve(build_working_flowsheet(problem) if isinstance(problem, Case) else problem.model().clone())
+    if isinstance(problem, Case):
+        solved = solve(build_working_flowsheet(problem))
+    else:
+        solved = best_process(problem.model(), solve, solvers)
     best = solved.solutions[0]
     befores = [_before(case, record, standing) for case, record in zip(best.cases, best.records, strict=True)]
     warnings = [*solved.schedule.warnings, *standing.warnings, *solvers.failures]
@@ -81,6 +91,8 @@ def design_flowsheet(
 def _write_back(solved: Solved, model: BlockData, designs: Sequence[Design]) -> None:
     """Only once the solution has passed as one of the whole model, as the user wrote it."""
     best, trial = solved.solutions[0], model.clone()
+    for option in options_of(trial):
+        option.enclose()  # Its cost law and its least size hold only when it is built.
     solved.workspace.write_back(trial, best.values, best.cases, best.structures)
     check_solution(trial)
     solved.workspace.write_back(model, best.values, best.cases, best.structures)
@@ -132,8 +144,6 @@ def _completed(case: Case, record: DesignRecord) -> DesignRecord:
 
 def _check_and_bound(network: NetworkBlock) -> Bound:
     """Both hold for the case's own streams and plant only."""
-    if live_variables(network):
-        return Bound(None, reason=LIVE)
     check_feasible(case := network.current_case())
     system, costing = system_of(network), costing_of(network)
     extended = (system is not None and system.is_custom) or (costing is not None and costing.added_units())

@@ -261,7 +261,8 @@ class Schedule:
         def distance(solution: Solution) -> float:
             here = self._live_values(solution)
             return min(
-                max((abs(a / b - 1) for a, b in zip(here, old, strict=True)), default=0) for old in searched
+                max((abs(a - b) / max(abs(b), 1.0) for a, b in zip(here, old, strict=True)), default=0)
+                for old in searched
             )
 
         solver = self._solver
