@@ -52,14 +52,24 @@ class Design:
         design._year = self
         return design
 
-    def audit(self) -> list[str]:
-        """Calculate the design again, apart from the flowsheet, and list its faults. Empty if it holds."""
+    def load_onto(self, model: object) -> None:
+        """Put its exchangers, loads and plant on a model that `build_flowsheet` made from its case."""
+        from idaes_hen_steam.flowsheet.loading import load_design
+
+        load_design(model, self.case, self.record)
+
+    def audit(self, prove: float | None = None) -> list[str]:
+        """Calculate the design again, apart from the flowsheet, and list its faults. Empty if it holds.
+
+        The proof of a proved lower bound is repeated only if it is given seconds to `prove` it in.
+        """
         from idaes_hen_steam.audit.whole import audit
         from idaes_hen_steam.bound.claims import claim_faults
 
         if self._year is not None:
-            return self._year.audit()
-        faults = audit(self.case, self.record) + claim_faults(self.case, self.record)
+            return self._year.audit(prove)
+        faults = audit(self.case, self.record)
+        faults += claim_faults(case_of_bound(self.case, self.record), self.record, prove)
         if self.record.before and self.case.existing:
             faults += (f"before: {f}" for f in claim_faults(self.case.as_it_stands(), self.record.before))
         return faults
@@ -98,27 +108,27 @@ class Design:
     @property
     def units(self) -> "pd.DataFrame":
         """One row for each exchanger, by name, with the columns of `design.json`."""
-        return _table(Unit, self.record.units)
+        return table_of(Unit, self.record.units)
 
     @property
     def steam_levels(self) -> "pd.DataFrame":
         """One row for each steam level, by name; empty without a steam plant."""
-        return _table(LevelState, self.record.steam.levels if self.record.steam else ())
+        return table_of(LevelState, self.record.steam.levels if self.record.steam else ())
 
     @property
     def heat_pumps(self) -> "pd.DataFrame":
         """One row for each heat pump, by name."""
-        return _table(HeatPumpState, self.record.heat_pumps)
+        return table_of(HeatPumpState, self.record.heat_pumps)
 
     @property
     def loops(self) -> "pd.DataFrame":
         """One row for each loop that is built, by name."""
-        return _table(LoopState, self.record.loops)
+        return table_of(LoopState, self.record.loops)
 
     @property
     def added_units(self) -> "pd.DataFrame":
         """One row for each unit that a user added to the flowsheet, by name."""
-        return _table(AddedUnit, self.record.added_units)
+        return table_of(AddedUnit, self.record.added_units)
 
     @property
     def costs(self) -> "pd.Series":
@@ -140,6 +150,19 @@ class Design:
             facts.append(_count(len(self.warnings), "warning"))
         title = f" {self.case.name!r}" if self.case.name else ""
         return f"<Design{title}: {', '.join(facts)}>"
+
+
+def case_of_bound(case: Case, record: DesignRecord) -> Case:
+    """The case for which a stored bound was made. An earlier release let no existing unit join two zones."""
+    if case.existing is None or case.network.cross_zone_cost is not None or not record.has_old_zone_rule:
+        return case
+    zones, built = {row.name: row.zone for row in case.streams}, {(u.hot, u.cold) for u in record.units}
+    pairs = {(unit.hot, unit.cold) for unit in case.existing.units if {unit.hot, unit.cold} <= zones.keys()}
+    barred = sorted((hot, cold) for hot, cold in pairs if zones[hot] != zones[cold])
+    if not barred or built.intersection(barred):
+        return case
+    rules = case.network.model_copy(update={"forbidden_matches": (*case.network.forbidden_matches, *barred)})
+    return case.model_copy(update={"network": rules})
 
 
 def _as_designed(case: Case, record: DesignRecord) -> Case:
@@ -166,7 +189,7 @@ def _with_streams_of(case: Case, state: DesignRecord | PeriodState) -> Case:
     return case
 
 
-def _table(row_type: type[Row], rows: Sequence[Row]) -> "pd.DataFrame":
+def table_of(row_type: type[Row], rows: Sequence[Row]) -> "pd.DataFrame":
     import pandas as pd
 
     cells: list[dict[str, Any]] = [row.model_dump() for row in rows]

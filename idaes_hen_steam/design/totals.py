@@ -8,8 +8,9 @@ from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.design.costs import Costs
 from idaes_hen_steam.design.formats import format_needed
 from idaes_hen_steam.design.plant_record import Emission, HeatPumpState, LoopState, SteamState
-from idaes_hen_steam.design.record import DesignRecord, PeriodState
+from idaes_hen_steam.design.record import DesignRecord, MeasuredUnit, PeriodState
 from idaes_hen_steam.design.row import Row
+from idaes_hen_steam.rating.calibration import compare, differences
 
 R = TypeVar("R", bound=Row)
 
@@ -18,12 +19,14 @@ _LEVEL_FLOWS = ("duty", "generation", "flow", "extraction_flow", "spray_flow", "
 
 
 def completed(case: Case, record: DesignRecord) -> DesignRecord:
-    """A record that was read from a flowsheet, with its format, currency and investment."""
+    """A record that was read from a flowsheet, with its format, currency, investment and measurements."""
     version, factor = format_needed(case, record), case.recovery_factor
     update = {
         "format": version,
         "routes": record.routes if version > 1 else None,
         "currency": case.currency,
+        "calibration": tuple(MeasuredUnit(**row._asdict()) for row in compare(case)),
+        "warnings": tuple(dict.fromkeys((*record.warnings, *differences(case)))),
         "investment": annual_capital(record) / factor if factor else None,
     }
     return record.model_copy(update=update)
