@@ -18,8 +18,8 @@ from pydantic import BeforeValidator
 from pydantic.fields import FieldInfo
 
 from idaes_hen_steam.case import Case, fields
-from idaes_hen_steam.case.streams import Stream, StreamRow
-from idaes_hen_steam.case.table import Table
+from idaes_hen_steam.case.ranges import Range
+from idaes_hen_steam.case.table import CAPITAL, VARIES, Table, parts
 
 PAGE = Path(__file__).with_name("case-keys.md")
 OPENING = """<!-- Written by case_keys.py from the docstrings in idaes_hen_steam/case/. Edit those. -->
@@ -27,29 +27,34 @@ OPENING = """<!-- Written by case_keys.py from the docstrings in idaes_hen_steam
 # Case keys
 
 Every key of a [case file](case-file.md). A plain number is in the unit shown, and text may carry
-[another unit](case-file.md#quantities-with-units). A temperature is in the case's `temperature_unit`, and a
-pressure is absolute. A key with no default may be left out, unless it is marked as required.
+[another unit](case-file.md#quantities-with-units). `$` stands for the case's currency, and pressures are absolute.
+A key may be left out unless it is **bold**; a cost, a demand or a `co2` is then 0, and a boolean false.
+A range is `{ min, max }`. A [period](case-file.md#periods) may change those marked ↻.
+Under `[economics]`, costs marked † are investments, without the "/y".
 """
-WORDS = {str: "text", int: "whole number", float: "number", bool: "true or false"}
-SPELLINGS = {"m2": "m²", "kW/(m2 K)": "kW/(m² K)", "$ h/(kg y)": "$/y per kg/h"}
-# Keys that take several forms choose one in a validator, so their annotations carry no unit.
-UNITS = {"h": "kW/(m² K)", "pressure": "bar"}
+WORDS = {str: "text", int: "integer", float: "number", bool: "boolean"}
+SPELLINGS = {"kW/(m2 K)": "kW/m²K", "m2 K/kW": "m²K/kW", "m2": "m²", "$ h/(kg y)": "$/y per kg/h"}
+# Keys that take several forms choose one in a validator, so their annotations do not tell them.
+FORMS = {
+    "h": "kW/m²K",
+    "curve": "list",
+    "pressure": "bar or range",
+    "fuel_price": "$/kg or $/MWh",
+    "co2": "kg/kg or kg/MWh",
+    **dict.fromkeys(("evaporating", "condensing", "t_hot", "t_cold"), "temperature or range"),
+}
 
 
 @cache
 def meanings(table: type[Table]) -> dict[str, str]:
     """The docstring under each field, inherited ones included."""
-    found = {} if table is Table else dict(meanings(table.__bases__[0]))
+    found = {}
+    for base in table.__bases__ if table is not Table else ():
+        found |= meanings(base)
     for field, after in pairwise(ast.parse(inspect.getsource(table)).body[0].body):
         if isinstance(field, ast.AnnAssign) and isinstance(after, ast.Expr):
             found[field.target.id] = " ".join(after.value.value.split())
     return found
-
-
-def _parts(annotation: Any) -> Iterator[Any]:
-    yield annotation
-    for part in get_args(annotation):
-        yield from _parts(part)
 
 
 def _is_table(part: Any) -> bool:
@@ -69,31 +74,33 @@ def _type(annotation: Any) -> str:
     return "table" if origin is dict or _is_table(annotation) else WORDS[annotation]
 
 
-def _unit(key: str, field: FieldInfo) -> str:
-    units = []
-    for part in (*field.metadata, *_parts(field.annotation)):
+def _form(key: str, field: FieldInfo) -> str:
+    """Its unit, or else its type."""
+    for part in (*field.metadata, *parts(field.annotation)) if key != "curve" else ():
         if part in get_args(fields.Temperature)[1:]:
-            units.append("temperature")
-        elif isinstance(part, BeforeValidator):
-            units.append(inspect.getclosurevars(part.func).nonlocals.get("wanted"))
-    return ", ".join(SPELLINGS.get(unit, unit) for unit in units if unit) or UNITS.get(key, "")
+            return "temperature"
+        if isinstance(part, BeforeValidator) and (unit := inspect.getclosurevars(part.func).nonlocals.get("wanted")):
+            return SPELLINGS.get(unit, unit)
+    return FORMS.get(key) or _type(field.annotation)
 
 
-def _default(field: FieldInfo) -> str:
-    if field.is_required():
-        return "required"
-    if isinstance(field.default, float):
-        return f"`{field.default:g}`"
-    return f"`{json.dumps(field.default)}`" if isinstance(field.default, str | int) else ""
+def _row(table: type[Table], key: str) -> str:
+    field, meaning = table.model_fields[key], meanings(table)[key]
+    marks = "↻" * (key in table.marked(VARIES)) + "†" * (key in table.marked(CAPITAL))
+    if isinstance(field.default, str | int | float) and field.default:
+        default = f"{field.default:g}" if isinstance(field.default, float) else json.dumps(field.default)
+        meaning += f" Default `{default}`."
+    name = f"**`{key}`**" if field.is_required() else f"`{key}`"
+    return f"| {name}{marks} | {_form(key, field)} | {meaning} |"
 
 
 def tables(table: type[Table] = Case, path: str = "") -> Iterator[tuple[str, type[Table]]]:
     """Each table of a case, with its dotted key. A stream is documented as it is written."""
     yield path, table
     for key, field in table.model_fields.items():
-        if get_origin(field.annotation) is not dict:
-            for inner in filter(_is_table, _parts(field.annotation)):
-                yield from tables(StreamRow if inner is Stream else inner, f"{path}.{key}".lstrip("."))
+        inner = table.inner_table(key)
+        if inner and not issubclass(inner, Range) and get_origin(field.annotation) is not dict:
+            yield from tables(inner.written(), f"{path}.{key}".lstrip("."))
 
 
 def page() -> str:
@@ -102,11 +109,8 @@ def page() -> str:
         paths.setdefault(table, []).append(f"`{path}`" if path else "Top level")
     lines = [OPENING]
     for table, names in paths.items():
-        lines += [f"## {', '.join(names)}\n", "| Key | Type | Unit | Default | Meaning |", "|---" * 5 + "|"]
-        for key, field in table.model_fields.items():
-            cells = (_type(field.annotation), _unit(key, field), _default(field), meanings(table)[key])
-            lines.append(f"| `{key}` | {' | '.join(cells)} |")
-        lines.append("")
+        lines += [f"## {', '.join(names)}\n", "| Key | Value | Meaning |", "|---|---|---|"]
+        lines += [*(_row(table, key) for key in table.model_fields), ""]
     return "\n".join(lines)
 
 

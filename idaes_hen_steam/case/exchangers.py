@@ -28,7 +28,7 @@ class Rules(Table):
     lmtd: Literal["exact", "chen"] = "exact"
     """The mean temperature difference: the logarithmic one, or Chen's approximation."""
     forbidden_matches: Pairs = ()
-    """`[hot, cold]` pairs of names that may not meet. One side may be a utility or steam level."""
+    """`[hot, cold]` pairs that may not meet: names of streams, groups or other sides."""
     required_matches: Pairs = ()
     """Such pairs that get at least one exchanger."""
     max_units: fields.Count | None = None
@@ -40,7 +40,7 @@ class Rules(Table):
     min_share: Annotated[fields.Share, SINCE_3] = 0.0
     """The least share of its stream that a running branch carries."""
     cross_zone_cost: fields.CapitalCost | None = None
-    """Of piping, for each exchanger between two zones."""
+    """Of piping, for each exchanger between two zones that does not stand there already."""
 
     @field_validator("forbidden_matches", "required_matches", mode="before")
     @classmethod
@@ -71,7 +71,7 @@ class AreaLaw(Table):
 
 class CostLaw(AreaLaw):
     u: fields.Coefficient | None = None
-    """Overall coefficient. Absent, `1 / (1/h_hot + 1/h_cold)`."""
+    """Overall coefficient. Absent, `1 / (1/h_hot + 1/h_cold + fouling)`."""
     arrangement: Annotated[Arrangement, SINCE_3] = "counter"
     """Or equal shells in series, each with one shell pass and an even number of tube passes."""
     min_ft: Annotated[fields.Fraction, SINCE_3] = 0.8

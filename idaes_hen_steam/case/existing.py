@@ -52,9 +52,9 @@ class ExistingUnit(Table):
     name: fields.Name
     """As the routes name it."""
     hot: fields.Name
-    """The stream, utility or steam level on its hot side."""
+    """The name of its hot side."""
     cold: fields.Name
-    """That on its cold side."""
+    """That of its cold side."""
     area: fields.Area
     """As installed."""
     duty: fields.Heat | None = None
@@ -102,8 +102,8 @@ class Existing(Table):
     added_area: AreaLaw | None = None
     """The law for the area that a unit needs above what it has. Absent, the match's own."""
     capital_recovery_factor: fields.Fraction | None = None
-    """The share of an investment that the laws charge each year. It only turns them back into an investment
-    and a payback."""
+    """The share of an investment that the laws charge each year. It gives the investment and the payback
+    where there is no `[economics]`."""
     max_changes: fields.CountFromZero | None = None
     """The most units that are new, enlarged, repiped or moved. 0 rates the network as it stands."""
     calibrate: Annotated[fields.Switch, SINCE_3] = False

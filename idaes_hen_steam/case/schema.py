@@ -48,7 +48,7 @@ class Schema(Table):
     """Each key, checked by itself. `Case` adds the checks between keys, and the periods' cases."""
 
     format: fields.Count = 1
-    """The format's version, 1 to 3. Every key works under any; a newer one is refused."""
+    """1 to 3. Every key works under any; a newer one is refused."""
     name: fields.Title = ""
     """A title."""
     temperature_unit: Literal["degC", "K"] = "degC"

@@ -25,7 +25,7 @@ _KJ_IN_A_MWH = 3.6e6
 
 class Level(Table):
     name: fields.Name
-    """Its own among all streams, utilities and steam levels."""
+    """Its own among all sides."""
     pressure: PressureOrRange
     """A number, or a range to optimise it in. At most the boiler's, and above the condenser's. Levels keep
     the order of their highest pressures."""
@@ -93,13 +93,13 @@ class Boiler(Throttled):
     efficiency: Annotated[fields.Fraction, VARIES]
     """Heat to the steam over heat in the fuel."""
     fuel_heating_value: fields.HeatingValue | None = None
-    """With it, the fuel is counted by the kg; without, by the MWh."""
+    """The heat in the fuel."""
     fuel_price: Annotated[float, Field(ge=0), VARIES]
-    """In $/kg, or $/MWh."""
+    """By mass if there is a heating value, else by energy."""
     flow_cost: fields.FlowCost
     """On the steam flow."""
     co2: Annotated[float, Field(ge=0), VARIES] = 0.0
-    """In kg/kg, or kg/MWh."""
+    """Likewise."""
     blowdown: Annotated[fields.Loss, VARIES, SINCE_3] = 0.0
     """The share of the feedwater that is heated to saturation and lost. Needs a deaerator."""
 
@@ -244,7 +244,7 @@ class Condenser(Piece):
 
 class Steam(Table):
     operating_hours: fields.Hours
-    """In a year, at most 8,784."""
+    """In a year, unless they are at the top level."""
     levels: Annotated[tuple[Level, ...], fields.at_most(limits.MAX_LEVELS)]
     """The headers: one or more."""
     boiler: Boiler | None = None
@@ -263,7 +263,7 @@ class Steam(Table):
     """Valves, at no cost, from the boiler to each level and from each level to those below. Needs a
     deaerator."""
     boilers: tuple[FurtherBoiler, ...] = ()
-    """Further boilers, for saturated steam. They need a deaerator."""
+    """Further boilers, on a level. They need a deaerator."""
     turbines: tuple[FurtherTurbine, ...] = ()
     """Further turbines, between levels. They need a deaerator."""
     compressors: tuple[Compressor, ...] = ()

@@ -39,7 +39,7 @@ class StreamRow(Table):
     """A process stream as it is written, in one of its three forms."""
 
     name: fields.Name
-    """Its own among all streams, utilities and steam levels."""
+    """Its own among all streams, utilities, levels, heat pumps and loops."""
     kind: Kind | None = None
     """A hot stream is to be cooled. Needed only at one temperature; otherwise it must fit the
     temperatures."""

@@ -154,6 +154,3 @@ def _route_faults(case: Schema, existing: Existing) -> Iterator[str]:
 def _measurement_faults(case: Schema, existing: Existing) -> Iterator[str]:
     if existing.calibrate and not any(unit.is_measured for unit in existing.units):
         yield "existing.calibrate: no unit has a measured duty or temperature"
-    for unit in existing.units:
-        if unit.fitted and unit.u is None:
-            yield f"existing.units.{unit.name}.fitted: there is no u"
