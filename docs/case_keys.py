@@ -9,7 +9,7 @@ import inspect
 import json
 from collections.abc import Iterator
 from functools import cache
-from itertools import pairwise
+from itertools import groupby, pairwise
 from pathlib import Path
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
@@ -79,19 +79,32 @@ def _form(key: str, field: FieldInfo) -> str:
     for part in (*field.metadata, *parts(field.annotation)) if key != "curve" else ():
         if part in get_args(fields.Temperature)[1:]:
             return "temperature"
-        if isinstance(part, BeforeValidator) and (unit := inspect.getclosurevars(part.func).nonlocals.get("wanted")):
+        if isinstance(part, BeforeValidator) and (
+            unit := inspect.getclosurevars(part.func).nonlocals.get("wanted")
+        ):
             return SPELLINGS.get(unit, unit)
     return FORMS.get(key) or _type(field.annotation)
 
 
-def _row(table: type[Table], key: str) -> str:
-    field, meaning = table.model_fields[key], meanings(table)[key]
+def _rows(table: type[Table]) -> Iterator[str]:
+    """Neighbouring keys that mean the same share a row."""
+    for meaning, group in groupby(table.model_fields, key=lambda key: _meaning(table, key)):
+        keys = list(group)
+        forms = dict.fromkeys(_form(key, table.model_fields[key]) for key in keys)
+        yield f"| {', '.join(_name(table, key) for key in keys)} | {', '.join(forms)} | {meaning} |"
+
+
+def _name(table: type[Table], key: str) -> str:
     marks = "↻" * (key in table.marked(VARIES)) + "†" * (key in table.marked(CAPITAL))
-    if isinstance(field.default, str | int | float) and field.default:
-        default = f"{field.default:g}" if isinstance(field.default, float) else json.dumps(field.default)
-        meaning += f" Default `{default}`."
-    name = f"**`{key}`**" if field.is_required() else f"`{key}`"
-    return f"| {name}{marks} | {_form(key, field)} | {meaning} |"
+    return f"**`{key}`**{marks}" if table.model_fields[key].is_required() else f"`{key}`{marks}"
+
+
+def _meaning(table: type[Table], key: str) -> str:
+    default = table.model_fields[key].default
+    if not (isinstance(default, str | int | float) and default):
+        return meanings(table)[key]
+    written = f"{default:g}" if isinstance(default, float) else json.dumps(default)
+    return f"{meanings(table)[key]} Default `{written}`."
 
 
 def tables(table: type[Table] = Case, path: str = "") -> Iterator[tuple[str, type[Table]]]:
@@ -110,7 +123,7 @@ def page() -> str:
     lines = [OPENING]
     for table, names in paths.items():
         lines += [f"## {', '.join(names)}\n", "| Key | Value | Meaning |", "|---|---|---|"]
-        lines += [*(_row(table, key) for key in table.model_fields), ""]
+        lines += [*_rows(table), ""]
     return "\n".join(lines)
 
 

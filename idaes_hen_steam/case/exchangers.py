@@ -22,9 +22,9 @@ class Rules(Table):
     stages: Annotated[fields.Count, Field(le=limits.MAX_STAGES)] | None = None
     """The most stages allowed, if stage-wise. Absent, the program chooses."""
     heater_placement: Literal["anywhere", "ends"] = "anywhere"
-    """Whether heaters stand only at the ends of the streams."""
+    """Whether such units stand only at the ends of the streams."""
     cooler_placement: Literal["anywhere", "ends"] = "anywhere"
-    """Whether coolers stand only at the ends of the streams."""
+    """Whether such units stand only at the ends of the streams."""
     lmtd: Literal["exact", "chen"] = "exact"
     """The mean temperature difference: the logarithmic one, or Chen's approximation."""
     forbidden_matches: Pairs = ()
@@ -89,9 +89,9 @@ class SpecialLaw(Table):
     """Keys of a law that hold for the matches of one side, or for one match."""
 
     hot: fields.Name | None = None
-    """The hot side of its matches. Give this, `cold` or both."""
+    """The sides of its matches. Give one or both."""
     cold: fields.Name | None = None
-    """The cold side of its matches."""
+    """The sides of its matches. Give one or both."""
     fixed_cost: fields.CapitalCost | None = None
     """Replaces that of the law."""
     area_cost: fields.CapitalCost | None = None
@@ -116,13 +116,13 @@ class SpecialLaw(Table):
 
 class Exchangers(Table):
     process: CostLaw
-    """The law of exchangers between two streams."""
+    """Between two streams."""
     heater: CostLaw
-    """The law of those heated by steam or a utility."""
+    """Heated by anything else."""
     cooler: CostLaw
-    """The law of those cooled by a utility."""
+    """Cooled by a utility, a heat pump or a loop."""
     generator: CostLaw | None = None
-    """The law of those that raise steam. Absent, the cooler's."""
+    """Those that raise steam. Absent, the cooler's."""
     special: tuple[SpecialLaw, ...] = ()
     """The first row that fits a match replaces keys of its law."""
 

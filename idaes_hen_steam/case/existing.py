@@ -52,17 +52,17 @@ class ExistingUnit(Table):
     name: fields.Name
     """As the routes name it."""
     hot: fields.Name
-    """The name of its hot side."""
+    """The names of its sides."""
     cold: fields.Name
-    """That of its cold side."""
+    """The names of its sides."""
     area: fields.Area
     """As installed."""
     duty: fields.Heat | None = None
     """As measured."""
     hot_fraction: fields.Share | None = None
-    """The share of the hot stream that passes it today."""
+    """The share of that stream that passes it today."""
     cold_fraction: fields.Share | None = None
-    """The share of the cold stream that passes it today."""
+    """The share of that stream that passes it today."""
     hot_in: Annotated[fields.Temperature | None, SINCE_3] = None
     """As measured."""
     hot_out: Annotated[fields.Temperature | None, SINCE_3] = None

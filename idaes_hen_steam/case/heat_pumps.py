@@ -17,9 +17,9 @@ class HeatPump(Table):
     name: fields.Name
     """Stands for its evaporator as a cold side, and its condenser as a hot one."""
     evaporating: Annotated[TemperatureOrRange, VARIES]
-    """A range is chosen from in each period."""
+    """A range is chosen from in each period. The least lift is 5 K."""
     condensing: Annotated[TemperatureOrRange, VARIES]
-    """Likewise. At least 5 K higher."""
+    """A range is chosen from in each period. The least lift is 5 K."""
     carnot_efficiency: Annotated[fields.Fraction | None, VARIES] = None
     """Its COP over Carnot's. Give this or `fluid`."""
     fluid: fields.Name | None = None

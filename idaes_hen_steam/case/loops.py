@@ -17,9 +17,9 @@ class Loop(Table):
     name: fields.Name
     """Stands for its way out as a cold side, and its way back as a hot one."""
     t_hot: TemperatureOrRange
-    """A range is chosen from once for all periods."""
+    """A range is chosen from once for all periods. They lie at least 5 K apart."""
     t_cold: TemperatureOrRange
-    """Likewise. At least 5 K lower."""
+    """A range is chosen from once for all periods. They lie at least 5 K apart."""
     h: fields.Coefficient | None = None
     """As for a stream."""
     approach: fields.Margin | None = None

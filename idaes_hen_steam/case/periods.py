@@ -38,13 +38,13 @@ class Period(Table):
     streams: Changes = Field(default_factory=dict)
     """By name, the keys that vary. A stream's own `load` multiplies the period's; 0 stops it."""
     utilities: Changes = Field(default_factory=dict)
-    """By name."""
+    """As in the case, with rows by name."""
     heat_pumps: Changes = Field(default_factory=dict)
-    """By name."""
+    """As in the case, with rows by name."""
     steam: Changes = Field(default_factory=dict)
-    """As `[steam]`, with its rows by name."""
+    """As in the case, with rows by name."""
     power: Changes = Field(default_factory=dict)
-    """As `[power]`."""
+    """As in the case, with rows by name."""
 
     def __hash__(self) -> int:
         return hash((self.name, self.share, self.load))

@@ -30,11 +30,11 @@ class Level(Table):
     """A number, or a range to optimise it in. At most the boiler's, and above the condenser's. Levels keep
     the order of their highest pressures."""
     h: fields.Coefficient | None = None
-    """Film coefficient. Needed if its exchangers' cost law has no `u`."""
+    """As for a stream."""
     extraction_temperature: Annotated[fields.Temperature | None, VARIES] = None
     """States the main turbine's outlet to this level."""
     approach: fields.Margin | None = None
-    """Its share of the temperature difference, as for a stream."""
+    """As for a stream."""
     generation: fields.Switch = False
     """Hot streams may raise this level's steam, from feedwater. Needs a deaerator."""
     demand: Annotated[fields.SteamFlow, VARIES] = 0.0
@@ -87,15 +87,15 @@ class Boiler(Throttled):
     """The main boiler, which raises superheated steam."""
 
     pressure: fields.Pressure
-    """Of its steam."""
+    """Of its steam, which is superheated."""
     temperature: fields.Temperature
-    """Of its steam, above saturation."""
+    """Of its steam, which is superheated."""
     efficiency: Annotated[fields.Fraction, VARIES]
     """Heat to the steam over heat in the fuel."""
     fuel_heating_value: fields.HeatingValue | None = None
     """The heat in the fuel."""
     fuel_price: Annotated[float, Field(ge=0), VARIES]
-    """By mass if there is a heating value, else by energy."""
+    """By mass of fuel if there is a heating value, else by energy."""
     flow_cost: fields.FlowCost
     """On the steam flow."""
     co2: Annotated[float, Field(ge=0), VARIES] = 0.0
@@ -263,15 +263,15 @@ class Steam(Table):
     """Valves, at no cost, from the boiler to each level and from each level to those below. Needs a
     deaerator."""
     boilers: tuple[FurtherBoiler, ...] = ()
-    """Further boilers, on a level. They need a deaerator."""
+    """Further equipment on the levels. Needs a deaerator."""
     turbines: tuple[FurtherTurbine, ...] = ()
-    """Further turbines, between levels. They need a deaerator."""
+    """Further equipment on the levels. Needs a deaerator."""
     compressors: tuple[Compressor, ...] = ()
-    """Vapour recompression. It needs a deaerator."""
+    """Further equipment on the levels. Needs a deaerator."""
     gas_turbines: Annotated[tuple[GasTurbine, ...], SINCE_3] = ()
-    """Gas turbines with heat recovery. They need a deaerator."""
+    """Further equipment on the levels. Needs a deaerator."""
     power: Power = Field(default_factory=Power)
-    """The site's power balance, which all turbines and compressors share."""
+    """The site's power balance."""
 
     @property
     def descending_levels(self) -> tuple[Level, ...]:

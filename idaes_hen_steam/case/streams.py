@@ -41,34 +41,30 @@ class StreamRow(Table):
     name: fields.Name
     """Its own among all streams, utilities, levels, heat pumps and loops."""
     kind: Kind | None = None
-    """A hot stream is to be cooled. Needed only at one temperature; otherwise it must fit the
-    temperatures."""
+    """A hot stream is to be cooled. Needed only at one temperature."""
     t_supply: Annotated[fields.Temperature | None, VARIES] = None
-    """Of a line or a fluid: where it starts."""
+    """The ends of a line or a fluid. A line that boils or condenses has equal ones."""
     t_target: Annotated[fields.Temperature | None, VARIES] = None
-    """Of a line or a fluid: where it ends. It equals `t_supply` for a line that boils or condenses."""
+    """The ends of a line or a fluid. A line that boils or condenses has equal ones."""
     cp: Annotated[fields.HeatCapacityFlow | None, VARIES] = None
     """Of a line: the heat capacity flow rate. Give this or `duty`."""
     duty: Annotated[fields.Duty | None, VARIES] = None
-    """Of a line: all its heat. Beside `cp` it must agree within 1%, and is the one used. At one temperature,
-    give only this."""
+    """Of a line: all its heat. Beside `cp` it must agree within 1%, and is the one used."""
     h: Annotated[float | tuple[float, ...] | None, VARIES] = None
-    """Film coefficient; for a `curve`, one number or one for each segment. Needed if the stream can enter an
-    exchanger whose cost law has no `u`."""
+    """Film coefficient; for a `curve`, perhaps one for each segment. Needed where a cost law has no `u`."""
     curve: Annotated[tuple[tuple[fields.Temperature, fields.Heat], ...] | None, VARIES] = None
     """Points joined by straight lines: the temperature, and the heat exchanged since the supply. The heat
     starts at 0 and rises. The temperature may stay level, but never turns back."""
     fluid: fields.Name | None = None
-    """A CoolProp name, such as `Ammonia` or `INCOMP::T66`. It is replaced by a curve within 0.1 K of
-    CoolProp's, with its bubble and dew points as corners."""
+    """A CoolProp name, such as `Ammonia` or `INCOMP::T66`. It becomes a curve within 0.1 K of CoolProp's."""
     pressure: Annotated[fields.FluidPressure | None, VARIES] = None
-    """Of a fluid. One pressure holds throughout."""
+    """Of a fluid, throughout."""
     flow: Annotated[fields.MassFlow | None, VARIES] = None
-    """Of a fluid."""
+    """Of a fluid, throughout."""
     quality_supply: Annotated[fields.Share | None, VARIES] = None
-    """Of a fluid: its vapour fraction, in place of `t_supply`."""
+    """Of a fluid: its vapour fraction, in place of that end's temperature."""
     quality_target: Annotated[fields.Share | None, VARIES] = None
-    """Of a fluid: its vapour fraction, in place of `t_target`."""
+    """Of a fluid: its vapour fraction, in place of that end's temperature."""
     soft: fields.Switch = False
     """The stream may leave before its target, at no cost, as a flue gas does."""
     approach: fields.Margin | None = None

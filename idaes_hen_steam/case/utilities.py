@@ -17,9 +17,9 @@ class Utility(Table):
     kind: Kind
     """Whether it heats or cools."""
     t_supply: Annotated[fields.Temperature, VARIES]
-    """Where it enters an exchanger."""
+    """Where it enters and leaves an exchanger. They may be equal."""
     t_target: Annotated[fields.Temperature, VARIES]
-    """Where it leaves. It may equal `t_supply`."""
+    """Where it enters and leaves an exchanger. They may be equal."""
     price: Annotated[fields.HeatPrice, VARIES]
     """Negative for heat that is sold."""
     h: Annotated[fields.Coefficient | None, VARIES] = None

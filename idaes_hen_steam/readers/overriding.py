@@ -41,13 +41,14 @@ def override(source: CaseSource, key: str, value: Any) -> Case:
         table.update(changed)
     else:
         table[last] = value
+    refits = (kind is ExistingUnit and last in MEASURED_KEYS) or (kind is Existing and last == "calibrate")
     if kind is ExistingUnit and last == "u":
-        table["fitted"] = value is not None and table["fitted"]
-    elif (kind is ExistingUnit and last in MEASURED_KEYS) or (kind is Existing and last == "calibrate"):
+        table["fitted"] = value is not None and document["existing"]["calibrate"]
+    elif refits:
         for unit in document["existing"]["units"]:
             unit.update({"u": None, "fitted": False} if unit["fitted"] else {})
     result = load_case(document)
-    return result if key == "streams" else result.with_notes(case.notes)
+    return result if key == "streams" or refits else result.with_notes(case.notes)
 
 
 def _editable(node: Any) -> Any:

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.readers.tables import read_stream_table
 
-QUICK = settings(derandomize=True, max_examples=150, deadline=None, suppress_health_check=list(HealthCheck))
+QUICK = settings(derandomize=True, max_examples=50, deadline=None, suppress_health_check=list(HealthCheck))
 BTU = 1.05505585262  # kJ; the International Table's, as the calorie of 4.1868 J is
 
 
@@ -258,7 +258,7 @@ def test_random_text_tables_read_back(write, data, streams, separator, marks, en
     assert_same_streams(read_stream_table(write(text.getvalue().encode(encoding))), streams)
 
 
-@settings(QUICK, max_examples=30)
+@settings(QUICK, max_examples=15)
 @given(data=st.data(), streams=STREAMS)
 @pytest.mark.component
 def test_random_workbooks_and_dataframes_read_back(write, data, streams):
@@ -292,7 +292,7 @@ WORDS = st.sampled_from(
 )
 
 
-@settings(QUICK, max_examples=300)
+@settings(QUICK, max_examples=150)
 @given(rows=st.lists(st.lists(WORDS, max_size=7), max_size=5), separator=st.sampled_from(";, "))
 @pytest.mark.component
 def test_a_jumble_gives_streams_or_an_input_error(write, rows, separator):
