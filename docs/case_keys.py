@@ -27,7 +27,8 @@ OPENING = """<!-- Written by case_keys.py from the docstrings in idaes_hen_steam
 # Case keys
 
 Every key of a [case file](case-file.md). A plain number is in the unit shown, and text may carry
-[another unit](case-file.md#quantities-with-units). `$` stands for the case's currency, and pressures are absolute.
+[another unit](case-file.md#quantities-with-units).
+`$` stands for the case's currency. Pressures are absolute.
 A key may be left out unless it is **bold**; a cost, a demand or a `co2` is then 0, and a boolean false.
 A range is `{ min, max }`. A [period](case-file.md#periods) may change those marked ↻.
 Under `[economics]`, costs marked † are investments, without the "/y".

@@ -10,7 +10,7 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, ValidationInfo
 
 from idaes_hen_steam.case import currencies, limits
-from idaes_hen_steam.case.hints import shown as shown
+from idaes_hen_steam.case.hints import shown
 from idaes_hen_steam.case.table import CAPITAL
 from idaes_hen_steam.case.units import (
     TEMPERATURE_SCALES,

@@ -297,16 +297,3 @@ class Steam(Table):
 
     def makeup_kelvin(self, kelvin_offset: float) -> float:
         return MAKEUP_KELVIN if self.makeup_temperature is None else self.makeup_temperature + kelvin_offset
-
-    @property
-    def site_keys(self) -> list[str]:
-        """The keys in use that go beyond one boiler and one turbine. All need a deaerator."""
-        keys = [
-            f"levels.{level.name}.{key}"
-            for level in self.levels
-            for key in ("generation", "demand", "condensate_return", "export_price")
-            if getattr(level, key) != Level.model_fields[key].default
-        ]
-        own = ("makeup_temperature", "makeup_price", "let_down", "boilers", "turbines", "compressors")
-        keys += [key for key in own if getattr(self, key) != Steam.model_fields[key].default]
-        return keys + ["deaerator.vent"] * self.vents

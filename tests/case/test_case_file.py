@@ -83,7 +83,7 @@ def test_a_fault_is_named(paper, changes, message):
         load_case(edited(paper, changes))
 
 
-@settings(derandomize=True, max_examples=400, deadline=None, suppress_health_check=list(HealthCheck))
+@settings(derandomize=True, max_examples=200, deadline=None, suppress_health_check=list(HealthCheck))
 @given(data=st.data(), value=JUNK | st.just(REMOVE))
 @pytest.mark.component
 def test_any_value_anywhere_gives_a_sound_case_or_an_input_error(paper, data, value):

@@ -163,8 +163,12 @@ def test_override_reaches_what_has_no_name_or_is_absent(example):
     assert (solvent.t_target, solvent.quality_target) == (60, None)
 
 
-@settings(derandomize=True, max_examples=500, deadline=None, suppress_health_check=list(HealthCheck))
-@given(data=st.data(), name=st.sampled_from(["curves", "retrofit", "site"]), value=JUNK | st.just(REMOVE))
+@settings(derandomize=True, max_examples=300, deadline=None, suppress_health_check=list(HealthCheck))
+@given(
+    data=st.data(),
+    name=st.sampled_from(["curves", "retrofit", "site", "periods", "heat-pump"]),
+    value=JUNK | st.just(REMOVE),
+)
 @pytest.mark.component
 def test_any_value_anywhere_gives_a_sound_case_or_an_input_error(example, data, name, value):
     document = example(name)

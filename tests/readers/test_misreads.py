@@ -79,6 +79,7 @@ def test_the_streams_are_read_and_a_note_says_how(read, content, note):
         (with_column("Availability (%)", 90, 100), 2),
         (with_column("Max temperature", 300, 190), 2),
         (with_column("Recovered (kW)", 900, 0), 2),
+        (with_column("Share", 0.2, 0.8), 2),
         (PLAIN + "Steam,150,149,500", 3),
     ],
 )
@@ -182,3 +183,8 @@ def test_a_tables_currency_is_the_cases_or_is_refused(write, paper):
     mixed = write(f"{PLAIN}\nUtility,Ts,Tt,Price\nOil,300,280,€30\nCW,10,20,$3")
     with pytest.raises(InputError, match=r"in USD, and an earlier one in EUR.*\[cell D7\]"):
         load_case(case, streams=mixed)
+
+
+def test_a_currency_in_the_row_of_units_leaves_the_headings_unit(read):
+    table = read("Name,Ts,Tt,CP,Price (€/MWh)\n,°C,°C,kW/K,€\nA,90,80,1,\nOil,300,280,,30")
+    assert table.utilities[0]["price"] == 30 * 8000

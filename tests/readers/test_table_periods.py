@@ -26,6 +26,7 @@ def duties(year):
     ("content", "share"),
     [
         (seasons("OC", 1, 2), 0.5),
+        (seasons("Period", "W", "S").replace("8,S", "8,s."), 0.5),
         (seasons("When", "Winter", "Summer"), 0.5),
         (seasons("Period,Share", "W,0.25", "S,0.75"), 0.25),
         (seasons("Season,Share (%)", "W,25", "S,75"), 0.25),

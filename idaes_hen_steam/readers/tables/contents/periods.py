@@ -1,6 +1,7 @@
 """The periods of a table: by a column of their names, one to a sheet, or from when each stream runs."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -65,7 +66,12 @@ def find_schedule(
             cycles = (_number(abs(s.number), s.unit, "time") for s in settings if s.key == "cycle")
             _cut_cycle(schedule, entries, next(cycles, None))
         else:
-            _check_steady([entry for entry in entries if not entry.is_utility])
+            streams = [entry for entry in entries if not entry.is_utility]
+            _check_steady(streams)
+            shares = {cell for entry in streams for cell in _cells(entry, "share")}
+            if len(shares) > 1:
+                label = shown(shares.pop()[0].label)
+                schedule.notes.append(f"Warning: column {label} is not used, as the table has no periods.")
     except _EntryError as error:
         schedule.faults.append(str(error))
     if len(schedule.spans) > limits.MAX_PERIODS:
@@ -82,6 +88,11 @@ def _cells(entry: Entry, role: Role) -> list[tuple[SheetColumn, Cell]]:
     return [(column, cell) for column, cell in cells if not is_blank(cell)]
 
 
+def _key(label: str) -> str:
+    """ "Winter" and "winter." are one period."""
+    return unicodedata.normalize("NFKC", label).casefold().rstrip(".:!* ")
+
+
 def _named(entries: list[Entry], by_sheet: Sequence[str]) -> dict[str, list[Entry]]:
     """The rows of each period. One that names none holds in all, and one may name several."""
     spellings: dict[str, str] = {}
@@ -95,7 +106,7 @@ def _named(entries: list[Entry], by_sheet: Sequence[str]) -> dict[str, list[Entr
         ):
             raise _EntryError(entry.fault("the periods are given both by sheets and by a column; keep one"))
         if label and squash(label) not in _EVERY_PERIOD:
-            spellings.setdefault(label.casefold(), label)
+            spellings.setdefault(_key(label), label)
 
     def meant(key: str) -> list[str]:
         parts = re.split(r"\s*(?:[,;/&+]|\band\b)\s*", key)
@@ -103,8 +114,8 @@ def _named(entries: list[Entry], by_sheet: Sequence[str]) -> dict[str, list[Entr
 
     named: dict[str, list[Entry]] = {name: [] for key, name in spellings.items() if meant(key) == [key]}
     for entry, label in zip(entries, labels, strict=True):
-        own = label.casefold() in spellings
-        for name in [spellings[key] for key in meant(label.casefold())] if own else named:
+        own = _key(label) in spellings
+        for name in [spellings[key] for key in meant(_key(label))] if own else named:
             named[name].append(entry)
     return named if len(named) > 1 else {}
 
@@ -153,11 +164,11 @@ def _own_weight(entry: Entry) -> _Weight | None:
 
 def _listed_weights(sheets: Sequence[Sheet], named: dict[str, list[Entry]]) -> Iterator[tuple[str, _Weight]]:
     """From a table of its own, under such headings as "Period" and "Share"."""
-    names = {name.casefold(): name for name in named}
+    names = {_key(name): name for name in named}
     for sheet in sheets:
         columns: dict[Role | None, int] = {}
         for row in sheet.rows:
-            name = names.get(text_of(row.cell(columns["period"])).casefold()) if columns else None
+            name = names.get(_key(text_of(row.cell(columns["period"])))) if columns else None
             if name is None:
                 header, columns = row, {STREAMS.role(text_of(cell)): at for at, cell in enumerate(row.cells)}
                 if "name" in columns and STREAMS.role(sheet.name.rstrip("s")) == "period":
@@ -283,7 +294,7 @@ def _clock(hours: float) -> str:
 
 def _check_steady(streams: list[Entry]) -> None:
     """Hours alone do not tell which streams run together."""
-    for role in (*_WEIGHTS, "end"):
+    for role in ("time", "end"):
         filled = [(entry, *cells[0]) for entry in streams if (cells := _cells(entry, role))]
         for entry, column, cell in filled:
             if text_of(cell) != text_of(filled[0][2]):

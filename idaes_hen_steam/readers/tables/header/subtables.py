@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise, zip_longest
 
 from idaes_hen_steam.case import units
+from idaes_hen_steam.case.currencies import as_dollars
 from idaes_hen_steam.readers.cells.numerals import is_blank, parse
 from idaes_hen_steam.readers.cells.sheets import DEEPEST_HEADER, Sheet, SheetRow
 from idaes_hen_steam.readers.tables.header.columns import BASES, is_header, role_by_unit, roles_in
@@ -123,7 +124,8 @@ def _is_symbol(label: str, word: str) -> bool:
 
 
 def _joined(label: str, word: str, among_symbols: bool) -> str:
-    if is_blank(word.strip("[]()")):
+    bare = word.strip("[]()")
+    if is_blank(bare) or (as_dollars(bare) == "$" and "$" in as_dollars(label)):
         return label
     joined, heading, own = f"{label} {word}".strip(), STREAMS.read(label), STREAMS.read(word)
     if among_symbols and heading:

@@ -142,7 +142,7 @@ _LABELS: tuple[tuple[str, tuple[Role, ...]], ...] = (
     ("(?:stop|end|ending|finish|off)(?:time|hour)|time(?:stop|end|to|off)|stop|finish|until", ("end",)),
     (
         f"{HOURS}|(?:daily)?(?:operating|operation|running)?(?:hours|hrs|h)(?:per|a)?(?:day|week)|dailyhours"
-        "|(?:period)?(?:duration|length)|betriebsstunden",
+        "|(?:period)?duration|periodlength|betriebsstunden",
         ("time",),
     ),
     (
