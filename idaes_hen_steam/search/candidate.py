@@ -4,11 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from idaes_hen_steam.search.accounts import Accounts
-from idaes_hen_steam.search.kernels.layout import PROCESS, SHORTFALL, SINK
+from idaes_hen_steam.search.kernels.layout import NONE, PROCESS, SHORTFALL, SINK
+from idaes_hen_steam.search.rows import Draft
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,12 +20,25 @@ class Candidate:
     cost: float
     units: np.ndarray
     angles: np.ndarray
-    level_temperatures: tuple[float, ...]
+    circuits: np.ndarray  # that each unit is on, or NONE
+    level_temperatures: np.ndarray
+    run_temperatures: np.ndarray  # by circuit, period and side
     accounts: Accounts  # that it was costed under
-    loads: np.ndarray  # on each of them
-    surcharges: np.ndarray
+    loads: np.ndarray  # on each of them, in each period
+    surcharges: np.ndarray  # likewise
+    site_cost: float
+    capital: float
     missing: int  # required matches
-    keeps_limits: bool  # whether all else holds: approaches, areas, least duties and counts
+    keeps_limits: bool  # whether all else holds: approaches, areas, least duties, balances and counts
+
+    @property
+    def draft(self) -> Draft:
+        return Draft(self.units, self.angles)
+
+    def draft_for(self, accounts: Accounts) -> Draft:
+        """With its levels at the same temperatures under another cost curve, as far as that allows."""
+        levels = accounts.angles(self.level_temperatures)
+        return Draft(self.units, np.concatenate([levels, self.angles[len(levels) :]]))
 
     @cached_property
     def feasible(self) -> bool:
@@ -35,12 +50,14 @@ class Candidate:
 
     @cached_property
     def prices(self) -> list[float]:
-        """Of each account, at the margin."""
-        return (self.accounts.marginal_prices(self.loads) + self.surcharges).tolist()
+        """Of each account in each period, at the margin."""
+        return (self.accounts.marginal_prices(self.loads) + self.surcharges).ravel().tolist()
 
     @cached_property
     def account_temperatures(self) -> list[float]:
-        return self.accounts.temperatures(self.level_temperatures)
+        """That of the steam of each account in each period, or 0."""
+        by_account = self.accounts.by_account(self.level_temperatures[:, None].repeat(2, axis=1))
+        return by_account.repeat(self.loads.shape[1]).tolist()
 
     @property
     def rank(self) -> tuple[bool, float]:
@@ -58,11 +75,14 @@ class Candidate:
 
     @cached_property
     def neighbours(self) -> dict[int, list[int]]:
-        """For each stream, the streams that it exchanges heat with."""
+        """For each stream, streams that it exchanges heat with, directly or through a circuit."""
+        pairs = self.units["node"][self.units["kind"] == PROCESS].tolist()
+        for circuit in set(self.circuits.tolist()) - {NONE}:
+            pairs += pairwise(self.unit_streams[self.circuits == circuit].tolist())
         neighbours: dict[int, list[int]] = defaultdict(list)
-        for hot, cold in self.units["node"][self.units["kind"] == PROCESS].tolist():
-            neighbours[hot].append(cold)
-            neighbours[cold].append(hot)
+        for one, other in pairs:
+            neighbours[one].append(other)
+            neighbours[other].append(one)
         return neighbours
 
     def parts(self, streams: Iterable[int]) -> list[list[int]]:

@@ -13,12 +13,12 @@ from idaes_hen_steam.search.candidate import Candidate
 from idaes_hen_steam.search.pool import Pool
 from idaes_hen_steam.search.problem import Problem
 from idaes_hen_steam.search.proposal import Proposal
+from idaes_hen_steam.search.rows import Draft
 from idaes_hen_steam.search.shortfall import describe_shortfall
 from idaes_hen_steam.search.starts import from_network
 from idaes_hen_steam.search.translate import to_proposal
 from idaes_hen_steam.search.worker import Worker
-from idaes_hen_steam.site.cost_curve import UTILITY_CO2, CostCurve, Service
-from idaes_hen_steam.site.offer import LevelOffer, SteamOffer, Tariff
+from idaes_hen_steam.site.cost_curve import CostCurve
 
 STEP_WORK = 16_000_000  # for each worker
 ARCHIVE_SIZE = 60
@@ -35,36 +35,19 @@ STREAMS_RATED_IN_A_STEP = 16
 SECONDS_PER_AGREEING_RUN = 4
 
 
-def _offer(curve):
-    if not isinstance(curve, CostCurve):
-        return curve
-    levels = tuple(
-        LevelOffer(row.name, None, row.temperatures, row.surcharges, row.raised_surcharges)
-        for row in curve.levels
-    )
-
-    def tariff(plane):
-        (prices,) = plane.prices
-        used, raised = (
-            tuple(prices.get(Service(kind, row.name), 0.0) for row in levels) for kind in ("used", "raised")
-        )
-        return Tariff(plane.offset, used, raised, prices.get(UTILITY_CO2, 0.0), plane.is_limit)
-
-    return SteamOffer(levels, tuple(tuple(map(tariff, plan)) for plan in curve.plans))
-
-
 class StructureSearch:
     """Looks for cheap networks, one `step` at a time.
 
     `seconds` is the time that the caller expects to give it. That only sets its patience: it counts its work
     and never reads a clock, so a seed and a worker count fix the outcome of every step.
     `allowed` makes it stage-wise, on just these slots. `starts` are networks to begin from.
+    The capital of exchangers, heat pumps and loops counts `capital_weight` times.
     """
 
     def __init__(
         self,
         case: Case,
-        steam: SteamOffer | None,
+        curve: CostCurve | None,
         *,
         seed: int,
         workers: int,
@@ -75,7 +58,7 @@ class StructureSearch:
     ) -> None:
         warm_up()
         self._seconds = seconds
-        self._problem = problem = Problem(case, _offer(steam), allowed)
+        self._problem = problem = Problem(case, curve, allowed, capital_weight)
         self._pool = Pool(problem)
         self._bench = Annealer(problem)
         self._workers = [Worker(problem, f"{seed} {index}") for index in range(max(1, workers))]
@@ -89,18 +72,16 @@ class StructureSearch:
             networks = [Network(1, (), {})]
         self._resume([self._taken_up(start) for start in networks], len(networks))
 
-    def _taken_up(self, start: Network | Proposal) -> tuple[np.ndarray, np.ndarray]:
-        network, temperatures = (
-            (start.network, start.level_temperatures) if isinstance(start, Proposal) else (start, ())
-        )
-        angles = self._problem.accounts.angles(temperatures)
-        return from_network(self._bench, network, angles), angles
+    def _taken_up(self, start: Network | Proposal) -> Draft:
+        if isinstance(start, Proposal):
+            return from_network(self._bench, start.network, self._problem.angles(start.temperatures))
+        return from_network(self._bench, start, self._problem.angles())
 
-    def _resume(self, networks: list[tuple[np.ndarray, np.ndarray]], polished: int) -> None:
-        """Cost networks, given as units and level angles, and have the workers polish the first few."""
-        self._keep(candidate for network in networks if (candidate := self._bench.assess(*network)))
-        for index, network in enumerate(networks[:polished]):
-            self._workers[index % len(self._workers)].starts.append(network)
+    def _resume(self, drafts: list[Draft], polished: int) -> None:
+        """Cost networks, and have the workers polish the first few."""
+        self._keep(candidate for draft in drafts if (candidate := self._bench.assess(draft)))
+        for index, draft in enumerate(drafts[:polished]):
+            self._workers[index % len(self._workers)].starts.append(draft)
 
     @property
     def moves(self) -> int:
@@ -121,8 +102,8 @@ class StructureSearch:
         self._run_costs += [cost for findings in results for cost in findings.run_costs]
         if leader := self._leader:
             self._pool.add((part for findings in results for part in findings.parts), leader)
-            if (units := self._pool.recombine(leader)) is not None:
-                self._resume([(units, leader.angles)], 1)
+            if draft := self._pool.recombine(leader):
+                self._resume([draft], 1)
 
     def _keep(self, candidates: Iterable[Candidate]) -> None:
         kept: dict[bytes, Candidate] = {}
@@ -175,15 +156,15 @@ class StructureSearch:
         feasible.sort(key=lambda candidate: candidate.true_cost)
         return [to_proposal(self._problem, candidate) for candidate in feasible[:count]]
 
-    def reprice(self, steam: SteamOffer | None) -> None:
-        """Go on under another offer of the same levels. What was found is costed again at once."""
-        self._problem.reprice(_offer(steam))
+    def reprice(self, curve: CostCurve | None) -> None:
+        """Go on under another curve of the same levels. What was found is costed again at once."""
+        self._problem.reprice(curve)
         self._bench.reprice()
         for worker in self._workers:
             worker.reprice()
-        leader, archive, angles = self._leader, self._archive, self._problem.accounts.angles
+        leader, archive = self._leader, self._archive
         self._archive, self._has_news = [], True
-        self._resume([(known.units, angles(known.level_temperatures)) for known in archive], RESUMED)
+        self._resume([known.draft_for(self._problem.accounts) for known in archive], RESUMED)
         if not (leader and self._leader and self._is_near(leader.cost, self._leader, AGREEMENT)):
             self._run_costs = []
 

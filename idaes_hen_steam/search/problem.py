@@ -1,210 +1,241 @@
-"""A case and a steam offer, as the tables that the kernels read."""
+"""A case and the site's cost curve, as the tables that the kernels read."""
 
+import copy
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from statistics import fmean, median
 
 import numpy as np
 
 from idaes_hen_steam.case.exchangers import AreaLaw
 from idaes_hen_steam.case.model import Case
-from idaes_hen_steam.core.matches import AREA_ALLOWANCE, Match, Matches, Side
+from idaes_hen_steam.core.matches import AREA_ALLOWANCE, Match, Matches, law_cost
 from idaes_hen_steam.core.network import SIDES, Network, Slot, as_built
+from idaes_hen_steam.core.sides import Temperatures
+from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.search.accounts import Accounts
+from idaes_hen_steam.search.circuits import circuit_table, run_angles, run_table
 from idaes_hen_steam.search.kernels import layout
-from idaes_hen_steam.search.kernels.layout import COLD, HOT, NONE, PROCESS, SHORTFALL, SINK, UTILITY, Record
-from idaes_hen_steam.search.thinning import segment_tables
-from idaes_hen_steam.site.offer import SteamOffer
+from idaes_hen_steam.search.kernels.layout import COLD, HOT, NONE, POWER, Record
+from idaes_hen_steam.search.nodes import Nodes
+from idaes_hen_steam.site.cost_curve import CostCurve
 
 GRID_STAGES = 15  # where the case sets no limit; most stay empty
 UNLIMITED = 2**40
 # No unit is searched at a fixed charge under this share of a typical unit's cost, so none is vanishing.
 TOKEN_CHARGE = 1e-3
-STEAM_SLACK = 0.1  # K by which an offer's temperatures may lie outside those of the table of matches
-NO_OFFER = SteamOffer((), ())
+STEAM_SLACK = 0.1  # K by which a curve's temperatures may lie outside those of the table of matches
+LEAST_CAPITAL_WEIGHT = 1e-9
+TYPICAL_COP = 3.0
+NO_CURVE = CostCurve((), ())
 
 
 class Problem:
-    """Nodes are the streams, the utilities and steam, a sink for each side, and a shortfall for each."""
+    """All capital in it is already multiplied by `capital_weight`."""
 
-    def __init__(self, case: Case, steam: SteamOffer | None, allowed: Collection[Slot] | None) -> None:
-        steam, table = steam or NO_OFFER, Matches(case)
-        offered = {level.name for level in steam.levels}
-        if unknown := offered - {side.name for side in table.hot.values() if side.role == "steam"}:
+    def __init__(
+        self,
+        case: Case,
+        curve: CostCurve | None,
+        allowed: Collection[Slot] | None,
+        capital_weight: float = 1.0,
+    ) -> None:
+        curve, table = curve or NO_CURVE, Matches(case)
+        priced = {level.name for level in curve.levels}
+        if unknown := priced - {side.name for side in table.hot.values() if side.role == "steam"}:
             raise ValueError(f"The case has no steam level named {min(unknown)!r}.")
-        others = [side for side in (*table.hot.values(), *table.cold.values()) if not side.is_stream]
-        self.case = case
-        self.sides = [
-            *table.streams.values(),
-            *(s for s in others if s.role == "utility" or s.name in offered),
-        ]
-        self.index = {(SIDES.index(side.kind), side.name): n for n, side in enumerate(self.sides)}
-        self.stream_count = len(table.streams)
+        self.case, self.capital_weight = case, max(capital_weight, LEAST_CAPITAL_WEIGHT)
+        self.shares = np.array([period.share for period in case.year])
+        self.nodes = nodes = Nodes(case, priced)
+        self.stream_count, self.flows = nodes.stream_count, nodes.flows
         self.keeps_positions = allowed is not None
         self.is_free = case.is_free and allowed is None
         self.stages = _stage_count(case, allowed)
-        self.accounts = Accounts(steam, self.index, emits=any(side.co2 for side in self.sides))
-        self.nodes, self._segments = self._nodes()
+        self._check_size()
+        self.circuits, self.runs = circuit_table(case, nodes, self.capital_weight), run_table(case)
+        self.accounts = Accounts(case, curve, nodes, self.circuits, self.capital_weight)
         self.matches = self._matches(table, allowed)
-        pairs = dict.fromkeys(case.network.required_matches)
-        self.required = {pair: self.match_of(*pair) for pair in pairs}
-        self.required_of = [
-            [match for pair, match in self.required.items() if side.name in pair]
-            for side in self.sides[: self.stream_count]
-        ]
+        self.required = {pair: self.match_of(*pair) for pair in dict.fromkeys(case.network.required_matches)}
         self.built = as_built(case) if case.existing else None
         self.existing, self._owned = self._existing()
         self.max_units = case.network.max_units or UNLIMITED
         changes = case.existing.max_changes if case.existing else None
         self.max_changes = UNLIMITED if changes is None else changes
+        limit = case.capital_limit
+        self.capital_limit = math.inf if limit is None else limit * self.capital_weight
 
-        streams = self.sides[: self.stream_count]
-        self.typical_duty = median([side.profile.duty for side in streams] or [1.0])
+        duties = self.flows["duty"][: self.stream_count].max(axis=1).tolist()
+        self.typical_duty = median([duty for duty in duties if duty > 0] or [1.0])
         self.typical_cost = max(
-            median([self._unit_cost(side) for side in streams] or [1.0]),
+            median([self._unit_cost(*each) for each in enumerate(duties)] or [1.0]),
             1e-3 * self._dearest_heat() * self.typical_duty,
             1e-6,
         )
         self.barrier = self._barrier()
 
-    def reprice(self, steam: SteamOffer | None) -> None:
-        steam = steam or NO_OFFER
-        if [level.name for level in steam.levels] != self.accounts.names:
-            raise ValueError("A new offer must list the same steam levels in the same order.")
-        self.accounts = Accounts(steam, self.index, emits=self.accounts.co2 != NONE)
+    @property
+    def period_count(self) -> int:
+        return len(self.shares)
 
-    def tail(self, stream: int) -> int:
-        """The node that takes what a stream has left: a sink if it is soft, or else a shortfall."""
-        return len(self.sides) + 2 * (not self.sides[stream].soft) + 1 - int(self.nodes["side"][stream])
+    @property
+    def period_weights(self) -> np.ndarray:
+        """Of the penalties. A period of share 0 must keep its limits like any other."""
+        return np.maximum(self.shares, 1 / self.period_count)
 
-    def utilities(self, side: int) -> list[int]:
-        """The nodes other than streams that can be this side of a unit."""
-        tails = {self.tail(stream) for stream in range(self.stream_count)}
-        nodes = (*range(self.stream_count, len(self.sides)), *sorted(tails))
-        return [node for node in nodes if self.nodes["side"][node] == side]
+    def reprice(self, curve: CostCurve | None) -> None:
+        curve = curve or NO_CURVE
+        if [level.name for level in curve.levels] != self.accounts.names:
+            raise ValueError("A new cost curve must list the same steam levels in the same order.")
+        self.accounts = Accounts(self.case, curve, self.nodes, self.circuits, self.capital_weight)
 
-    def match_between(self, hot: int, cold: int) -> int:
-        return int(self.nodes["offset"][hot] + self.nodes["offset"][cold])
+    def alone(self, period: int) -> "Problem":
+        """The same nodes and matches, as if one period lasted all year. Its networks are only starts."""
+        alone = copy.copy(self)
+        alone.shares, alone.accounts = np.ones(1), self.accounts.all_year(period)
+        alone.flows, alone.runs = self.flows[:, [period]], self.runs[:, [period]]
+        sides = self.nodes.in_periods[period]
+        alone.flows["period"], alone.flows["price"][: len(sides), 0] = (
+            0,
+            [s.price if s else 0.0 for s in sides],
+        )
+        running = {side.name for side in sides if side}
+        alone.required = {pair: match for pair, match in self.required.items() if running.issuperset(pair)}
+        return alone
 
     def match_of(self, hot: str, cold: str) -> int:
         """Its index, or NONE if it cannot be built."""
-        if (HOT, hot) not in self.index or (COLD, cold) not in self.index:
+        giver, taker = self.nodes.index.get(("hot", hot)), self.nodes.index.get(("cold", cold))
+        if giver is None or taker is None:
             return NONE
-        match = self.match_between(self.index[HOT, hot], self.index[COLD, cold])
+        match = self.nodes.match_between(giver, taker)
         return match if self.matches["positions"][match] else NONE
 
+    def angles(self, temperatures: tuple[Temperatures, ...] = ({},)) -> np.ndarray:
+        """The dials for each period's temperatures. A level that is not given is at its highest."""
+        names, first = self.accounts.names, temperatures[0]
+        levels = self.accounts.angles([first.get(("hot", name), (math.inf,))[0] for name in names])
+        return np.concatenate([levels, run_angles(self.runs, self.nodes.circuits, temperatures).ravel()])
+
     def write(self, net: Record) -> None:
-        net["stream_count"], net["last_position"] = self.stream_count, 2 * self.stages
-        net["token_charge"] = TOKEN_CHARGE * self.typical_cost
-        for name in ("is_free", "max_units", "max_changes", "typical_duty", "typical_cost"):
+        net["last_position"], net["token_charge"] = 2 * self.stages, TOKEN_CHARGE * self.typical_cost
+        net["min_share"], net["kelvin_offset"] = self.case.network.min_share, self.case.kelvin_offset
+        for name in ("stream_count", "period_count", "is_free", "max_units", "max_changes", "capital_limit"):
             net[name] = getattr(self, name)
+        net["typical_duty"], net["typical_cost"] = self.typical_duty, self.typical_cost
+        periods = net["periods"][: self.period_count]
+        periods["share"], periods["weight"] = self.shares, self.period_weights
         required = [
-            (min(self.index[HOT, hot], self.index[COLD, cold]), match)
+            (min(self.nodes.index["hot", hot], self.nodes.index["cold", cold]), match)
             for (hot, cold), match in self.required.items()
             if match != NONE
         ]
         net["required_count"], net["existing_count"] = len(required), len(self.existing)
+        net["circuit_count"] = len(self.circuits)
         for name, table in (
-            ("nodes", self.nodes),
-            ("segments", self._segments),
+            ("nodes", self.nodes.table),
+            ("flows", self.flows.ravel()),
+            ("segments", self.nodes.segments),
             ("matches", self.matches),
+            ("circuits", self.circuits),
+            ("runs", self.runs.ravel()),
             ("existing", self.existing),
             ("owned_by_stream", self._owned),
             ("required", np.reshape(required, (-1, 2))),
         ):
             net[name][: len(table)] = table
         for side in (HOT, COLD):
-            utilities = self.utilities(side) or [len(self.sides) + side]
+            utilities = self.nodes.utilities(side) or [len(self.nodes.sides) + side]
             net["utility_count"][side] = len(utilities)
             net["utilities"][side, : len(utilities)] = utilities
         if existing := self.case.existing:
             for name in ("repipe_cost", "move_cost"):
-                net[name] = math.inf if getattr(existing, name) is None else getattr(existing, name)
+                cost = getattr(existing, name)
+                net[name] = math.inf if cost is None else cost * self.capital_weight
             if existing.added_area:
-                net["has_added_law"], net["added_law"] = True, _law(existing.added_area)
+                net["has_added_law"], net["added_law"] = True, self._law(existing.added_area)
         self.write_prices(net)
 
     def write_prices(self, net: Record) -> None:
         net["typical_price"] = self._dearest_heat() + self.typical_cost / self.typical_duty
         self.accounts.write(net)
 
-    def _nodes(self) -> tuple[np.ndarray, np.ndarray]:
-        nodes = np.zeros(len(self.sides) + 4, layout.NODE)
-        nodes["first"] = nodes["max_branches"] = NONE
-        nodes["in_focus"], nodes["duty"] = True, math.inf
-        nodes["key"] = np.random.default_rng(0).integers(2**62, size=len(nodes))
-        nodes["side"] = [*(side for side, _ in self.index), HOT, COLD, HOT, COLD]
-        nodes["kind"][-4:] = SINK, SINK, SHORTFALL, SHORTFALL
-        is_cold = nodes["side"] == COLD
-        nodes["offset"] = np.where(is_cold, np.cumsum(is_cold) - 1, (np.cumsum(~is_cold) - 1) * is_cold.sum())
-        segments, count = [np.zeros(0, layout.SEGMENT)], 0
-        for side, node in zip(self.sides, nodes, strict=False):
-            profile = side.profile
-            node["kind"], node["supply"] = PROCESS if side.is_stream else UTILITY, profile.temperature[0]
-            node["slope" if side.is_stream else "span"] = profile.slope(0)
-            node["is_curved"], node["stops_at_target"] = not profile.is_straight, side.stops_at_target
-            if side.is_stream:
-                node["duty"] = profile.duty
-            if side.max_branches < math.inf:
-                node["max_branches"] = side.max_branches
-            for exact, table in enumerate(segment_tables(profile)):
-                node["segments"][exact] = count, count + len(table) - 1
-                segments.append(table)
-                count += len(table)
-        return nodes, np.concatenate(segments)
+    def _check_size(self) -> None:
+        """Each of the case's lists is within its own limit, but the tables hold their products."""
+        case, periods = self.case, self.period_count
+        units = 3 * self.stream_count + len(case.existing.units if case.existing else ()) + layout.MAX_PATH
+        for count, most, remedy in (
+            (units * periods, layout.MAX_LOADS, "streams and existing units"),
+            (len(self.nodes) * periods, layout.MAX_FLOWS, "streams and utilities"),
+            (len(self.nodes.circuits) * periods, layout.MAX_RUNS, "heat pumps and loops"),
+            (len(self.nodes.segments), layout.MAX_SEGMENTS, "points on its curves"),
+        ):
+            if count > most:
+                raise InputError(f"the case has too many {remedy} for a search of {periods} periods")
+
+    def _law(self, law: AreaLaw) -> tuple[float, float, float, float]:
+        weight = self.capital_weight
+        return weight * law.fixed_cost, weight * law.area_cost, law.area_exponent, law.max_area or math.inf
+
+    def _possible(
+        self, table: Matches, pairs: Collection[tuple[str, str]] | None
+    ) -> Iterator[tuple[Match, float]]:
+        """The matches that are open in some period, each with a new unit's piping."""
+        nodes, edges = self.nodes, self.nodes.limiting_temperatures()
+        standing = {(match.hot.name, match.cold.name): match for match in table.standing.values()}
+        cold = np.flatnonzero(nodes.table["side"][: len(nodes.sides)] == COLD)
+        for giver in (side for side in nodes.sides if side.kind == "hot"):
+            gaps = np.fmax.reduce(edges[nodes.index[giver.key]] - edges[cold], axis=1, initial=-np.inf)
+            for node, gap in zip(cold.tolist(), gaps.tolist(), strict=True):
+                taker = nodes.sides[node]
+                pair = giver.name, taker.name
+                if gap < -STEAM_SLACK or (pairs is not None and pair not in pairs):
+                    continue
+                new = table.get(*pair)
+                slack = STEAM_SLACK if "steam" in (giver.role, taker.role) else 1e-9
+                if (match := new or standing.get(pair)) and gap >= match.approach - slack:
+                    yield match, match.piping if new else math.inf
 
     def _matches(self, table: Matches, allowed: Collection[Slot] | None) -> np.ndarray:
-        matches = np.zeros(np.bincount(self.nodes["side"]).prod(), layout.MATCH)
-        matches["account"] = NONE
-        listed: dict[tuple[str, str], int] = {}
-        for hot_name, cold_name, position in allowed or ():
+        nodes, listed = self.nodes, dict[tuple[str, str], int]()
+        for hot, cold, position in allowed or ():
             if 0 <= position <= 2 * self.stages:
-                listed[hot_name, cold_name] = listed.get((hot_name, cold_name), 0) | 1 << position
-        for match in table if allowed is None else filter(None, (table.get(*pair) for pair in listed)):
-            hot, cold = self.index.get((HOT, match.hot.name)), self.index.get((COLD, match.cold.name))
-            slack = STEAM_SLACK if "steam" in (match.hot.role, match.cold.role) else 1e-9
-            if hot is not None and cold is not None and match.headroom >= -slack:
-                positions = sum(1 << position for position in match.positions(self.stages))
-                positions &= listed.get((match.hot.name, match.cold.name), -1)
-                matches[self.match_between(hot, cold)] = self._row(match, max(hot, cold), positions)
+                listed[hot, cold] = listed.get((hot, cold), 0) | 1 << position
+        offsets, rows, masks = nodes.table["offset"].tolist(), {}, dict[range, int]()
+        for match, piping in self._possible(table, None if allowed is None else listed):
+            pair, positions = (match.hot.name, match.cold.name), match.positions(self.stages)
+            if positions not in masks:
+                masks[positions] = sum(1 << position for position in positions)
+            # The law of a standing unit's match may have its own U, which is in the table of existing units.
+            law = match.law if piping < math.inf else self.case.exchangers.law(match.unit_class, *pair)
+            rows[offsets[nodes.index[match.hot.key]] + offsets[nodes.index[match.cold.key]]] = (
+                masks[positions] & listed.get(pair, -1),
+                *(match.has_shells, match.lmtd == "chen", match.at_end, match.required, match.approach),
+                1 / law.u if law.u else 0.0,
+                piping * self.capital_weight,
+                *(match.least_duty, law.min_ft * match.has_shells, self._law(law)),
+            )
+        matches = np.zeros(np.bincount(nodes.table["side"]).prod(), layout.MATCH)
+        matches[list(rows)] = np.array(list(rows.values()), layout.MATCH)
         for stream in range(self.stream_count):
-            matches["positions"][self.match_between(stream, self.tail(stream))] = 1
+            matches["positions"][nodes.match_between(stream, nodes.tail(stream))] = 1
         return matches
-
-    def _row(self, match: Match, utility: int, positions: int) -> tuple:
-        account, weight = self.accounts.numbers.get(utility, NONE), 1.0
-        if match.co2:
-            account, weight = self.accounts.co2, match.co2
-        hot, cold = match.hot, match.cold
-        values = {
-            "positions": positions,
-            "account": account,
-            "is_curved": not (hot.profile.is_straight and cold.profile.is_straight),
-            "by_film": match.law.u is None,
-            "chen": match.lmtd == "chen",
-            "weight": weight,
-            "resistance": 1 / match.law.overall_u(hot.profile.film[0], cold.profile.film[0]),
-            "law": _law(match.law),
-        }
-        return tuple(
-            values[name] if name in values else getattr(match, name) for name in layout.MATCH.names or ()
-        )
 
     def _existing(self) -> tuple[np.ndarray, list[int]]:
         """The existing units, and their indices stream by stream."""
         if not (self.built and self.case.existing):
             return np.zeros(0, layout.EXISTING), []
-        rows = self.case.existing.units
+        rows, index = self.case.existing.units, self.nodes.index
         existing = np.zeros(len(rows), layout.EXISTING)
         owned: list[int] = []
-        existing["area"] = [row.area for row in rows]
+        existing["area"], existing["shells"] = [row.area for row in rows], [row.shells for row in rows]
         existing["usable"] = existing["area"] * (1 + AREA_ALLOWANCE / 2)
+        existing["resistance"] = [1 / row.u if row.u else 0.0 for row in rows]
         existing["place"] = self.route_places(self.built)
         for row, unit in zip(rows, existing, strict=True):
-            unit["node"] = self.index.get((HOT, row.hot), NONE), self.index.get((COLD, row.cold), NONE)
+            unit["node"] = index.get(("hot", row.hot), NONE), index.get(("cold", row.cold), NONE)
         for stream in range(self.stream_count):
             members = np.flatnonzero((existing["node"] == stream).any(axis=1)).tolist()
-            self.nodes["owned"][stream] = len(owned), len(owned) + len(members)
+            self.nodes.table["owned"][stream] = len(owned), len(owned) + len(members)
             owned += members
         return existing, owned
 
@@ -223,22 +254,24 @@ class Problem:
         return places
 
     def _dearest_heat(self) -> float:
-        """$/(kW y) of heating and cooling by the dearest utilities."""
-        accounts, dearest = self.accounts, [0.0, 0.0]
-        plant = accounts.dearest
-        for node, side in enumerate(self.sides[self.stream_count :], start=self.stream_count):
-            price = abs(side.price) + (side.co2 and side.co2 * plant[accounts.co2])
-            index = SIDES.index(side.kind)
-            dearest[index] = max(
-                dearest[index], plant[accounts.numbers[node]] if node in accounts.numbers else price
-            )
-        return float(sum(dearest))
+        """The sum a year for a kW of heating and one of cooling, by the dearest means."""
+        served, dearest = slice(self.stream_count, len(self.nodes.sides)), self.accounts.dearest
+        prices = np.abs(self.flows["price"][served]).sum(axis=1) + dearest[: served.stop - served.start]
+        for pump in self.circuits[self.circuits["is_pump"]]:
+            price = (dearest[pump["accounts"] + POWER] + pump["power_cost"]) / TYPICAL_COP + pump["heat_cost"]
+            prices[pump["node"] - self.stream_count] = price
+        return float(
+            sum(prices[self.nodes.table["side"][served] == side].max(initial=0) for side in (HOT, COLD))
+        )
 
-    def _unit_cost(self, stream: Side) -> float:
-        law = self.case.exchangers.process
-        resistance = 1 / law.u if law.u else 2 * fmean(1 / h if h else 0.0 for h in stream.profile.film)
-        area = stream.profile.duty * resistance / layout.TYPICAL_GAP
-        return law.fixed_cost + law.area_cost * area**law.area_exponent
+    def _unit_cost(self, stream: int, duty: float) -> float:
+        law, films = self.case.exchangers.process, self.nodes.sides[stream].profile.film
+        area = (
+            duty
+            * (1 / law.u if law.u else 2 * fmean(1 / h if h else 0.0 for h in films))
+            / layout.TYPICAL_GAP
+        )
+        return self.capital_weight * law_cost(law, area)
 
     def _barrier(self) -> float:
         """The scale of the cost barriers between structures, which sets the annealing temperatures.
@@ -246,13 +279,9 @@ class Problem:
         It is the geometric mean of a typical unit's cost and the intercept of the cost law's tangent there.
         """
         law = self.case.exchangers.process
-        fixed_cost = max(law.fixed_cost, TOKEN_CHARGE * self.typical_cost)
+        fixed_cost = max(self.capital_weight * law.fixed_cost, TOKEN_CHARGE * self.typical_cost)
         intercept = fixed_cost + max(0.0, 1 - law.area_exponent) * (self.typical_cost - fixed_cost)
         return math.sqrt(intercept * self.typical_cost)
-
-
-def _law(law: AreaLaw) -> tuple[float, float, float, float]:
-    return law.fixed_cost, law.area_cost, law.area_exponent, law.max_area or math.inf
 
 
 def _stage_count(case: Case, allowed: Collection[Slot] | None) -> int:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from idaes_hen_steam.core.network import Network
+from idaes_hen_steam.core.sides import Temperatures
 from idaes_hen_steam.site.cost_curve import Loads
 
 
@@ -11,15 +12,20 @@ from idaes_hen_steam.site.cost_curve import Loads
 class Proposal:
     """A network that keeps every rule, at the best duties and splits that the search found for it.
 
-    `cost` is a sum a year, with the site as its curve prices it. `temperatures` and `loads` have one entry
-    for each period. The first gives the supply and target of both sides of every level, of each pump that
-    runs then and of each loop that is built. The second is what the curve was asked for.
+    Money is a sum a year. `cost` has the capital as it is weighted, and `site_cost`, which is the curve's.
+    `capital` is that of the exchangers, heat pumps and loops. The tuples have one entry for each period.
     """
 
     cost: float
     network: Network
-    temperatures: tuple[Mapping[tuple[str, str], tuple[float, float]], ...] = ({},)
+    # Both sides of every level, of each pump that runs then, and of each loop that is built.
+    temperatures: tuple[Temperatures, ...] = ({},)
+    # What the curve was asked for.
     loads: tuple[Loads, ...] = ({},)
+    # The kW that each pump that runs gives, to exchangers and to its sink.
+    pump_heats: tuple[Mapping[str, float], ...] = ({},)
+    site_cost: float = 0.0
+    capital: float = 0.0
 
     @property
     def level_temperatures(self) -> tuple[float, ...]:

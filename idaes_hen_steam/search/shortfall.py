@@ -8,16 +8,23 @@ from idaes_hen_steam.search.candidate import Candidate
 from idaes_hen_steam.search.kernels.layout import SHORTFALL, SINK
 from idaes_hen_steam.search.problem import Problem
 
+MOST_NAMED = 8
+
 
 def describe_shortfall(problem: Problem, nearest: Candidate) -> str:
     units, case = nearest.units, problem.case
     short = units["kind"] == SHORTFALL
-    lacking = np.bincount(nearest.unit_streams[short], units["duty"][short], problem.stream_count)
+    lacking = np.zeros((problem.stream_count, problem.period_count))
+    np.add.at(lacking, nearest.unit_streams[short], units["loads"]["duty"][short])
     lacks = [
         f"{stream.name} lacks {duty:,.6g} kW of {'cooling' if stream.kind == 'hot' else 'heating'}"
-        for stream, duty in zip(case.streams, lacking, strict=True)
+        + (f" in period {period.name!r}" if case.periods else "")
+        for stream, duties in zip(case.streams, lacking, strict=True)
+        for period, duty in zip(case.year, duties, strict=True)
         if duty > 0
     ]
+    if len(lacks) > MOST_NAMED + 1:
+        lacks[MOST_NAMED:] = [f"and there are {len(lacks) - MOST_NAMED} more such shortfalls"]
     unmet = [str(list(pair)) for pair, match in problem.required.items() if match not in units["match"]]
     sentences = []
     if lacks and problem.max_changes == 0:
@@ -40,7 +47,9 @@ def _binding_rules(problem: Problem, units: np.ndarray) -> Iterator[str]:
         yield f"network.max_units = {problem.max_units}"
     if units["is_change"].sum() >= problem.max_changes:
         yield f"existing.max_changes = {problem.max_changes}"
-    for key in ("min_duty", "max_branches", "stages"):
+    if case.capital_limit is not None:
+        yield "economics.max_investment"
+    for key in ("min_duty", "max_branches", "min_share", "stages"):
         if value := getattr(rules, key):
             yield f"network.{key} = {value:g}"
     for key in ("required_matches", "forbidden_matches"):
@@ -48,5 +57,9 @@ def _binding_rules(problem: Problem, units: np.ndarray) -> Iterator[str]:
             yield f"network.{key}"
     if any(stream.max_branches for stream in case.streams):
         yield "the streams' max_branches"
+    if any(stream.t_limit is not None for stream in case.streams):
+        yield "the streams' t_limit"
+    if any(pump.max_heat is not None or pump.max_lift is not None for pump in case.heat_pumps):
+        yield "the heat pumps' max_heat or max_lift"
     if len({stream.zone for stream in case.streams}) > 1 and rules.cross_zone_cost is None:
         yield "the zones kept apart"

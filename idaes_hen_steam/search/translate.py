@@ -1,64 +1,107 @@
 """From the search's networks to proposals."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from itertools import compress, groupby
 
 import numpy as np
 
-from idaes_hen_steam.core.network import Exchanger, Load, Network, Route, Step
+from idaes_hen_steam.core.network import SIDES, Exchanger, Load, Network, Route, Step
+from idaes_hen_steam.core.sides import SideKey, Temperatures
 from idaes_hen_steam.search.candidate import Candidate
 from idaes_hen_steam.search.kernels.layout import (
     BRANCH_SHIFT,
-    COLD,
     HOT,
     NONE,
     POSITION_SHIFT,
     PROCESS,
     SINK,
     STEP_SHIFT,
+    UTILITY,
 )
 from idaes_hen_steam.search.problem import Problem
 from idaes_hen_steam.search.proposal import Proposal
-from idaes_hen_steam.site.cost_curve import UTILITY_CO2, Service
 
 
 def to_proposal(problem: Problem, candidate: Candidate) -> Proposal:
     units = candidate.units[candidate.units["kind"] < SINK]
     units = units[np.lexsort((units["place"][:, HOT], units["node"][:, HOT]))]
-    names = [side.name for side in problem.sides]
-    existing = problem.case.existing.units if problem.case.existing else ()
-    exchangers = [
-        Exchanger(
-            hot=names[unit["node"][HOT]],
-            cold=names[unit["node"][COLD]],
-            position=0,
-            loads=(Load(float(unit["duty"]), *unit["share"].tolist()),),
-            reuses=None if unit["reuses"] == NONE else existing[unit["reuses"]].name,
-            moved=bool(unit["moved"]),
-        )
-        for unit in units
-    ]
-    streams = names[: problem.stream_count]
+    capital, loads = candidate.capital, candidate.loads.copy()
+    # The kernels keep no account that nothing prices.
+    served = units[units["kind"] == UTILITY]
+    loads[: len(problem.nodes.sides) - problem.stream_count], loads[-1, 0] = 0.0, capital
+    np.add.at(loads, served["node"].max(axis=1) - problem.stream_count, served["loads"]["duty"])
+    heats = _heats(problem, loads)
+    pumps = [row.name for row in problem.case.heat_pumps]
+    return Proposal(
+        cost=candidate.true_cost,
+        network=_network(problem, units),
+        temperatures=_temperatures(problem, candidate, heats),
+        loads=problem.accounts.asked(loads),
+        pump_heats=tuple(
+            {n: kw for n, kw in zip(pumps, own, strict=False) if kw} for own in heats.T.tolist()
+        ),
+        site_cost=candidate.site_cost,
+        capital=capital / problem.capital_weight,
+    )
+
+
+def _network(problem: Problem, units: np.ndarray) -> Network:
+    exchangers = [_exchanger(problem, unit) for unit in units]
+    streams = [side.name for side in problem.nodes.sides[: problem.stream_count]]
     if problem.is_free:
-        routes = {name: _route(problem, units, stream) for stream, name in enumerate(streams)}
-        network = Network.routed(exchangers, routes)
-    else:
-        positions, stages = (
-            (_positions(units), problem.stages) if problem.keeps_positions else _fewest_stages(problem, units)
-        )
-        placed = (unit._replace(position=at) for unit, at in zip(exchangers, positions, strict=True))
-        network = Network.staged(stages, sorted(placed, key=lambda unit: unit.position), streams)
-    loads = problem.accounts.loads(candidate.loads.tolist())
-    levels = problem.accounts.names
-    found = dict(zip(levels, _level_temperatures(problem, candidate), strict=True))
-    temperatures = {key: (found[key[1]],) * 2 for name in levels for key in (("hot", name), ("cold", name))}
-    asked = {Service("used", name): load for name, load in zip(levels, loads.used, strict=True)}
-    asked |= {Service("raised", name): load for name, load in zip(levels, loads.raised, strict=True)}
-    return Proposal(candidate.true_cost, network, (temperatures,), (asked | {UTILITY_CO2: loads.co2},))
+        return Network.routed(exchangers, {name: _route(problem, units, n) for n, name in enumerate(streams)})
+    positions, stages = (
+        (_positions(units), problem.stages) if problem.keeps_positions else _fewest_stages(problem, units)
+    )
+    placed = (unit._replace(position=at) for unit, at in zip(exchangers, positions, strict=True))
+    return Network.staged(stages, sorted(placed, key=lambda unit: unit.position), streams)
+
+
+def _exchanger(problem: Problem, unit: np.ndarray) -> Exchanger:
+    hot, cold = (problem.nodes.sides[node].name for node in unit["node"])
+    old = (
+        problem.case.existing.units[unit["reuses"]]
+        if problem.case.existing and unit["reuses"] != NONE
+        else None
+    )
+    loads = zip(unit["loads"]["duty"].tolist(), unit["loads"]["share"].tolist(), strict=True)
+    shells = int(unit["shells"]) + (old.shells if old else 0)
+    return Exchanger(
+        hot=hot,
+        cold=cold,
+        position=0,
+        loads=tuple(Load(duty, *shares) if duty else Load() for duty, shares in loads),
+        reuses=old.name if old else None,
+        moved=bool(unit["moved"]),
+        shells=shells if problem.matches["has_shells"][unit["match"]] else None,
+    )
+
+
+def _heats(problem: Problem, loads: np.ndarray) -> np.ndarray:
+    """The kW that each circuit gives in each period, from the loads on the accounts."""
+    heats = loads[problem.circuits["node"][:, HOT] - problem.stream_count]
+    is_pump = problem.circuits["is_pump"]
+    heats[is_pump] += np.maximum(loads[problem.circuits["accounts"][is_pump] + HOT], 0.0)
+    return heats
+
+
+def _temperatures(problem: Problem, candidate: Candidate, heats: np.ndarray) -> tuple[Temperatures, ...]:
+    levels = zip(problem.accounts.names, _level_temperatures(problem, candidate), strict=True)
+    steam: dict[SideKey, tuple[float, float]] = {(kind, name): (t, t) for name, t in levels for kind in SIDES}
+    year = tuple(dict(steam) for _ in problem.shares)
+    for number, name in enumerate(problem.nodes.circuits):
+        for ends, heat, (hot, cold) in zip(
+            year, heats[number], candidate.run_temperatures[number].tolist(), strict=True
+        ):
+            if problem.circuits["is_pump"][number]:
+                ends |= {("hot", name): (hot, hot), ("cold", name): (cold, cold)} if heat else {}
+            elif heats[number].any():
+                ends |= {("hot", name): (hot, cold), ("cold", name): (cold, hot)}
+    return year
 
 
 def _route(problem: Problem, units: np.ndarray, stream: int) -> Route:
-    side = problem.nodes["side"][stream]
+    side = problem.nodes.table["side"][stream]
     place = units["place"][:, side].tolist()
     members = sorted(np.flatnonzero(units["node"][:, side] == stream).tolist(), key=place.__getitem__)
     route: list[Step] = []
@@ -68,15 +111,20 @@ def _route(problem: Problem, units: np.ndarray, stream: int) -> Route:
     return tuple(route)
 
 
-def _level_temperatures(problem: Problem, candidate: Candidate) -> tuple[float, ...]:
-    """A level with no unit on it drifts in the search; it is put midway between its limits."""
-    temperatures, levels = list(candidate.level_temperatures), problem.accounts.levels
-    used = [np.isin(nodes, candidate.units["node"]).any() for nodes in levels["node"]]
+def _level_temperatures(problem: Problem, candidate: Candidate) -> list[float]:
+    """A level on whose temperature nothing depends drifts in the search; it is put midway in its range."""
+    temperatures, levels = candidate.level_temperatures.tolist(), problem.accounts.levels
+    sinks = problem.circuits["outside"][:, HOT]
+    matters = [
+        np.isin(level["node"], [*candidate.units["node"].ravel(), *sinks[sinks != NONE]]).any()
+        or np.ptp(level["offsets"][: level["knots"]]) > 0
+        for level in levels
+    ]
     for index, level in enumerate(levels):
-        if not used[index] and level["knots"] > 1:
-            floor = max([level["lowest"], *compress(temperatures[index + 1 :], used[index + 1 :])])
+        if not matters[index] and level["knots"] > 1:
+            floor = max([level["lowest"], *compress(temperatures[index + 1 :], matters[index + 1 :])])
             temperatures[index] = float(floor + min([level["highest"], *temperatures[:index]])) / 2
-    return tuple(temperatures)
+    return temperatures
 
 
 def _positions(units: np.ndarray) -> list[int]:
@@ -98,8 +146,9 @@ def _fewest_stages(problem: Problem, units: np.ndarray) -> tuple[list[int], int]
                 new[unit] = position
                 reached.update(dict.fromkeys(streams[unit], position))
     stages = problem.case.network.stages or max(1, (max(new, default=0) + 1) // 2)
+    branches = Counter(zip(units["node"][:, HOT].tolist(), old, strict=True))
     for unit, (hot, cold) in enumerate(units["node"].tolist()):
-        if cold >= problem.stream_count and new[unit] == reached[hot] and units["share"][unit, HOT] == 1:
+        if cold >= problem.stream_count and new[unit] == reached[hot] and branches[hot, old[unit]] == 1:
             new[unit] = 2 * stages
     return new, stages
 

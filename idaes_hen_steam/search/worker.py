@@ -8,7 +8,7 @@ the worker also tries to improve the best network that any worker has found.
 import math
 import random
 from collections import deque
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import TypeVar
@@ -17,11 +17,13 @@ import numpy as np
 
 from idaes_hen_steam.search.annealer import Annealer
 from idaes_hen_steam.search.candidate import Candidate
-from idaes_hen_steam.search.kernels.layout import NONE, SHORTFALL, UNIT
+from idaes_hen_steam.search.kernels.layout import NONE, SHORTFALL
+from idaes_hen_steam.search.merging import merged
 from idaes_hen_steam.search.pool import Part, Pool, split
 from idaes_hen_steam.search.problem import UNLIMITED, Problem
 from idaes_hen_steam.search.ranges import FREEDOMS, STRICTNESS, ranges_for
-from idaes_hen_steam.search.starts import from_network, lone_units
+from idaes_hen_steam.search.rows import Draft, joined
+from idaes_hen_steam.search.starts import fitted, from_network, lone_units
 
 T = TypeVar("T")
 Task = Generator[None, None, T]  # yields wherever it may be paused
@@ -36,6 +38,8 @@ RETROFIT_POLISH_SIZE = 80  # where areas are limits, a load can seldom change wi
 HARVEST_SIZE = 120  # sub-networks polished after each spell of work
 TOLERATED_RISE = 0.1  # barriers: how much dearer, on average, a network that a run moves on to may be
 BANNING_SHARE = 0.3  # of the jobs on the leader
+PLAIN_SHARE = 0.2  # of the runs do without heat pumps and loops, so that offering them loses nothing
+MOST_MERGED = 3  # periods that are designed alone for the start of a run
 SAME_COST = 1e-6
 MAX_FAILURES = 20  # jobs in a row that end a run
 
@@ -48,17 +52,18 @@ class Findings:
 
 
 class Worker:
-    def __init__(self, problem: Problem, seed: str) -> None:
+    def __init__(self, problem: Problem, seed: str, annealer: Annealer | None = None) -> None:
         self._problem = problem
         self._streams = range(problem.stream_count)
         self._ranges = ranges_for(problem)
         self._random = random.Random(seed)
-        self.annealer = Annealer(problem, self._random.getrandbits(63))
-        self.starts: deque[tuple[np.ndarray, np.ndarray]] = deque()  # units and level angles
+        self.annealer = annealer or Annealer(problem, self._random.getrandbits(63))
+        self.starts: deque[Draft] = deque()
         self._bench = Annealer(problem)  # for small tasks, as the other is always in the midst of a job
-        self._hottest = problem.accounts.angles(())
-        self._built = problem.built and from_network(self._bench, problem.built, self._hottest)
+        self._first_angles = problem.angles()
+        self._built = problem.built and from_network(self._bench, problem.built, self._first_angles)
         self._lone_units = [lone_units(problem, stream) for stream in self._streams]
+        self._freedoms = FREEDOMS if problem.is_free else (0.0,)
         self._leader: Candidate | None = None
         self._findings = Findings()
         self._task = self._search()
@@ -67,7 +72,7 @@ class Worker:
         """Go on for an amount of counted work. The pool is only read."""
         self._leader, problem = leader, self._problem
         # A part's excess says little where parts compete for existing units or for a number of them.
-        harvests = not problem.built and problem.max_units == UNLIMITED
+        harvests = not problem.built and problem.max_units == UNLIMITED and problem.period_count == 1
         if leader and harvests and pool.worths is not None:
             self.annealer.start_harvest(pool.worths, leader.prices)
         self.annealer.work_limit = self.annealer.work + amount
@@ -85,6 +90,9 @@ class Worker:
         while True:
             yield from self._take_starts()
             temperature = self._draw(self._ranges.temperatures)
+            self.annealer.offer_circuits(
+                not len(self._problem.circuits) or self._random.random() > PLAIN_SHARE
+            )
             if candidate := (yield from self._build(temperature)):
                 outcome = yield from self._improve(candidate, temperature)
                 self._findings.run_costs.append(outcome.cost)
@@ -92,23 +100,48 @@ class Worker:
 
     def _take_starts(self) -> Task[None]:
         while self.starts:
-            units, angles = self.starts.popleft()
-            if self.annealer.load(units, angles) == NONE and not (yield from self._finish(self._streams)):
-                self.annealer.load(units, angles)
+            draft = self.starts.popleft()
+            if self.annealer.load(draft) == NONE and not (yield from self._finish(self._streams)):
+                self.annealer.load(draft)
                 yield from self._anneal(self._streams, self._ranges.temperatures[0], STRICTNESS[1])
 
+    def _first_draft(self) -> Draft:
+        """The existing network, or utilities alone."""
+        if self._built:
+            return self._built
+        units = (self._random.choice(ways) for ways in self._lone_units)
+        return Draft(joined(units, self._problem.period_count), self._first_angles)
+
     def _build(self, temperature: float) -> Task[Candidate | None]:
-        """Anneal from the existing network, or from utilities. If a limit breaks, do so more strictly."""
-        units = self._built
-        if units is None:
-            units = np.concatenate([self._random.choice(ways) for ways in self._lone_units], dtype=UNIT)
-        if candidate := self.annealer.assess(units, self._hottest):
+        """Anneal a new network. If a limit breaks, do so more strictly."""
+        draft, periods = self._first_draft(), self._problem.period_count
+        if candidate := self.annealer.assess(draft):
             self._report(candidate, self._streams)
+        if periods > 1 and (count := self._random.randint(0, min(periods, MOST_MERGED))):
+            chosen = self._random.choices(range(periods), self._problem.period_weights.tolist(), k=count)
+            draft = (yield from self.merge(dict.fromkeys(chosen), [temperature])) or draft
+            temperature = self._ranges.temperatures[0]
         for strictness in (self._draw(STRICTNESS), STRICT):
-            self.annealer.load(units, self._hottest)
+            self.annealer.load(draft)
             if candidate := (yield from self._anneal(self._streams, temperature, strictness)):
                 return candidate
         return None
+
+    def merge(self, periods: Iterable[int], temperatures: Sequence[float]) -> Task[Draft | None]:
+        """Design some periods alone, each by the best of one run at each temperature, and merge them."""
+        designs = {}
+        for period in periods:
+            self.annealer.take_on(alone := self._problem.alone(period))
+            worker = Worker(alone, str(self._random.random()), self.annealer)
+            if not alone.built:
+                worker._freedoms = (0.0,)  # Only networks on the grid can be aligned.
+            for temperature in temperatures:
+                if candidate := (yield from worker._build(temperature)):
+                    yield from worker._improve(candidate, temperature)
+            if worker._leader:
+                designs[period] = worker._leader
+        self.annealer.take_on(self._problem)
+        return fitted(self._bench, merged(self._problem, designs)) if designs else None
 
     def _improve(self, candidate: Candidate, temperature: float) -> Task[Candidate]:
         # The larger the problem, the less one run can achieve, and the more work the leader gets.
@@ -135,7 +168,7 @@ class Worker:
     def _at_present_prices(self, candidate: Candidate) -> Candidate:
         if candidate.accounts is self._problem.accounts:
             return candidate
-        return self._bench.assess(candidate.units, candidate.angles) or candidate
+        return self._bench.assess(candidate.draft_for(self._problem.accounts)) or candidate
 
     def _challenge(self, leader: Candidate) -> Task[Candidate | None]:
         if self._random.random() < BANNING_SHARE:
@@ -145,16 +178,18 @@ class Worker:
     def _rework(self, candidate: Candidate, temperature: float) -> Task[Candidate | None]:
         short = candidate.unit_streams[candidate.units["kind"] == SHORTFALL].tolist()
         focus = self._choose_focus(candidate, self._random.choice(short or self._streams))
-        self.annealer.load(candidate.units, candidate.angles)
+        self.annealer.load(candidate.draft)
         return self._anneal(
             self._streams if candidate.missing else focus, temperature, self._draw(STRICTNESS)
         )
 
     def _do_without_a_match(self, candidate: Candidate) -> Task[Candidate | None]:
         """Find a runner-up that lacks one of a network's matches. Now and then it proves to be better."""
+        if not len(candidate.units):  # Every stream is stopped.
+            return self._rework(candidate, self._ranges.temperatures[0])
         unit = self._random.randrange(len(candidate.units))
         focus = self._choose_focus(candidate, int(candidate.unit_streams[unit]))
-        self.annealer.load(candidate.units, candidate.angles)
+        self.annealer.load(candidate.draft)
         return self._anneal(
             focus, self._draw(self._ranges.temperatures), STRICTNESS[1], candidate.units["match"][unit]
         )
@@ -182,7 +217,7 @@ class Worker:
             (temperature, min(FINAL_TEMPERATURE, COOLING * temperature)),
             (strictness, max(strictness, FINAL_STRICTNESS)),
             round(self._draw(self._ranges.moves_per_stream) * len(focus)),
-            self._random.choice(FREEDOMS) if self._problem.is_free else 0.0,
+            self._random.choice(self._freedoms),
             banned,
         )
         return (yield from self._finish(focus))
@@ -221,7 +256,7 @@ class Worker:
         bench.work_limit = bench.work + amount
         for units in islice(news, HARVEST_SIZE):
             streams = sorted({node for node in units["node"].ravel().tolist() if node in self._streams})
-            bench.load(units, angles)
+            bench.load(Draft(units, angles))
             bench.focus_on(streams)
             for _ in bench.polish():
                 return

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from idaes_hen_steam.search.kernels.compiling import kernel, wide
+from idaes_hen_steam.search.kernels.compiling import kernel, unsigned, wide
 from idaes_hen_steam.search.kernels.layout import COLD, HOT, NONE, Record
+from idaes_hen_steam.search.kernels.tables import load_of
 
 
 @kernel
@@ -27,16 +28,26 @@ def any_stream(net: Record) -> int:
 
 
 @kernel
-def any_unit(net: Record, stream: int, but: int) -> int:
-    """One of a stream's units other than `but`, or NONE."""
+def any_unit(net: Record, stream: int, but: int, period: int) -> int:
+    """One of a stream's units other than `but`, or NONE. It runs in the period, unless that is NONE."""
     side, count = net.nodes[stream].side, 0
+    takes_any = period == NONE or net.period_count == 1
     slot = wide(net.nodes[stream].first)
     while slot != NONE:
-        count += slot != but
-        slot = wide(net.units[slot].next[side])
-    skip = below(net, count)
-    slot = wide(net.nodes[stream].first)
-    while slot != NONE and (skip > 0 or slot == but):
-        skip -= slot != but
-        slot = wide(net.units[slot].next[side])
-    return slot
+        net.choices[count] = slot
+        count += slot != but and (takes_any or load_of(net, slot, period).duty > 0.0)
+        slot = wide(net.units[unsigned(slot)].next[unsigned(side)])
+    return wide(net.choices[below(net, count)]) if count > 0 else NONE
+
+
+@kernel
+def any_unit_on(net: Record, node: int, period: int) -> int:
+    """One of the units that run between a node that is no stream and the streams in focus, or NONE."""
+    side, count = net.nodes[node].side, 0
+    for index in range(net.focus_count[1 - side]):
+        slot = wide(net.nodes[net.focus[1 - side, index]].first)
+        while slot != NONE:
+            net.choices[count] = slot
+            count += net.units[slot].node[side] == node and load_of(net, slot, period).duty > 0.0
+            slot = wide(net.units[slot].next[1 - side])
+    return wide(net.choices[below(net, count)]) if count > 0 else NONE

@@ -7,8 +7,11 @@ import numba
 import numpy as np
 
 # numba compiles a kernel once for each combination of integer widths and constants that it is called with.
-# Indices are widened, so that each kernel is compiled once.
+# Indices are widened and flags made plain, so that each kernel is compiled once.
 wide: Any = np.int64
+truth: Any = np.bool_
+# An index that cannot be negative spares the test for one that counts from the end.
+unsigned: Any = np.uint64
 
 # No reference counts (`_nrt`), as nothing is allocated.
 _OPTIONS: dict[str, Any] = {

@@ -7,8 +7,8 @@ from idaes_hen_steam.search.kernels.layout import COLD, HOT, Record
 
 
 @kernel
-def _segment_at(net: Record, node: Record, heat: float) -> int:
-    low, high = wide(node.segments[net.exact, 0]), wide(node.segments[net.exact, 1])
+def _segment_at(net: Record, flow: Record, heat: float) -> int:
+    low, high = wide(flow.segments[net.exact, 0]), wide(flow.segments[net.exact, 1])
     while low < high:
         middle = (low + high + 1) >> 1
         if net.segments[middle].heat <= heat:
@@ -19,18 +19,25 @@ def _segment_at(net: Record, node: Record, heat: float) -> int:
 
 
 @kernel
-def temperature_at(net: Record, node: Record, heat: float) -> float:
-    if not node.is_curved:
-        return node.supply + node.slope * heat
-    segment = net.segments[_segment_at(net, node, heat)]
-    return node.supply + segment.rise + segment.slope * (heat - segment.heat)
+def temperature_at(net: Record, flow: Record, heat: float) -> float:
+    if not flow.is_curved:
+        return flow.supply + flow.slope * heat
+    segment = net.segments[_segment_at(net, flow, heat)]
+    return flow.supply + segment.rise + segment.slope * (heat - segment.heat)
 
 
 @kernel
-def heat_at(net: Record, node: Record, temperature: float) -> float:
+def outlet_temperature(net: Record, flow: Record, load: Record, side: int) -> float:
+    if not flow.is_stream:
+        return flow.supply + flow.span
+    return temperature_at(net, flow, load.start[side] + load.duty / load.share[side])
+
+
+@kernel
+def heat_at(net: Record, flow: Record, temperature: float) -> float:
     """The most heat that a curved stream exchanges before it passes a temperature."""
-    low, high = wide(node.segments[net.exact, 0]), wide(node.segments[net.exact, 1])
-    change = (temperature - node.supply) * (2 * node.side - 1)
+    low, high = wide(flow.segments[net.exact, 0]), wide(flow.segments[net.exact, 1])
+    change = (temperature - flow.supply) * (2 * flow.side - 1)
     while low < high:
         middle = (low + high + 1) >> 1
         if abs(net.segments[middle].rise) <= change:
@@ -42,8 +49,8 @@ def heat_at(net: Record, node: Record, temperature: float) -> float:
 
 
 @kernel
-def mean_gap(match: Record, one: float, other: float) -> float:
-    if match.chen:
+def mean_gap(chen: bool, one: float, other: float) -> float:
+    if chen:
         return math.exp(math.log(0.5 * one * other * (one + other)) / 3)
     skew = ((one - other) / (one + other)) ** 2
     if skew < 1e-3:  # the series of the logarithm, which is exact to rounding here
@@ -52,18 +59,20 @@ def mean_gap(match: Record, one: float, other: float) -> float:
 
 
 @kernel
-def sweep(net: Record, unit: Record, match: Record) -> float:
-    """A unit's area, piece by piece from its hot end. Leaves the least differences in `least_gaps`."""
-    hot, cold = net.nodes[unit.node[HOT]], net.nodes[unit.node[COLD]]
-    hot_span = unit.duty / unit.share[HOT] if unit.node[HOT] < net.stream_count else 1.0
-    cold_span = unit.duty / unit.share[COLD] if unit.node[COLD] < net.stream_count else 1.0
-    hot_from, cold_from = unit.start[HOT], unit.start[COLD] + cold_span
+def sweep(net: Record, load: Record, hot: Record, cold: Record, match: Record, stated: float) -> float:
+    """A load's area, piece by piece from its hot end. Leaves the least differences in `least_gaps`.
+
+    The resistance is that of the films unless one is `stated`.
+    """
+    hot_span = load.duty / load.share[HOT] if hot.is_stream else 1.0
+    cold_span = load.duty / load.share[COLD] if cold.is_stream else 1.0
+    hot_from, cold_from = load.start[HOT], load.start[COLD] + cold_span
     on_hot, on_cold = _segment_at(net, hot, hot_from), _segment_at(net, cold, cold_from)
-    floor, gap = 0.5 * match.approach, unit.gap[COLD]
+    floor, gap = 0.5 * match.approach, load.gap[COLD]
     along = area = 0.0
     for group in range(len(net.least_gaps)):
         # The ends count, or the polish would meet a jump where a corner leaves the unit.
-        net.least_gaps[group] = min(unit.gap[HOT], gap) if net.is_polishing else math.inf
+        net.least_gaps[group] = min(load.gap[HOT], gap) if net.is_polishing else math.inf
     while along < 1.0:
         hot_piece, cold_piece = net.segments[on_hot], net.segments[on_cold]
         hot_cut = cold_cut = 1.0
@@ -76,10 +85,10 @@ def sweep(net: Record, unit: Record, match: Record) -> float:
         else:
             cut, group, on_cold = cold_cut, 2 + (on_cold & 1), on_cold - 1
         next_gap = gap + (cut - along) * (hot_piece.slope * hot_span + cold_piece.slope * cold_span)
-        resistance = hot_piece.resistance + cold_piece.resistance if match.by_film else match.resistance
-        area += (cut - along) * resistance / mean_gap(match, max(gap, floor), max(next_gap, floor))
+        resistance = stated if stated > 0.0 else hot_piece.resistance + cold_piece.resistance
+        area += (cut - along) * resistance / mean_gap(match.chen, max(gap, floor), max(next_gap, floor))
         along, gap = cut, next_gap
         if along < 1.0:
             net.least_gaps[group] = min(net.least_gaps[group], gap)
         net.work += 2
-    return area * unit.duty
+    return area * load.duty

@@ -1,71 +1,113 @@
 """Edits to a network. Each is journalled, so that a rejected move costs only what it touched."""
 
-import numpy as np
-
-from idaes_hen_steam.search.kernels.compiling import kernel, wide
-from idaes_hen_steam.search.kernels.layout import BRANCH_SHIFT, COLD, HOT, NONE, STEP_SHIFT, Record
+from idaes_hen_steam.search.kernels.compiling import kernel, unsigned, wide
+from idaes_hen_steam.search.kernels.layout import BRANCH_SHIFT, COLD, HOT, NONE, STEP_SHIFT, UTILITY, Record
+from idaes_hen_steam.search.kernels.tables import flow_of, load_of
 
 
 @kernel
 def save_unit(net: Record, slot: int) -> Record:
     """Return a unit that is about to change."""
-    unit = net.units[slot]
+    unit, count = net.units[unsigned(slot)], net.saved_unit_count
     if not unit.saved:
-        net.saved_units[net.saved_count] = unit
-        net.saved_slots[net.saved_count] = slot
-        net.saved_count += 1
-        unit.saved = True
+        net.saved_units[unsigned(count)] = unit
+        net.saved_slots[unsigned(count)] = slot
+        net.saved_unit_count, unit.saved = count + 1, True
     return unit
 
 
 @kernel
-def touch(net: Record, index: int) -> None:
-    """Mark a stream whose temperatures must be worked out again."""
-    node = net.nodes[index]
-    if index < net.stream_count and not node.touched:
-        node.touched = True
-        node.saved_first = node.first
-        net.touched[net.touched_count] = index
+def save_load(net: Record, load: Record) -> Record:
+    if not load.saved:
+        net.saved_loads[unsigned(net.saved_load_count)] = load
+        net.saved_load_count += 1
+        load.saved = True
+        save_unit(net, wide(load.slot))
+    return load
+
+
+@kernel
+def save_account(net: Record, number: int, period: int) -> Record:
+    index = number * net.period_count + period
+    account = net.accounts[unsigned(index)]
+    if not account.saved:
+        account.saved, account.saved_load, account.saved_count = True, account.load, account.count
+        net.saved_accounts[unsigned(net.saved_account_count)] = index
+        net.saved_account_count += 1
+        net.site_touched |= account.prices != NONE
+    return account
+
+
+@kernel
+def touch(net: Record, node: int, period: int) -> None:
+    """Mark a stream whose temperatures in a period must be worked out again."""
+    index = node * net.period_count + period
+    if node < net.stream_count and not net.flows[unsigned(index)].touched:
+        net.flows[unsigned(index)].touched = True
+        net.touched[unsigned(net.touched_count)] = index
         net.touched_count += 1
 
 
 @kernel
-def save_plant(net: Record) -> None:
-    if not net.plant_saved:
-        net.plant_saved = True
-        net.saved_plant_cost = net.plant_cost
-        for index in range(net.account_count):
-            net.accounts[index].saved_load = net.accounts[index].load
-        for index in range(net.level_count):
-            net.levels[index].saved_angle = net.levels[index].angle
+def disturb(net: Record, slot: int) -> None:
+    """Have a unit and its streams worked out again, in each period in which it runs."""
+    unit = save_unit(net, slot)
+    for period in range(net.period_count):
+        load = load_of(net, slot, period)
+        if load.duty > 0.0:
+            save_load(net, load)
+            for side in range(2):
+                touch(net, wide(unit.node[side]), period)
 
 
 @kernel
-def set_duty(net: Record, slot: int, duty: float) -> None:
-    unit = save_unit(net, slot)
-    match = net.matches[unit.match]
-    if match.account != NONE:
-        save_plant(net)
-        net.accounts[match.account].load += match.weight * (duty - unit.duty)
-    unit.duty = duty
+def book(net: Record, unit: Record, period: int, duty: float, count: int) -> None:
+    """Add kW, and a number of loads, to the account of a unit's side that is no stream."""
+    index = wide(max(unit.node[HOT], unit.node[COLD]))
+    node = net.nodes[unsigned(index)]
+    if node.circuit != NONE:
+        net.circuits[node.circuit].touched, net.circuits[node.circuit].changed_side = True, node.side
+    elif net.plane_count == 0:
+        return
+    account = save_account(net, index - net.stream_count, period)
+    account.count += count
+    account.load = account.load + duty if account.count > 0 else 0.0
+
+
+@kernel
+def set_duty(net: Record, slot: int, period: int, duty: float) -> None:
+    unit, load = net.units[unsigned(slot)], save_load(net, load_of(net, slot, period))
+    starts = wide(duty > 0.0) - wide(load.duty > 0.0)
+    if unit.kind == UTILITY:
+        book(net, unit, period, duty - load.duty, starts)
+    load.duty = duty
+    unit.running += starts
     for side in range(2):
-        touch(net, wide(unit.node[side]))
+        touch(net, wide(unit.node[side]), period)
+        if starts > 0:
+            load.bias[side], load.share[side], load.start[side] = 1.0, 1.0, 0.0
+            load.entry[side] = flow_of(net, wide(unit.node[side]), period).supply
+
+
+@kernel
+def copy_bias(net: Record, slot: int, side: int, source: int) -> None:
+    """From another unit, in the periods in which that has had one. Otherwise, and from NONE, it is 1."""
+    for period in range(net.period_count):
+        load = load_of(net, slot, period)
+        if load.duty > 0.0:
+            has_one = source != NONE and load_of(net, source, period).bias[side] > 0.0
+            save_load(net, load).bias[side] = load_of(net, source, period).bias[side] if has_one else 1.0
 
 
 @kernel
 def new_unit(net: Record, hot: int, cold: int) -> int:
     """Take a free slot for a unit with no duty and no place."""
     net.taken_count += 1
-    slot = wide(net.free[net.free_count - net.taken_count])
-    unit = save_unit(net, slot)
+    slot = wide(net.free[unsigned(net.free_count - net.taken_count)])
+    unit, giver, taker = save_unit(net, slot), net.nodes[unsigned(hot)], net.nodes[unsigned(cold)]
     unit.node[HOT], unit.node[COLD] = hot, cold
-    unit.match = net.nodes[hot].offset + net.nodes[cold].offset
-    unit.kind = max(net.nodes[hot].kind, net.nodes[cold].kind)
-    unit.moved = False
-    for side in range(2):
-        unit.bias[side] = unit.share[side] = 1.0
-        unit.start[side] = 0.0
-        unit.entry[side] = net.nodes[unit.node[side]].supply
+    unit.match, unit.kind = giver.offset + taker.offset, max(giver.kind, taker.kind)
+    unit.moved, unit.shells = False, NONE
     return slot
 
 
@@ -80,25 +122,33 @@ def _branches_at(net: Record, stream: Record, step: int) -> int:
 
 
 @kernel
+def _follow_with(net: Record, stream: int, before: int, slot: int) -> None:
+    """Make `slot` the unit after `before` on a stream, or its first."""
+    node = net.nodes[unsigned(stream)]
+    if before != NONE:
+        save_unit(net, before).next[unsigned(node.side)] = slot
+        return
+    head = net.saved_heads[unsigned(net.saved_head_count)]
+    head.node, head.first, node.first = stream, node.first, slot
+    net.saved_head_count += 1
+
+
+@kernel
 def link(net: Record, slot: int) -> bool:
     """Put a saved unit on its streams' lists. False if there is no room at its place: undo the move."""
-    unit = net.units[slot]
+    unit = net.units[unsigned(slot)]
     for side in range(2):
         index = wide(unit.node[side])
         if index >= net.stream_count:
             continue
-        touch(net, index)
-        stream, place = net.nodes[index], unit.place[side]
+        stream, place = net.nodes[unsigned(index)], unit.place[side]
         before, after = NONE, wide(stream.first)
-        while after != NONE and net.units[after].place[side] <= place:
-            if net.units[after].place[side] == place:
+        while after != NONE and net.units[unsigned(after)].place[side] <= place:
+            if net.units[unsigned(after)].place[side] == place:
                 return False
-            before, after = after, wide(net.units[after].next[side])
+            before, after = after, wide(net.units[unsigned(after)].next[side])
         unit.next[side] = after
-        if before == NONE:
-            stream.first = slot
-        else:
-            save_unit(net, before).next[side] = slot
+        _follow_with(net, index, wide(before), slot)
         if (
             stream.max_branches != NONE
             and _branches_at(net, stream, place >> STEP_SHIFT) > stream.max_branches
@@ -114,101 +164,12 @@ def unlink(net: Record, slot: int) -> None:
         stream = wide(unit.node[side])
         if stream >= net.stream_count:
             continue
-        touch(net, stream)
-        before = wide(net.nodes[stream].first)
-        if before == slot:
-            net.nodes[stream].first = unit.next[side]
-            continue
-        while net.units[before].next[side] != slot:
-            before = wide(net.units[before].next[side])
-        save_unit(net, before).next[side] = unit.next[side]
+        before, after = NONE, wide(net.nodes[unsigned(stream)].first)
+        while after != slot:
+            before, after = after, wide(net.units[unsigned(after)].next[side])
+        _follow_with(net, stream, wide(before), wide(unit.next[side]))
 
 
 @kernel
 def is_movable(net: Record, unit: Record) -> bool:
-    return net.nodes[unit.node[HOT]].in_focus and net.nodes[unit.node[COLD]].in_focus
-
-
-@kernel
-def _close_journal(net: Record) -> None:
-    for index in range(net.touched_count):
-        net.nodes[net.touched[index]].touched = False
-    net.saved_count = net.touched_count = net.taken_count = 0
-    net.plant_saved = False
-
-
-@kernel
-def commit(net: Record) -> None:
-    net.free_count -= net.taken_count
-    net.tally = net.new_tally
-    for index in range(net.saved_count):
-        slot = net.saved_slots[index]
-        unit = net.units[slot]
-        unit.saved = False
-        if unit.duty == 0.0:
-            unit.reuses = NONE
-            net.free[net.free_count] = slot
-            net.free_count += 1
-        elif unit.reuses != NONE:
-            net.existing[unit.reuses].holder = slot
-    _close_journal(net)
-
-
-@kernel
-def set_level_temperatures(net: Record) -> None:
-    """Turn the levels' angles into temperatures, none above the level before it, and surcharges."""
-    ceiling = np.inf
-    for index in range(net.level_count):
-        level = net.levels[index]
-        temperature, knot, part = level.temperatures[0], 1, 0.0
-        if level.knots > 1:
-            height = 0.5 + 0.5 * np.sin(level.angle)
-            temperature = min(ceiling, level.lowest + height * (level.highest - level.lowest))
-            while knot < level.knots - 1 and level.temperatures[knot] < temperature:
-                knot += 1
-            below = level.temperatures[knot - 1]
-            part = (temperature - below) / (level.temperatures[knot] - below)
-        for side in range(2):
-            if level.node[side] != NONE:
-                net.nodes[level.node[side]].supply = temperature
-                low, high = level.surcharges[side, knot - 1], level.surcharges[side, knot]
-                net.accounts[level.account[side]].surcharge = low + part * (high - low)
-        ceiling = temperature
-
-
-@kernel
-def undo(net: Record) -> None:
-    for index in range(net.saved_count):
-        net.units[net.saved_slots[index]] = net.saved_units[index]
-    for index in range(net.touched_count):
-        node = net.nodes[net.touched[index]]
-        node.first = node.saved_first
-    if net.plant_saved:
-        net.plant_cost = net.saved_plant_cost
-        for index in range(net.account_count):
-            net.accounts[index].load = net.accounts[index].saved_load
-        turned = False
-        for index in range(net.level_count):
-            level = net.levels[index]
-            turned |= level.angle != level.saved_angle
-            level.angle = level.saved_angle
-        if turned:
-            set_level_temperatures(net)
-    _close_journal(net)
-
-
-@kernel
-def turn_level(net: Record, index: int, angle: float) -> None:
-    """Change a steam level's temperature, and with it the heaters and generators on it."""
-    save_plant(net)
-    net.levels[index].angle = angle
-    set_level_temperatures(net)
-    for stream in range(net.stream_count):
-        side, slot = net.nodes[stream].side, wide(net.nodes[stream].first)
-        while slot != NONE:
-            unit = net.units[slot]
-            other = unit.node[1 - side]
-            if other >= net.stream_count and net.nodes[other].supply != unit.entry[1 - side]:
-                save_unit(net, slot).entry[1 - side] = net.nodes[other].supply
-                touch(net, stream)
-            slot = wide(unit.next[side])
+    return net.nodes[unsigned(unit.node[HOT])].in_focus and net.nodes[unsigned(unit.node[COLD])].in_focus

@@ -2,6 +2,7 @@
 
 from idaes_hen_steam.search.kernels.chance import any_unit, below, uniform
 from idaes_hen_steam.search.kernels.compiling import kernel, wide
+from idaes_hen_steam.search.kernels.edits import copy_bias
 from idaes_hen_steam.search.kernels.layout import (
     BRANCH_SHIFT,
     COLD,
@@ -16,6 +17,7 @@ from idaes_hen_steam.search.kernels.layout import (
     TAIL,
     Record,
 )
+from idaes_hen_steam.search.kernels.tables import load_of
 
 
 @kernel
@@ -58,7 +60,8 @@ def any_position(net: Record, unit: Record, beside: int, beside_on: int) -> int:
         if unit.node[side] >= net.stream_count:
             position = side * net.last_position
         else:
-            position = position_of(net, net.units[any_unit(net, wide(unit.node[side]), wide(NONE))], side)
+            neighbour = any_unit(net, wide(unit.node[side]), wide(NONE), wide(NONE))
+            position = position_of(net, net.units[neighbour], side)
     elif draw < 0.8 and unit.kind != PROCESS:
         position = 0 if unit.node[HOT] >= net.stream_count else net.last_position
     if position == NONE or not positions >> position & 1:
@@ -87,17 +90,18 @@ def _next_to(net: Record, stream: Record, place: int, shift: int, low: int, high
 
 
 @kernel
-def put_near(net: Record, unit: Record, side: int, anchor: Record) -> None:
+def put_near(net: Record, slot: int, side: int, anchor: int) -> None:
     """On one stream: in parallel with another unit, next to it on its branch, or next to its step."""
-    stream, place, draw = net.nodes[unit.node[side]], anchor.place[side], uniform(net)
+    unit = net.units[slot]
+    stream, place, draw = net.nodes[unit.node[side]], net.units[anchor].place[side], uniform(net)
     step = place >> STEP_SHIFT
-    if anchor.share[side] < 1.0 and draw > 2 / 3:
+    if load_of(net, anchor, net.period).share[side] < 1.0 and draw > 2 / 3:
         branch = place >> BRANCH_SHIFT << BRANCH_SHIFT
         unit.place[side] = _next_to(net, stream, place, wide(0), branch, branch + 2 * MIDDLE_RANK - 1)
-        unit.bias[side] = anchor.bias[side]
+        copy_bias(net, slot, side, anchor)
         return
     if draw > 1 / 3 or step >= LAST_STEP or stream.max_branches == 1:
         step = min(_next_to(net, stream, place, wide(STEP_SHIFT), wide(NONE), wide(LAST_STEP)), LAST_STEP - 1)
     branch = below(net, wide(1 << STEP_SHIFT - BRANCH_SHIFT))
     unit.place[side] = step << STEP_SHIFT | branch << BRANCH_SHIFT | MIDDLE_RANK
-    unit.bias[side] = 1.0
+    copy_bias(net, slot, side, wide(NONE))

@@ -1,26 +1,28 @@
-"""The best duties, splits and steam temperatures for a fixed structure.
+"""The best duties, splits and temperatures for a fixed structure.
 
-BFGS minimises an augmented Lagrangian of the units' limits. A unit that runs empty is removed.
+BFGS minimises an augmented Lagrangian of the units' limits. A load that runs empty stays so, and a unit that
+has none left is removed.
 """
 
 import numpy as np
 
 from idaes_hen_steam.search.kernels.compiling import inlined, kernel, wide
-from idaes_hen_steam.search.kernels.edits import (
-    commit,
-    set_duty,
-    undo,
-    unlink,
-)
+from idaes_hen_steam.search.kernels.edits import set_duty, unlink
 from idaes_hen_steam.search.kernels.evaluate import cost_change, refresh
+from idaes_hen_steam.search.kernels.journal import commit, undo
 from idaes_hen_steam.search.kernels.layout import (
+    AREA,
+    AREA_TOLERANCE,
     COLD,
     HOT,
     LIMITS,
+    NONE,
     TOLERANCE,
     Record,
 )
-from idaes_hen_steam.search.kernels.variables import assign, close_balances, grow_tree, list_variables
+from idaes_hen_steam.search.kernels.penalties import load_row, run_row
+from idaes_hen_steam.search.kernels.tables import flow_of, load_of
+from idaes_hen_steam.search.kernels.variables import assign, close_balances, list_variables
 
 LEAST_PROBE = 1e-9
 MOST_STIFFNESS = 1e6  # typical costs for each square kelvin
@@ -34,8 +36,9 @@ SHARP_KINK = 2e-4  # of a typical cost
 def _reachable_part(net: Record) -> float:
     """How much of the edits in hand can be made before a duty reaches zero; above 1 if all of them."""
     part = 2.0
-    for index in range(net.saved_count):
-        before, after = net.saved_units[index].duty, net.units[net.saved_slots[index]].duty
+    for index in range(net.saved_load_count):
+        saved = net.saved_loads[index]
+        before, after = saved.duty, load_of(net, wide(saved.slot), wide(saved.period)).duty
         if after <= 0.0:
             part = min(part, before / (before - after))
     return part
@@ -48,14 +51,15 @@ def _differentiate(net: Record) -> None:
         slope = bend = 0.0
         for sign in range(-1, 2, 2):
             assign(net, variable, variable.value + sign * net.probe)
-            close_balances(net)
+            close_balances(net, wide(variable.period))
             change = cost_change(net, np.inf) if _reachable_part(net) > 1.0 else 0.0
             undo(net)
             slope += sign * change / (2 * net.probe)
             bend += change / net.probe**2
         variable.gradient_change = slope - variable.gradient
         variable.gradient = slope
-        variable.curvature = max(abs(bend), abs(slope), 1e-2 * net.typical_cost)
+        least = 1e-2 * net.typical_cost * net.periods[variable.period].weight
+        variable.curvature = max(abs(bend), abs(slope), least)
 
 
 @kernel
@@ -94,25 +98,29 @@ def _update_direction(net: Record, step: float) -> float:
 @kernel
 def _remove_vanishing(net: Record) -> bool:
     removed = False
-    for index in range(net.saved_count):
-        slot = wide(net.saved_slots[index])
+    for index in range(net.saved_load_count):
+        slot, period = wide(net.saved_loads[index].slot), wide(net.saved_loads[index].period)
         unit = net.units[slot]
-        if unit.duty < VANISHING * min(net.nodes[unit.node[0]].duty, net.nodes[unit.node[1]].duty):
-            unlink(net, slot)
-            set_duty(net, slot, 0.0)
+        hot, cold = flow_of(net, wide(unit.node[HOT]), period), flow_of(net, wide(unit.node[COLD]), period)
+        if load_of(net, slot, period).duty < VANISHING * min(hot.duty, cold.duty):
+            set_duty(net, slot, period, 0.0)
             removed = True
+    for index in range(net.saved_unit_count if removed else 0):
+        if net.units[net.saved_slots[index]].running == 0:
+            unlink(net, wide(net.saved_slots[index]))
     return removed
 
 
 @inlined
 def _line_search(net: Record, slope: float, precision: float) -> float:
-    """Step downhill and return how far: 0 if that gains nothing, negative if a unit ran empty."""
+    """Step downhill and return how far: 0 if that gains nothing, negative if a load ran empty."""
     step = 1.0
     for _ in range(25):
         for index in range(net.variable_count):
             variable = net.variables[index]
             assign(net, variable, variable.value + step * variable.direction)
-        close_balances(net)
+        for period in range(net.window[0], net.window[1]):
+            close_balances(net, period)
         part = _reachable_part(net)
         if part < 1.0 - 1e-12:
             undo(net)
@@ -131,23 +139,38 @@ def _line_search(net: Record, slope: float, precision: float) -> float:
 
 
 @kernel
+def _update_row(net: Record, row: int) -> None:
+    for limit in range(LIMITS):
+        change = max(net.violations[row, limit] + net.inset, -net.margins[row, limit])
+        net.margins[row, limit] += change
+        net.error = max(net.error, abs(change))
+        net.worst = max(net.worst, net.violations[row, limit] - (limit == AREA) * AREA_TOLERANCE)
+
+
+@kernel
+def _is_polished(net: Record, unit: Record) -> bool:
+    is_polished = False
+    for side in range(2):
+        node = net.nodes[unit.node[side]]
+        is_polished |= node.in_focus if unit.node[side] < net.stream_count else node.circuit != NONE
+    return unit.running > 0 and is_polished
+
+
+@kernel
 def _update_margins(net: Record) -> bool:
     """Move each margin so that its limit is met with `inset` to spare. True if the limits hold already.
 
     Leaves the largest change in `error`.
     """
-    holds, net.error = True, 0.0
-    for slot in range(net.slot_count):
-        unit = net.units[slot]
-        on_hot = unit.node[HOT] < net.stream_count and net.nodes[unit.node[HOT]].in_focus
-        on_cold = unit.node[COLD] < net.stream_count and net.nodes[unit.node[COLD]].in_focus
-        if unit.duty > 0.0 and (on_hot or on_cold):
-            holds &= unit.violation <= TOLERANCE
-            for limit in range(LIMITS):
-                change = max(net.violations[slot, limit] + net.inset, -net.margins[slot, limit])
-                net.margins[slot, limit] += change
-                net.error = max(net.error, abs(change))
-    return holds
+    net.worst = net.error = 0.0
+    for period in range(net.window[0], net.window[1]):
+        for slot in range(net.slot_count):
+            if _is_polished(net, net.units[slot]):
+                _update_row(net, load_row(net, load_of(net, slot, period)))
+        for circuit in range(net.circuit_count):
+            _update_row(net, run_row(net, circuit, period))
+    _update_row(net, run_row(net, net.circuit_count, wide(0)))
+    return net.worst <= TOLERANCE
 
 
 @kernel
@@ -157,27 +180,27 @@ def _stiffen(net: Record) -> None:
     net.softness /= 10.0
     net.probe = max(net.probe / 10.0, LEAST_PROBE)  # or it would reach across the narrower margins
     net.has_hessian = False
-    for slot in range(net.slot_count):
+    for row in range(run_row(net, net.circuit_count, wide(1))):
         for limit in range(LIMITS):
-            net.margins[slot, limit] /= 10.0
+            net.margins[row, limit] /= 10.0
 
 
 @kernel
 def _forget_violations(net: Record) -> None:
-    for slot in range(net.slot_count):
+    net.at_kink = False
+    for row in range(run_row(net, net.circuit_count, wide(1))):
         for limit in range(LIMITS):
-            net.violations[slot, limit] = -np.inf
+            net.violations[row, limit] = -np.inf
 
 
 @inlined
 def iterate(net: Record) -> None:
-    """One iteration over the streams in focus, and over the steam levels if all streams are.
+    """One iteration over the streams in focus, in the periods of the window.
 
     The last may leave limits violated; the caller checks them.
     """
     net.iterations_left -= 1
     if net.step < 0.0:
-        grow_tree(net)
         list_variables(net)
         net.has_hessian = False
     _differentiate(net)

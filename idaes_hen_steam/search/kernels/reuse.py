@@ -5,7 +5,7 @@ import numpy as np
 from idaes_hen_steam.search.kernels.chance import below, uniform
 from idaes_hen_steam.search.kernels.compiling import kernel, wide
 from idaes_hen_steam.search.kernels.costs import repiped_sides
-from idaes_hen_steam.search.kernels.edits import is_movable, save_unit
+from idaes_hen_steam.search.kernels.edits import disturb, is_movable
 from idaes_hen_steam.search.kernels.layout import BRANCH_SHIFT, NONE, STEP_SHIFT, Record
 
 
@@ -23,9 +23,9 @@ def review(net: Record, slot: int) -> bool:
     unit = net.units[slot]
     unit.moved = False
     if unit.reuses == NONE:
-        return True
+        return net.existing_count == 0 or net.matches[unit.match].piping < np.inf
     if repiped_sides(net, unit) > 0:
-        return net.repipe_cost < np.inf
+        return net.repipe_cost + net.matches[unit.match].piping < np.inf
     for side in range(2):
         neighbour = wide(net.nodes[unit.node[side]].first)
         while neighbour != NONE:
@@ -46,7 +46,7 @@ def review(net: Record, slot: int) -> bool:
 def is_idle(net: Record, existing: int) -> bool:
     """Whether no unit is this existing one, in the network or in the move in hand."""
     taken = net.units[net.existing[existing].holder].reuses == existing
-    for index in range(net.saved_count):
+    for index in range(net.saved_unit_count):
         taken |= net.units[net.saved_slots[index]].reuses == existing
     return not taken
 
@@ -65,12 +65,14 @@ def reassign(net: Record, slot: int, stream: int) -> bool:
     existing = (
         any_existing(net, stream) if draw < 0.6 else below(net, net.existing_count) if draw < 0.9 else NONE
     )
-    unit, holder = save_unit(net, slot), slot
+    disturb(net, slot)
+    unit, holder = net.units[slot], slot
     if existing != NONE and not is_idle(net, existing):
         holder = wide(net.existing[existing].holder)
-        other = save_unit(net, holder)
+        disturb(net, holder)
+        other = net.units[holder]
         if not is_movable(net, other):
             return False
-        other.reuses, other.moved = unit.reuses if uniform(net) < 0.7 else NONE, True
-    unit.reuses = existing
+        other.reuses, other.moved, other.shells = unit.reuses if uniform(net) < 0.7 else NONE, True, NONE
+    unit.reuses, unit.shells = existing, NONE
     return review(net, slot) and review(net, holder)
