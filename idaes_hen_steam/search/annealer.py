@@ -40,6 +40,7 @@ class Annealer:
         # numpy would ask for huge pages, so that the first row of each table took megabytes.
         self._net = np.frombuffer(mmap.mmap(-1, STATE.itemsize, access=mmap.ACCESS_COPY), STATE)[0]
         self._net["random_state"], self._net["banned"] = seed, NONE
+        self._offers_circuits = True
         self.take_on(problem)
 
     def take_on(self, problem: Problem) -> None:
@@ -49,6 +50,7 @@ class Annealer:
         self._accounts = net["accounts"][: problem.accounts.count * problem.period_count]
         self._nodes = net["nodes"][: len(problem.nodes)]
         self._utility_counts = net["utility_count"].copy()
+        self.offer_circuits(self._offers_circuits)
 
     @property
     def work(self) -> int:
@@ -85,7 +87,7 @@ class Annealer:
 
     def offer_circuits(self, is_offered: bool) -> None:
         """Whether a move may put a new unit on a heat pump or loop that it has not touched."""
-        withheld = 0 if is_offered else len(self.problem.circuits)
+        self._offers_circuits, withheld = is_offered, 0 if is_offered else len(self.problem.circuits)
         self._net["utility_count"] = np.maximum(self._utility_counts - withheld, 1)
 
     def anneal(

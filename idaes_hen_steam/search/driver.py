@@ -147,6 +147,13 @@ class StructureSearch:
         return (is_easy and effort >= streams**2 / 2) or idle > patience
 
     @property
+    def is_stuck(self) -> bool:
+        """Whether it has no feasible network, and has come no nearer for most of its time."""
+        idle = self._steps - self._progress_step
+        is_short = self._leader is not None and not self._leader.feasible
+        return is_short and len(self._run_costs) > 0 and idle > self._progress_step
+
+    @property
     def best(self) -> Proposal | None:
         return next(iter(self.proposals(1)), None)
 

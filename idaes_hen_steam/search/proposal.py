@@ -26,7 +26,3 @@ class Proposal:
     pump_heats: tuple[Mapping[str, float], ...] = ({},)
     site_cost: float = 0.0
     capital: float = 0.0
-
-    @property
-    def level_temperatures(self) -> tuple[float, ...]:
-        return tuple(t for (kind, _), (t, _) in self.temperatures[0].items() if kind == "hot")

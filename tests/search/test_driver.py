@@ -7,7 +7,7 @@ import sys
 
 import numpy as np
 import pytest
-from search.offers import case_of, offer
+from search.curves import case_of, offer
 from search.recount import matches, recount, searched, settle
 from small_cases import ROOT, WATER, small_case, stream, three_streams
 

@@ -4,12 +4,12 @@ import math
 
 import pytest
 from scipy.optimize import minimize_scalar
-from search.offers import TWO_LEVELS, case_of
+from search.curves import TWO_LEVELS, case_of, flat, plane
 from search.recount import matches, recount, searched
 from small_cases import HOT_OIL, LAW, ROOT, WATER, stream, three_streams
 
 from idaes_hen_steam.case import load_case
-from idaes_hen_steam.site.offer import LevelOffer, SteamOffer, Tariff
+from idaes_hen_steam.site.cost_curve import UTILITY_CO2, CostCurve, LevelPrices, Service
 
 pytestmark = pytest.mark.component
 
@@ -87,7 +87,7 @@ def test_no_fixed_charge_leaves_no_vanishing_units():
 
 
 def test_steam_levels_heat_in_series_up_to_the_approach():
-    steam = SteamOffer(TWO_LEVELS, ((Tariff(5000, (300, 100)),),))
+    steam = flat(TWO_LEVELS, offset=5000, HP=300, LP=100)
     best = searched(case_of(stream("C", 40, 180, 10), utilities=()), steam).best
     assert {unit.hot: unit.duty for unit in best.network.units} == pytest.approx(
         {"LP": 1000, "HP": 400}, rel=1e-6
@@ -98,52 +98,53 @@ def test_steam_levels_heat_in_series_up_to_the_approach():
 
 @pytest.mark.parametrize(("offset", "source", "bill"), [(10_000, "LP", 60_000), (90_000, "oil", 100_000)])
 def test_a_plant_is_built_only_if_it_pays(offset, source, bill):
-    absent = Tariff(0, (1e4, 1e4), is_limit=True)
-    steam = SteamOffer(TWO_LEVELS, ((Tariff(offset, (80, 50)),), (absent,)))
+    absent = plane(HP=1e4, LP=1e4, is_limit=True)
+    steam = CostCurve(TWO_LEVELS, ((plane(offset, HP=80, LP=50),), (absent,)))
     best = searched(case_of(stream("C", 20, 120, 10)), steam, steps=3).best
     assert matches(best) == [(source, "C")]
     heater = unit_cost(1000, 130, 30) if source == "LP" else unit_cost(1000, 280, 200)
     assert best.cost == pytest.approx(heater + bill)
 
 
-def test_steam_costs_the_dearest_tariff_of_the_cheapest_plan():
-    plans = (Tariff(0, (10,)), Tariff(1000, (70,))), (Tariff(40_000, (20,)), Tariff(0, (50,)))
-    best = searched(case_of(stream("C", 20, 120, 10), utilities=()), SteamOffer(TWO_LEVELS[1:], plans)).best
+def test_steam_costs_the_dearest_plane_of_the_cheapest_plan():
+    plans = (plane(LP=10), plane(1000, LP=70)), (plane(40_000, LP=20), plane(LP=50))
+    best = searched(case_of(stream("C", 20, 120, 10), utilities=()), CostCurve(TWO_LEVELS[1:], plans)).best
     assert best.cost == pytest.approx(unit_cost(1000, 130, 30) + 60_000)
 
 
-def test_a_free_level_trades_its_surcharge_against_area():
-    steam = SteamOffer((LevelOffer("HP", 5, (125.0, 225.0), (0.0, 8.0)),), ((Tariff(0, (50,)),),))
+@pytest.mark.parametrize("extra", [{"surcharges": (0.0, 8.0)}, {"offsets": (0.0, 8000.0)}])
+def test_a_free_level_trades_its_price_against_area(extra):
+    steam = flat([LevelPrices("HP", (125.0, 225.0), **extra)], HP=50)
     optimum = minimize_scalar(
         lambda t: unit_cost(1000, t - 20, t - 120) + 50_000 + 80 * (t - 125),
         bounds=(130, 225),
         method="bounded",
     )
     best = searched(case_of(stream("C", 20, 120, 10), utilities=()), steam).best
-    assert best.level_temperatures[0] == pytest.approx(optimum.x, abs=0.1)
+    assert best.temperatures[0]["hot", "HP"][0] == pytest.approx(optimum.x, abs=0.1)
     assert best.cost == pytest.approx(optimum.fun, rel=1e-7)
 
 
 def test_the_plant_is_paid_for_even_at_no_load():
-    steam = SteamOffer(TWO_LEVELS, ((Tariff(7000, (900, 900)),),))
+    steam = flat(TWO_LEVELS, offset=7000, HP=900, LP=900)
     best = searched(case_of(stream("C", 20, 120, 10)), steam).best
     assert best.cost == pytest.approx(unit_cost(1000, 280, 200) + 100_000 + 7000)
 
 
 def test_a_hot_stream_raises_steam_down_to_the_approach():
-    steam = SteamOffer(TWO_LEVELS[1:], ((Tariff(0, (300,), (-200,)),),))
+    steam = flat(TWO_LEVELS[1:], LP=300, raised={"LP": -200})
     best = searched(case_of(stream("H", 260, 60, 10)), steam).best
-    assert (*best.loads.used, *best.loads.raised) == pytest.approx((0, 1000))
+    assert [best.loads[0][Service(kind, "LP")] for kind in ("used", "raised")] == pytest.approx([0, 1000])
     assert best.cost == pytest.approx(unit_cost(1000, 110, 10) + unit_cost(1000, 135, 45) + 10_000 - 200_000)
 
 
 def test_a_limit_on_carbon_is_met_and_not_passed():
     """Oil emits 2 t/y for each kW, so 1,200 t/y allow 600 kW of it."""
     clean = HOT_OIL | {"name": "clean", "price": 400}
-    planes = Tariff(0, ()), Tariff(-1200 * 2e4, (), co2=2e4, is_limit=True)
+    planes = plane(), plane(-1200 * 2e4, co2=2e4, is_limit=True)
     case = case_of(stream("C", 20, 120, 10), utilities=(HOT_OIL | {"co2": 2}, clean))
-    best = searched(case, SteamOffer((), (planes,)), steps=2).best
-    assert 1199.9 < best.loads.co2 < 1200.001
+    best = searched(case, CostCurve((), (planes,)), steps=2).best
+    assert 1199.9 < best.loads[0][UTILITY_CO2] < 1200.001
 
 
 def test_heat_that_sells_is_taken_before_cooling_water():

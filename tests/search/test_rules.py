@@ -6,7 +6,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from scipy.optimize import brentq
-from search.offers import case_of
+from search.curves import case_of
 from search.recount import matches, recount, searched, settle
 from search.test_networks import unit_cost
 from small_cases import HOT_OIL, LAW, WATER, stream

@@ -1,8 +1,9 @@
-"""Runs the structure search for every network of a flowsheet, at the plant's prices. Needs no Pyomo."""
+"""Runs the structure search for every network of a flowsheet, at the site's prices. Needs no Pyomo."""
 
 import sys
 import threading
 from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
 from typing import NamedTuple, Protocol
 
 from idaes_hen_steam import search
@@ -10,12 +11,16 @@ from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.core.network import Network, Slot
 from idaes_hen_steam.errors import NoDesignFound, OutOfTime
 from idaes_hen_steam.search.proposal import Proposal
-from idaes_hen_steam.site.cost_curve import UTILITY_CO2, CostCurve
+from idaes_hen_steam.site.cost_curve import UTILITY_CO2, CostCurve, LevelPrices, Plane, Service
+from idaes_hen_steam.site.model import has_site
 from idaes_hen_steam.site.offer import Loads
+from idaes_hen_steam.site.prices import SitePrices
 from idaes_hen_steam.solve.run.clock import OUT_OF_TIME
 
 # Seconds. Each call of a kernel must win the interpreter back from the thread that is importing IDAES.
 _SWITCH_INTERVAL = 2e-4
+# The best few are costed on the site itself at the end, as its curve is exact only at the very best.
+_COSTED_EXACTLY = 6
 
 
 class Prices(Protocol):
@@ -32,12 +37,47 @@ class Prices(Protocol):
         """What the site truly costs at a proposal's loads and temperatures; None if that is not known."""
 
 
+class OwnPrices:
+    """Those of a case's own site, where no flowsheet has a say in them."""
+
+    def __init__(self, case: Case) -> None:
+        self.site = SitePrices(case) if has_site(case) else None
+
+    def curve(self, index: int) -> CostCurve | None:
+        return self.site.curve() if self.site else None
+
+    def capital_weight(self, index: int) -> float:
+        return 1.0
+
+    def refine(self, proposals: Sequence[Proposal]) -> bool:
+        return self.site is not None and self.site.refine(proposals[0].loads, proposals[0].temperatures)
+
+    def exact_cost(self, index: int, proposal: Proposal) -> float | None:
+        return self.site.exact(proposal.loads, proposal.temperatures).cost if self.site else None
+
+
 class _Offers:
     """Prices that are still stated as offers."""
 
     def __init__(self, prices) -> None:
-        self.curve, self._prices = prices.offer, prices
-        self.capital_weight = lambda index: 1.0
+        self._prices = prices
+        self.capital_weight, self.exact_cost = lambda index: 1.0, lambda index, proposal: None
+
+    def curve(self, index):
+        if (offer := self._prices.offer(index)) is None:
+            return None
+        levels = tuple(
+            LevelPrices(row.name, row.temperatures, row.surcharges, row.raised_surcharges)
+            for row in offer.levels
+        )
+
+        def plane(tariff):
+            prices = {UTILITY_CO2: tariff.co2}
+            for kind, own in (("used", tariff.prices), ("raised", tariff.raised)):
+                prices |= {Service(kind, row.name): price for row, price in zip(levels, own, strict=False)}
+            return Plane(tariff.offset, (prices,), tariff.is_limit)
+
+        return CostCurve(levels, tuple(tuple(map(plane, plan)) for plan in offer.plans))
 
     def refine(self, proposals: Sequence[Proposal]) -> bool:
         def old(loads):
@@ -81,6 +121,8 @@ class Searches:
             )
             for index, (case, allowed, starts) in enumerate(spaces)
         ]
+        self._latest: list[Proposal] = []
+        self._records: list[Proposal | None] = [None] * len(spaces)  # the truly cheapest of each step's best
         self._thread: threading.Thread | None = None
         self._stop = threading.Event()
         self._error: BaseException | None = None
@@ -103,13 +145,23 @@ class Searches:
         for each in self._searches:
             if not each.settled:
                 each.step()
-        self._refine(self._bests())
+        bests = self._bests()
+        if bests == self._latest:
+            return
+        self._latest = bests
+        for index, (best, record) in enumerate(zip(bests, self._records, strict=False)):
+            if (exact := self._costed(index, best)) and (record is None or exact.cost < record.cost):
+                self._records[index] = exact
+        if bests and self._prices.refine(bests):
+            self._latest = []
+            for index, each in enumerate(self._searches):
+                each.reprice(self._prices.curve(index))
 
-    def _refine(self, proposals: Sequence[Proposal]) -> bool:
-        changed = bool(proposals) and self._prices.refine(proposals)
-        for index, each in enumerate(self._searches if changed else ()):
-            each.reprice(self._prices.curve(index))
-        return changed
+    def _costed(self, index: int, proposal: Proposal) -> Proposal | None:
+        """With the site's true cost in place of the curve's, if that is known."""
+        if (exact := self._prices.exact_cost(index, proposal)) is None:
+            return None
+        return replace(proposal, cost=proposal.cost - proposal.site_cost + exact, site_cost=exact)
 
     def start(self, go_on: Callable[[], bool]) -> None:
         """Step in the background until `stop`. Who takes a step does not change what it finds."""
@@ -141,9 +193,11 @@ class Searches:
             bests = self._bests()
             cost = sum(best.cost for best in bests) if bests else None
             if self.moves and not go_on(cost, sum(len(best.network.units) for best in bests)):
-                if not bests:
-                    raise OutOfTime(f"{OUT_OF_TIME} {self._shortfall()}")
-                return
+                if bests:
+                    return
+                if any(each.is_stuck for each in self._searches):
+                    break
+                raise OutOfTime(f"{OUT_OF_TIME} {self._shortfall()}")
             self._step()
         if not self._bests():
             raise NoDesignFound(self._shortfall())
@@ -151,7 +205,18 @@ class Searches:
     def _shortfall(self) -> str:
         return " ".join(each.shortfall() for each in self._searches).strip()
 
+    def _ranked(self, index: int, count: int) -> list[Proposal]:
+        """What an earlier stop would have given is among them, so more time never costs more."""
+        found, record = self._searches[index].proposals(count), self._records[index]
+        if record is None:
+            return found
+        best = [record, *(self._costed(index, each) or each for each in found[:_COSTED_EXACTLY])]
+        distinct: dict[tuple[tuple[str, str], ...], Proposal] = {}
+        for each in (*sorted(best, key=lambda each: each.cost), *found[_COSTED_EXACTLY:]):
+            distinct.setdefault(tuple(sorted((unit.hot, unit.cold) for unit in each.network.units)), each)
+        return list(distinct.values())[:count]
+
     def proposals(self, count: int) -> list[list[Proposal]]:
         """The best of every network together, then the second best of each, and so on."""
-        lists = [each.proposals(count) for each in self._searches]
+        lists = [self._ranked(index, count) for index in range(len(self._searches))]
         return [[own[min(rank, len(own) - 1)] for own in lists] for rank in range(max(map(len, lists)))]
