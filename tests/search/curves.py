@@ -14,6 +14,7 @@ STEAM = {
     "operating_hours": 8000,
     "levels": LEVELS,
     "deaerator": {"pressure": 1, "vent": True},
+    "power": {"buy_price": 0.1},
     "boilers": [{"name": "B", "level": "HP", "efficiency": 0.9, "fuel_price": 30}],
 }
 TWO_LEVELS = (LevelPrices("HP", (200.0,)), LevelPrices("LP", (150.0,)))

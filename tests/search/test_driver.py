@@ -7,7 +7,7 @@ import sys
 
 import numpy as np
 import pytest
-from search.curves import case_of, offer
+from search.curves import TWO_LEVELS, case_of, flat
 from search.recount import matches, recount, searched, settle
 from small_cases import ROOT, WATER, small_case, stream, three_streams
 
@@ -24,10 +24,14 @@ pytestmark = pytest.mark.component
 NO_LEVELS = np.empty(0)
 
 
+def offer(price, level=0):
+    return flat([TWO_LEVELS[level]], HP=price)
+
+
 def taken_up(annealer, *rows):
     streams = [stream.name for stream in annealer.problem.case.streams]
     network = Network.staged(1, (Exchanger(*row[:3]).with_load(*row[3:]) for row in rows), streams)
-    return annealer.assess(from_network(annealer, network, NO_LEVELS), NO_LEVELS)
+    return annealer.assess(from_network(annealer, network, NO_LEVELS))
 
 
 def test_the_data_types_do_not_import_numba():
@@ -77,7 +81,7 @@ def test_new_prices_apply_at_once_and_then_change_the_network():
     search.reprice(offer(500))
     assert matches(settle(search).best) == [("oil", "C")]
     with pytest.raises(ValueError, match="same steam levels"):
-        search.reprice(offer(50, "LP"))
+        search.reprice(offer(50, level=1))
 
 
 def test_a_start_is_known_before_any_step():
@@ -122,7 +126,7 @@ def test_the_good_halves_of_two_networks_are_recombined():
     other = taken_up(annealer, ("H2", "C2", 1, 270), ("oil", "C1", 0, 1000), ("H1", "water", 2, 1000))
     pool = Pool(problem)
     pool.add(split(problem, other, range(4)), one)
-    both = annealer.assess(pool.recombine(one), NO_LEVELS)
+    both = annealer.assess(pool.recombine(one))
     assert matches(to_proposal(problem, both)) == [("H1", "C1"), ("H2", "C2")]
     assert pool.recombine(both) is None
 

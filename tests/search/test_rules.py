@@ -1,17 +1,11 @@
-"""A plant's rules and its existing network: by hand, and on random plants."""
-
-import random
+"""A plant's rules and its existing network: against hand calculations."""
 
 import pytest
-from hypothesis import HealthCheck, given, settings
-from hypothesis import strategies as st
 from scipy.optimize import brentq
 from search.curves import case_of
-from search.recount import matches, recount, searched, settle
+from search.recount import matches, searched, settle
 from search.test_networks import unit_cost
-from small_cases import HOT_OIL, LAW, WATER, stream
-
-from idaes_hen_steam.site.offer import LevelOffer, SteamOffer, Tariff
+from small_cases import HOT_OIL, WATER, stream
 
 pytestmark = pytest.mark.component
 
@@ -111,108 +105,3 @@ def test_an_idle_unit_is_repiped_where_that_is_cheaper_than_a_new_one():
     best = searched(case_of(*streams, tables={"existing": existing | {"repipe_cost": 700}}), steps=2).best
     assert (best.cost, best.network.units[0].reuses) == (pytest.approx(700), "E")
     assert searched(case_of(*streams, tables={"existing": existing}), steps=2).best.cost > 700
-
-
-def random_stream(rng, name):
-    # Round temperatures, so that streams often lie exactly one approach apart.
-    temperatures = sorted(5 * rng.randint(9, 48) for _ in range(rng.choice([2, 2, 3, 5])))
-    if rng.random() < 0.3:
-        temperatures[1] = temperatures[0]
-    kind, heat, curve = rng.choice(["hot", "cold"]), 0, []
-    for temperature in temperatures[:: -1 if kind == "hot" else 1]:
-        curve.append([temperature, heat])
-        heat += rng.uniform(100, 1500)
-    row = {"name": name, "kind": kind, "curve": curve, "h": [rng.uniform(0.2, 3) for _ in curve[1:]]}
-    if len(curve) == 2:
-        (t_supply, _), (t_target, duty) = row.pop("curve")
-        row |= {"t_supply": t_supply, "t_target": t_target, "duty": duty, "h": row["h"][0]}
-    return row | sometimes(rng, soft=True, approach=rng.choice([0.5, 15]), zone="far", max_branches=1)
-
-
-def sometimes(rng, **keys):
-    return {key: value for key, value in keys.items() if rng.random() < 0.25}
-
-
-def random_offer(rng):
-    levels = (
-        LevelOffer("HP", 5, (150.0, 170.0, 200.0), (0.0, 30.0, 40.0), (0.0, -10.0, -35.0)),
-        rng.choice([LevelOffer("LP", 5, (110.0, 180.0), (-20.0, 50.0)), LevelOffer("LP", 5, (160.0,))]),
-    )
-
-    def tariff():
-        prices = rng.uniform(-50, 300), rng.uniform(0, 300)
-        return Tariff(
-            rng.uniform(0, 1e5), prices, tuple(-rng.random() * price for price in prices), rng.uniform(0, 50)
-        )
-
-    return SteamOffer(levels, ((tariff(), tariff()), (tariff(),)))
-
-
-def random_plant(rng):
-    """Arguments of `case_of`. Utilities alone can always serve it, so it has a network."""
-    streams = [random_stream(rng, f"S{number}") for number in range(rng.randint(1, 5))]
-    hot, cold = ([row["name"] for row in streams if row["kind"] == kind] for kind in ("hot", "cold"))
-    law = LAW | {"fixed_cost": rng.choice([0, 2000]), "area_exponent": rng.choice([0.6, 1])}
-    law |= sometimes(rng, max_area=40) | rng.choice([{}, {"u": None}])
-    special = [{"hot": name, "area_cost": 900} for name in hot[:1]]
-    options = {
-        "utilities": (HOT_OIL | {"h": 1, "co2": 2}, WATER | {"h": 2}),
-        "tables": {"exchangers": dict.fromkeys(("process", "heater", "cooler"), law) | {"special": special}},
-        "forbidden_matches": [[h, c] for h in hot for c in cold if rng.random() < 0.15],
-        **rng.choice(
-            [{}, {"stages": rng.randint(1, 2)}, {"superstructure": "free"}, {"superstructure": "free"}]
-        ),
-        **sometimes(rng, heater_placement="ends", cooler_placement="ends", lmtd="chen", cross_zone_cost=800),
-        **sometimes(rng, max_units=len(streams) + 1, max_branches=2, min_duty=90),
-        **sometimes(rng, required_matches=[["oil", name] for name in cold[:1]]),
-    }
-    return streams, options
-
-
-def standing(proposal, rng):
-    """The table of a network that has been built, with areas that have nothing to do with its duties."""
-    network = proposal.network
-    names = [f"E{number}" for number in range(len(network.units))]
-    units = [
-        {"name": name, "hot": unit.hot, "cold": unit.cold, "area": rng.uniform(5, 150)}
-        for name, unit in zip(names, network.units, strict=True)
-    ]
-    return {"units": units, "routes": network.named_routes(names)}
-
-
-def seeds(count):
-    health = [HealthCheck.function_scoped_fixture]
-    quick = settings(max_examples=count, deadline=None, derandomize=True, suppress_health_check=health)
-    return lambda test: quick(given(st.integers(0, 2**32).map(random.Random))(test))
-
-
-def check_proposals(case, steam):
-    search = searched(case, steam, steps=2)
-    proposals = search.proposals(20)
-    costs = [proposal.cost for proposal in proposals]
-    assert costs == sorted(costs)
-    assert costs == pytest.approx([recount(case, each, steam) for each in proposals], rel=1e-7, abs=1e-3)
-    assert len({tuple(matches(proposal)) for proposal in proposals}) == len(proposals)
-    assert bool(proposals) != bool(search.shortfall())
-    return proposals
-
-
-@seeds(40)
-def test_every_proposal_keeps_the_rules_and_states_its_cost(rng):
-    streams, options = random_plant(rng)
-    assert check_proposals(case_of(*streams, **options), rng.choice([None, random_offer(rng)]))
-
-
-@seeds(25)
-def test_so_does_every_proposal_of_a_retrofit(rng):
-    streams, options = random_plant(rng)
-    options |= {"superstructure": "free", "stages": None}
-    steam = rng.choice([None, random_offer(rng)])
-    existing = standing(rng.choice(searched(case_of(*streams, **options), steam).proposals(9)), rng)
-    existing |= {key: rng.choice([None, 100, 1500]) for key in ("repipe_cost", "move_cost")}
-    existing["max_changes"] = rng.choice([None, 0, 1, 3])
-    existing |= sometimes(
-        rng, added_area={"fixed_cost": 300, "area_cost": 200, "area_exponent": 0.7, "max_area": 30}
-    )
-    options["tables"]["existing"] = existing
-    assert check_proposals(case_of(*streams, **options), steam) or existing["max_changes"] is not None

@@ -11,9 +11,8 @@ from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.core.network import Network, Slot
 from idaes_hen_steam.errors import NoDesignFound, OutOfTime
 from idaes_hen_steam.search.proposal import Proposal
-from idaes_hen_steam.site.cost_curve import UTILITY_CO2, CostCurve, LevelPrices, Plane, Service
+from idaes_hen_steam.site.cost_curve import CostCurve
 from idaes_hen_steam.site.model import has_site
-from idaes_hen_steam.site.offer import Loads
 from idaes_hen_steam.site.prices import SitePrices
 from idaes_hen_steam.solve.run.clock import OUT_OF_TIME
 
@@ -56,39 +55,6 @@ class OwnPrices:
         return self.site.exact(proposal.loads, proposal.temperatures).cost if self.site else None
 
 
-class _Offers:
-    """Prices that are still stated as offers."""
-
-    def __init__(self, prices) -> None:
-        self._prices = prices
-        self.capital_weight, self.exact_cost = lambda index: 1.0, lambda index, proposal: None
-
-    def curve(self, index):
-        if (offer := self._prices.offer(index)) is None:
-            return None
-        levels = tuple(
-            LevelPrices(row.name, row.temperatures, row.surcharges, row.raised_surcharges)
-            for row in offer.levels
-        )
-
-        def plane(tariff):
-            prices = {UTILITY_CO2: tariff.co2}
-            for kind, own in (("used", tariff.prices), ("raised", tariff.raised)):
-                prices |= {Service(kind, row.name): price for row, price in zip(levels, own, strict=False)}
-            return Plane(tariff.offset, (prices,), tariff.is_limit)
-
-        return CostCurve(levels, tuple(tuple(map(plane, plan)) for plan in offer.plans))
-
-    def refine(self, proposals: Sequence[Proposal]) -> bool:
-        def old(loads):
-            used, raised = (
-                tuple(v for k, v in loads.items() if k.kind == kind) for kind in ("used", "raised")
-            )
-            return Loads(used, raised, loads[UTILITY_CO2])
-
-        return self._prices.refine([old(proposal.loads[0]) for proposal in proposals])
-
-
 class Space(NamedTuple):
     """What to search for one network: `allowed` are its exchangers, if they are fewer than the case's."""
 
@@ -106,7 +72,6 @@ class Searches:
     def __init__(
         self, spaces: Sequence[Space], prices: Prices, seed: int, workers: int, seconds: float | None
     ) -> None:
-        prices = prices if hasattr(prices, "curve") else _Offers(prices)
         self._prices, share = prices, None if seconds is None else seconds / len(spaces)
         self._searches = [
             search.StructureSearch(
