@@ -42,7 +42,7 @@ class Conventions(NamedTuple):
         scale, currency = document.get("temperature_unit"), document.get("currency")
         return cls(
             scale if scale in TEMPERATURE_SCALES else "degC",
-            currency.upper() if _is_code(currency) else currencies.DEFAULT,
+            str(currency).upper() if _is_code(currency) else currencies.DEFAULT,
             document.get("economics") is not None,
         )
 

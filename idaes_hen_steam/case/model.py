@@ -124,7 +124,7 @@ class Case(Schema):
         met = {
             side for unit in (self.existing.units if self.existing else ()) for side in (unit.hot, unit.cold)
         }
-        gone = {offer.name for offer in (*self.heat_pumps, *self.loops)} - met
+        gone = ({pump.name for pump in self.heat_pumps} | {loop.name for loop in self.loops}) - met
         special = tuple(row for row in self.exchangers.special if not {row.hot, row.cold} & gone)
         return {
             "heat_pumps": tuple(pump for pump in self.heat_pumps if pump.name in met),

@@ -153,6 +153,10 @@ class Stream(Table):
         if isinstance(row.h, tuple) and len(row.h) != segments:
             wanted = f"a list of {segments}, one for each segment" if segments else "a list only with a curve"
             raise ValueError(f"h has {len(row.h)} values; it is one number, or {wanted}")
+        if points[-1][1] > limits.MAX_MAGNITUDE:
+            raise ValueError(
+                f"its duty, {points[-1][1]:g} kW, must be no larger than {limits.MAX_MAGNITUDE:g}"
+            )
         _check_limit(row, kind, points)
         derived = {
             "kind": kind,

@@ -51,7 +51,22 @@ def load_case(source: CaseSource, streams: Any = None) -> Case:
     except ValidationError as error:
         faults = [with_place(fault, network.places) for fault in describe(error, document)]
         raise refusal(str(path) if path else None, faults) from None
-    return case.with_notes(source.notes if isinstance(source, Case) and streams is None else tuple(notes))
+    case = case.with_notes(source.notes if isinstance(source, Case) and streams is None else tuple(notes))
+    return _calibrated(case, path, network.places)
+
+
+def _calibrated(case: Case, path: Path | None, places: Mapping[str, str]) -> Case:
+    """A U that is fitted already stays, so that the streams can then be changed to those of another day."""
+    units = case.existing.units if case.existing and case.existing.calibrate else ()
+    if all(unit.fitted or not unit.is_measured for unit in units):
+        return case
+    from idaes_hen_steam.rating.calibration import calibrate  # It loads SciPy, which other cases need not.
+
+    try:
+        return calibrate(case)
+    except InputError as error:
+        message = "\n  ".join(with_place(line, places) for line in str(error).splitlines())
+        raise InputError(f"{path}: {message}" if path else message) from None
 
 
 def as_written(case: Case) -> dict[str, Any]:

@@ -1,7 +1,10 @@
+import math
+
 import pytest
 from case_files import workbook
 
-from idaes_hen_steam.case import load_case
+from idaes_hen_steam.case import load_case, override
+from idaes_hen_steam.cli.init import Example, init
 from idaes_hen_steam.errors import InputError
 
 UNITS = [["Tag", "Hot side", "Cold side", "Area (m2)"], ["E1", "H1", "C1", 50], ["E2", "H1", "CW", 20]]
@@ -73,3 +76,30 @@ def test_a_merged_side_holds_for_each_row(units):
 def test_a_fault_is_named_with_its_cell(units, sheets, message):
     with pytest.raises(InputError, match=message):
         units(**sheets)
+
+
+def test_a_case_is_calibrated_once_as_it_is_loaded(example):
+    document = example("retrofit")
+    document["existing"]["calibrate"] = True
+    document["existing"]["units"][0]["duty"] = 2000
+    case = load_case(document)
+
+    def fitted(case):
+        return case.existing.units[0].u
+
+    # Product falls from 200 to 120 degC, and Feed rises from 20 to 120, over 140 m2.
+    assert fitted(case) == pytest.approx(2000 / 140 / (20 / math.log(100 / 80)), rel=1e-3)
+    assert (
+        fitted(load_case(case.model_dump())) == fitted(override(case, "streams.Feed.cp", 25)) == fitted(case)
+    )
+    assert fitted(override(case, "existing.units.E-101.u", 0.3)) == 0.3
+    assert fitted(override(case, "existing.units.E-101.duty", 1800)) < 0.9 * fitted(case)
+    assert fitted(override(case, "existing.calibrate", False)) is None
+
+
+def test_the_measured_example_is_calibrated_from_its_workbook(tmp_path):
+    init(tmp_path, Example.MEASURED)
+    assert [unit.u is not None for unit in load_case(tmp_path / "case.toml").existing.units[:2]] == [
+        True,
+        True,
+    ]

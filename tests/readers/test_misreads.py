@@ -187,4 +187,4 @@ def test_a_tables_currency_is_the_cases_or_is_refused(write, paper):
 
 def test_a_currency_in_the_row_of_units_leaves_the_headings_unit(read):
     table = read("Name,Ts,Tt,CP,Price (€/MWh)\n,°C,°C,kW/K,€\nA,90,80,1,\nOil,300,280,,30")
-    assert table.utilities[0]["price"] == 30 * 8000
+    assert table.utilities[0]["price"] == 30 * 8000 / 1000

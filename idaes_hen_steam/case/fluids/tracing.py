@@ -50,7 +50,8 @@ def _trace_gas(
     def state(kelvin: float) -> State:
         return State(kelvin, enthalpy(kelvin))
 
-    corners = _in_order(*map(state, kelvins), [state(dew)] if min(kelvins) < dew < max(kelvins) else [])
+    first, last = map(state, kelvins)
+    corners = _in_order(first, last, [state(dew)] if min(kelvins) < dew < max(kelvins) else [])
     states = corners[:1]
     for start, end in pairwise(corners):
         states += _follow(state, (start.kelvin, start), (end.kelvin, end))
@@ -73,8 +74,8 @@ class _Isobar:
             if not names.is_mixture(self._fluid):
                 states += _follow(self._at_enthalpy, (start.enthalpy, start), (end.enthalpy, end))
             elif self._glides_at((start.kelvin + end.kelvin) / 2):
-                steps = ((self._quality_at(state.kelvin), state) for state in (start, end))
-                states += _follow(self._at_quality, *steps)
+                low, high = ((self._quality_at(state.kelvin), state) for state in (start, end))
+                states += _follow(self._at_quality, low, high)
             else:
                 states += _follow(self._at_temperature, (start.kelvin, start), (end.kelvin, end))
         return tuple(states)
