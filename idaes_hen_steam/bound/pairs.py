@@ -235,23 +235,29 @@ def _least_areas(transport: Transport, arcs: Sequence[Arcs]) -> tuple[Array, Arr
     other, and area is convex in the difference.
     """
     hot, cold = (
-        max((a.hot for a in arcs), key=lambda p: p.nodes[-1]),
-        min((a.cold for a in arcs), key=lambda p: p.nodes[0]),
+        max((a.hot for a in arcs), key=lambda p: p.nodes.indices[-1]),
+        min((a.cold for a in arcs), key=lambda p: p.nodes.indices[0]),
     )
     most = min(pool.heat.sum() for pool in (hot, cold) if pool.heat is not None)
     duties = np.linspace(0, most, _DUTY_STEPS + 1)[1:]
-    (hot_mean, hot_last), (cold_mean, cold_last) = _best_nodes(hot, duties, -1), _best_nodes(cold, duties, 1)
+    (hot_mean, hot_last), (cold_mean, cold_last) = _best_heat(hot, duties, -1), _best_heat(cold, duties, 1)
     approach = max(a.hot.approach + a.cold.approach for a in arcs)
     # In the end all of one side's best heat is too cold for what is left of the other's.
-    possible = min(int((hot_last >= cold.nodes[0]).sum()), int((cold_last <= hot.nodes[-1]).sum())) + 1
-    difference = approach + transport.step * np.maximum(hot_mean - cold_mean, 0.0)
+    possible = (
+        min(
+            int((hot_last >= cold.nodes.temperatures[0]).sum()),
+            int((cold_last <= hot.nodes.temperatures[-1]).sum()),
+        )
+        + 1
+    )
+    difference = approach + np.maximum(hot_mean - cold_mean, 0.0)
     areas = transport.scale * arcs[0].resistance * duties / np.maximum(difference, 1e-3)
     return duties[:possible], areas[:possible]
 
 
-def _best_nodes(pool: Pool, duties: Array, order: int) -> tuple[Array, Array]:
-    """The mean node of the first `duties` of a pool's heat, from its best end, and the last node reached."""
-    nodes = pool.nodes[::order].astype(float)
+def _best_heat(pool: Pool, duties: Array, order: int) -> tuple[Array, Array]:
+    """The mean temperature of the first `duties` of a pool's heat, from its best end, and the last."""
+    nodes = pool.nodes.temperatures[::order]
     if pool.heat is None:
         return np.full(duties.size, nodes[0]), np.full(duties.size, nodes[0])
     passed = np.r_[0.0, np.cumsum(pool.heat[::order])]

@@ -1,10 +1,11 @@
 """The linear programme that every design satisfies: the site's year, and each period's transport of heat."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
 from idaes_hen_steam.bound.bands import Enclosure
+from idaes_hen_steam.bound.lattice import Lattice
 from idaes_hen_steam.bound.offers import add_offers
 from idaes_hen_steam.bound.supply import Supply
 from idaes_hen_steam.bound.transport import Transport
@@ -28,6 +29,7 @@ class Relaxation:
         intervals: int,
         pools: int,
         integral: bool = False,
+        lattices: Mapping[int, Lattice] | None = None,
     ) -> None:
         self.programme = programme
         self.supply = supply = Supply(programme, site, matches, integral)
@@ -37,7 +39,10 @@ class Relaxation:
         for period, own in enumerate(matches):
             if own.streams:
                 sides = [tap.side for tap in supply.taps[period]]
-                transport = Transport(programme, own, sides, weight, intervals, pools)
+                lattice = (
+                    lattices[period] if lattices else Lattice.even([*own.streams.values()], sides, intervals)
+                )
+                transport = Transport(programme, own, sides, weight, lattice, pools)
                 self.transports[period] = transport
         self._shares = slice(first, programme.width)
         for period, transport in self.transports.items():
@@ -49,6 +54,9 @@ class Relaxation:
         cost = np.zeros(self.programme.width)
         cost[list(self.supply.costs)] = list(self.supply.costs.values())
         return cost
+
+    def refined(self, solution: Array, exponent: float) -> dict[int, Lattice]:
+        return {period: own.refined(solution, exponent) for period, own in self.transports.items()}
 
     def ceilings(self) -> Array:
         """What no column passes."""

@@ -1,7 +1,7 @@
 """A transportation model of heat that every network satisfies, linear in its loads and in area.
 
-Heat lies on an even lattice of shifted temperatures and travels from hot nodes to cold ones that are no
-hotter, at an area per kW that never exceeds an exchanger's. Splitting and mixing only move a stream's heat
+Heat lies on a lattice of shifted temperatures and travels from hot nodes to cold ones that are no hotter,
+at an area per kW that never exceeds an exchanger's. Splitting and mixing only move a stream's heat
 to worse temperatures than its own profile, so the profiles stand for every network.
 """
 
@@ -13,10 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from idaes_hen_steam.bound.lattice import Lattice, Nodes, reciprocal
 from idaes_hen_steam.case.streams import Kind
 from idaes_hen_steam.core.highs import Array, Indices, LinearProgramme
 from idaes_hen_steam.core.matches import Match, Side
-from idaes_hen_steam.targets.cascade import add_cascade, shifted, sign, total_duty
+from idaes_hen_steam.targets.cascade import add_cascade, sign, total_duty
 from idaes_hen_steam.targets.leeway import PossibleMatches
 
 # The kW of steam that a plant too small to be charged for could still deliver.
@@ -28,7 +29,7 @@ class Pool(NamedTuple):
 
     members: Indices
     name: str  # of the first
-    nodes: Indices
+    nodes: Nodes
     rows: Indices
     approach: float
     heat: Array | None  # the most at each node; a utility has no limit
@@ -49,8 +50,8 @@ class Arcs(NamedTuple):
 class Transport:
     """Adds the rows and columns of one period to a programme, with heat as shares of `scale` kW.
 
-    `loads` are the columns of the `utilities`. Each match's area is multiplied by its `weight`. Fewer
-    `intervals` or `pools` give a weaker bound sooner; any number gives a valid one.
+    `loads` are the columns of the `utilities`. Each match's area is multiplied by its `weight`. A
+    coarser `lattice` or fewer `pools` give a weaker bound sooner; any give a valid one.
     """
 
     def __init__(
@@ -59,15 +60,13 @@ class Transport:
         matches: PossibleMatches,
         utilities: Sequence[Side],
         weight: Callable[[Match], float],
-        intervals: int,
+        lattice: Lattice,
         pools: int,
     ) -> None:
         self._programme, self._matches, self._utilities = programme, matches, utilities
-        self._intervals, self._pools = intervals, pools
+        self.lattice, self._pools = lattice, pools
         streams = list(matches.streams.values())
         self.scale = total_duty(streams)
-        ends = np.concatenate([shifted(stream)[0] for stream in streams])
-        self._origin, self.step = ends.min(), max(np.ptp(ends), 1.0) / intervals
         self._sides = {
             kind: [s for s in (*streams, *utilities) if s.kind == kind] for kind in ("hot", "cold")
         }
@@ -95,6 +94,26 @@ class Transport:
                 areas[stream.name] = float(per_kw[served > 0] @ served[served > 0]) * duty / slices
         return areas
 
+    def _hidden_areas(self, arcs: Arcs, solution: Array) -> Array:
+        """An estimate of the m² that the lattice spares each arc of a solution."""
+        flows = np.maximum(solution[arcs.columns], 0.0)
+        hot, cold = arcs.hot.nodes.pick(arcs.givers), arcs.cold.nodes.pick(arcs.takers)
+        difference = arcs.hot.approach + arcs.cold.approach + hot.temperatures - cold.temperatures
+        typical = np.maximum(difference, (hot.widths + cold.widths) / 12)
+        return flows * np.abs(self.scale * arcs.resistance / typical - arcs.area)
+
+    def refined(self, solution: Array, exponent: float) -> Lattice:
+        """A lattice that is finer where this solution gains most by it, under a law with this exponent."""
+        errors = np.zeros(self.lattice.temperatures.size + 1)
+        for arcs in self.arcs:
+            hot, cold = arcs.hot.nodes.pick(arcs.givers), arcs.cold.nodes.pick(arcs.takers)
+            price = max(solution[arcs.columns] @ arcs.area, 1e-6) ** (exponent - 1)
+            saved = price * self._hidden_areas(arcs, solution) / (hot.widths + cold.widths)
+            for nodes in (hot, cold):
+                np.add.at(errors, nodes.indices + 1, saved * nodes.above)
+                np.add.at(errors, nodes.indices, saved * nodes.below)
+        return self.lattice.refined(errors[1:-1], [*self._sides["hot"], *self._sides["cold"]])
+
     def _by_row(self, kind: Kind) -> Array:
         return self._resistance if kind == "hot" else self._resistance.T
 
@@ -109,20 +128,19 @@ class Transport:
         always = [s.role not in ("pump", "loop") for s in self._sides["cold" if kind == "hot" else "hot"]]
         for members in _similar(self._by_row(kind)[: len(streams), np.array(always, bool)], self._pools):
             own = [streams[i] for i in members]
-            least, most = np.zeros((2, self._intervals + 3))
-            for stream in own:
-                nodes, shares = self._spread(stream)
-                most[nodes] += shares * stream.profile.duty / self.scale
-                least[nodes] += shares * stream.profile.duty / self.scale * (not stream.soft)
-            nodes, slack = np.flatnonzero(most), self._slack(own)
-            rows = programme.add_rows(least[nodes] - slack, most[nodes] + slack)
+            shares, holds_heat = map(np.array, zip(*map(self.lattice.spread, own), strict=True))
+            duties, slack = np.array([s.profile.duty for s in own]) / self.scale, self._slack(own)
+            least, most = (duties * [not s.soft for s in own]) @ shares, duties @ shares
+            nodes = self.lattice.nodes(most, holds_heat.any(axis=0))
+            rows = programme.add_rows(least[nodes.indices] - slack, most[nodes.indices] + slack)
             approach = max(map(self._full_approach, own))
-            pools.append(Pool(members, own[0].name, nodes, rows, approach, most[nodes] + slack))
+            pools.append(Pool(members, own[0].name, nodes, rows, approach, most[nodes.indices] + slack))
         utilities = [pair for pair in zip(self._utilities, self.loads, strict=True) if pair[0].kind == kind]
         for member, (utility, load) in enumerate(utilities, len(streams)):
-            nodes, shares = self._spread(utility)
-            rows = programme.add_rows(np.zeros(len(nodes)), 0.0)
-            programme.add_entries(rows, load, -shares)
+            shares, holds_heat = self.lattice.spread(utility)
+            nodes = self.lattice.nodes(shares, holds_heat)
+            rows = programme.add_rows(np.zeros(nodes.indices.size), 0.0)
+            programme.add_entries(rows, load, -shares[nodes.indices])
             pools.append(
                 Pool(np.array([member]), utility.name, nodes, rows, self._full_approach(utility), None)
             )
@@ -132,46 +150,21 @@ class Transport:
         """The audit's leeway lets a unit come closer, and also be sized as if it stood that much wider."""
         return side.approach + self._matches.leeway(side)
 
-    def _spread(self, side: Side) -> tuple[Indices, Array]:
-        """Each kW goes to the two nodes beside its temperature, by the lever rule."""
-        corners, below = shifted(side)
-        places = (corners - self._origin) / self.step
-        low, high = places[:-1, None], places[1:, None]
-        # Too narrow to matter, or a utility too wide for the lattice: take it all at its best end.
-        lumped = ~((high - low > 1e-4) & (high - low < self._intervals + 1))
-        best = high if side.kind == "hot" else low
-        low, high = np.where(lumped, best, low), np.where(lumped, best, high)
-        nodes = np.arange(int(np.floor(low.min())), int(np.floor(high.max())) + 2)
-        spread = (_lever_integral(high - nodes) - _lever_integral(low - nodes)) / np.where(
-            lumped, 1, high - low
-        )
-        return nodes, np.diff(below) @ np.where(lumped, np.maximum(1 - np.abs(low - nodes), 0), spread)
-
     def _add_arcs(self, hot_pools: Sequence[Pool], cold_pools: Sequence[Pool]) -> Iterator[Arcs]:
         programme = self._programme
         for hot, cold in product(hot_pools, cold_pools):
             resistance = self._resistance[np.ix_(hot.members, cold.members)].min()
-            givers, takers = np.nonzero(hot.nodes[:, None] >= cold.nodes)
+            givers, takers = np.nonzero(hot.nodes.indices[:, None] >= cold.nodes.indices)
             if resistance == np.inf or not givers.size:
                 continue
             columns = programme.add_columns(np.zeros(len(givers)))
             programme.add_entries(hot.rows[givers], columns, 1.0)
             programme.add_entries(cold.rows[takers], columns, 1.0)
-            steps = hot.nodes[givers] - cold.nodes[takers]
-            area = self.scale * resistance * self._reciprocal(hot.approach + cold.approach, steps)
+            per_kelvin = reciprocal(
+                hot.nodes.pick(givers), cold.nodes.pick(takers), hot.approach + cold.approach
+            )
+            area = self.scale * resistance * per_kelvin
             yield Arcs(hot, cold, resistance, columns, givers, takers, area)
-
-    def _reciprocal(self, approach: float, steps: Indices) -> Array:
-        """Values at the nodes whose straight joins stay under 1 / difference, as its tangents do."""
-        difference = approach + steps * self.step
-
-        def tangent(interval_end: Array) -> Array:
-            # Any point of contact is valid; near zero the middle of an interval would give far too little.
-            contact = np.maximum(interval_end - self.step / 2, 0.8 * interval_end + 1e-9)
-            return (2 * contact - difference) / contact**2
-
-        upward = tangent(difference + self.step)
-        return np.where(steps > 0, np.minimum(upward, tangent(difference)), upward)
 
 
 def matches_by_pair(matches: PossibleMatches) -> dict[tuple[str, str], list[Match]]:
@@ -206,9 +199,3 @@ def _similar(resistance: Array, count: int) -> list[Indices]:
     """Group the rows, with those of like resistance together."""
     order = np.argsort(resistance.min(axis=1, initial=np.inf), kind="stable")
     return np.array_split(order, min(len(order), count)) if len(order) else []
-
-
-def _lever_integral(offset: Array) -> Array:
-    """The integral, up to `offset` steps from a node, of the node's share 1 - |offset|."""
-    offset = np.clip(offset, -1.0, 1.0)
-    return offset - offset * np.abs(offset) / 2
