@@ -86,7 +86,7 @@ class Lattice:
         )
 
     def refined(self, errors: Array, sides: Iterable[Side]) -> "Lattice":
-        """With the intervals of the largest `errors` cut in two: at a side's corner, or else in the middle."""
+        """With the intervals of the largest `errors` cut in two: at a side's corner, or in the middle."""
         errors = np.where(self.widths > _NARROWEST, errors, 0.0)
         worst = np.argsort(-errors, kind="stable")[: int(_MOST_CUT * errors.size) + 1]
         needed = np.cumsum(errors[worst]) - errors[worst] < _MENDED * errors.sum()

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from idaes_hen_steam.cli import bound, check, front, init, report, solve, sweep, switches, targets
+from idaes_hen_steam.cli import bound, check, front, init, projects, report, solve, sweep, switches, targets
 from idaes_hen_steam.errors import UNFORESEEN_STATUS, AuditError, InfeasibleError, InputError, StorageError
 
 # The first that fits counts.
@@ -26,6 +26,7 @@ for _command in (
     report.report,
     sweep.sweep,
     front.front,
+    projects.projects,
 ):
     app.command(cls=switches.Command)(_command)
 

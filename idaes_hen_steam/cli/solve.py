@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from idaes_hen_steam.cli.report import FlowUnit, PressureUnit, in_units
 from idaes_hen_steam.cli.running import check_seconds, sigterm_as_ctrl_c
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.solve.run.collecting import collecting_seldom
@@ -39,6 +40,8 @@ def solve(
     ] = False,
     nlp_solver: Annotated[str, typer.Option(metavar="NAME", help="GDPopt's NLP solver.")] = "pounce",
     mip_solver: Annotated[str, typer.Option(metavar="NAME", help="GDPopt's MILP solver.")] = "appsi_highs",
+    flow_unit: FlowUnit = None,
+    pressure_unit: PressureUnit = None,
     prove: Annotated[
         float | None,
         typer.Option(metavar="S", help="Seconds more, after the design, to raise its lower bound."),
@@ -55,7 +58,7 @@ def solve(
     from idaes_hen_steam.readers.case_file import load_case
 
     check_writable(out)
-    problem = load_case(case)
+    problem = in_units(load_case(case), flow_unit, pressure_unit)
     for note in problem.notes:
         print(note, file=sys.stderr)
     if not (problem.streams or problem.steam):

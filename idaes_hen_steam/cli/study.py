@@ -1,4 +1,4 @@
-"""What `hen-steam sweep` and `hen-steam front` share: options, interruption and exit status."""
+"""What `hen-steam sweep`, `front` and `projects` share: options, interruption and exit status."""
 
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
@@ -22,6 +22,7 @@ Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run the points on this Dask cluster.")
 ]
 
+# "$" stands for the case's currency.
 _HEADINGS = {
     "total_annual_cost": "cost, $/y",
     "saving": "saving, $/y",
@@ -31,13 +32,33 @@ _HEADINGS = {
     "units": "units",
     "hot_utility": "hot, kW",
     "cold_utility": "cold, kW",
+    "changes": "changes",
+    "investment": "investment, $",
+    "running_saving": "saves, $/y",
+    "payback": "payback, y",
+    "net_present_value": "NPV, $",
+    "co2_saving": "CO2 saved, t/y",
+    "added_investment": "adds, $",
+    "added_saving": "adds, $/y",
+    "added_payback": "its payback, y",
 }
+_FIGURES = (
+    *("total_annual_cost", "saving", "investment", "payback", "co2", "cost_per_tonne", "mean_cost_per_tonne"),
+    *("units", "hot_utility", "cold_utility"),
+)
+# These are estimates, and shown to four figures.
+_ESTIMATES = ("investment", "running_saving", "net_present_value", "added_investment", "added_saving")
 
 
 def run_study(
-    study: Callable[..., Any], case: Path, out: Path, keys: Sequence[str], scheduler: str | None
+    study: Callable[..., Any],
+    case: Path,
+    out: Path,
+    keys: Sequence[str],
+    scheduler: str | None,
+    figures: Sequence[str] = _FIGURES,
 ) -> list[dict[str, Any]]:
-    """Call `study` with the case, and print the table that it returns, whose first columns are `keys`."""
+    """Call `study` with the case, and print the `keys` and the `figures` of the table that it returns."""
     from idaes_hen_steam.files import check_writable
     from idaes_hen_steam.readers.case_file import load_case
     from idaes_hen_steam.studies.running import Terminated, dask_executor
@@ -53,7 +74,7 @@ def run_study(
         tell(f"Interrupted. The finished points are kept in {out}; the same command resumes the run.")
         raise typer.Exit(getattr(stop, "code", 130)) from None
     rows = table.astype(object).where(table.notna(), None).to_dict("records")
-    typer.echo("\n".join(_lines(rows, keys)))
+    typer.echo("\n".join(_lines(rows, keys, figures, base.currency_sign)))
     typer.echo(f"\nWrote {' and '.join(table.attrs['files'])}")
     statuses = {row["status"] for row in rows}
     if "failed audit" in statuses:
@@ -70,13 +91,23 @@ def run_study(
     return rows
 
 
-def _lines(rows: Sequence[dict[str, Any]], keys: Sequence[str]) -> list[str]:
+def _shown(key: str, figure: float | None) -> str:
+    from idaes_hen_steam.report.text import estimate
+
+    if figure is None:
+        return "-"
+    return estimate(figure) if key in _ESTIMATES else f"{figure:z,.{int(key.endswith('payback'))}f}"
+
+
+def _lines(
+    rows: Sequence[dict[str, Any]], keys: Sequence[str], wanted: Sequence[str], currency: str
+) -> list[str]:
     """A figure that is nothing at every point is left out. A point with no design gives its reason."""
-    figures = [key for key in _HEADINGS if key == "total_annual_cost" or any(row.get(key) for row in rows)]
-    cells = [[*keys, *(_HEADINGS[key] for key in figures), "folder"]]
+    figures = [key for key in wanted if key == wanted[0] or any(row.get(key) for row in rows)]
+    cells = [[*keys, *(_HEADINGS[key].replace("$", currency) for key in figures), "folder"]]
     for row in rows:
         values = ["none" if row[key] is None else str(row[key]) for key in keys]
-        numbers = ["-" if row[key] is None else f"{row[key]:z,.0f}" for key in figures]
+        numbers = [_shown(key, row[key]) for key in figures]
         note = f" ({row['reason']})" if row["reason"] else ""
         designed = row["status"] == "designed"
         cells.append(

@@ -10,6 +10,7 @@ from typing import Any
 
 from idaes_hen_steam.bound.claims import quick_bound, with_bound
 from idaes_hen_steam.case import Case
+from idaes_hen_steam.design.plant_record import SteamState
 from idaes_hen_steam.design.record import DesignRecord
 from idaes_hen_steam.design.result import Design
 from idaes_hen_steam.studies.points import Outcome, Point
@@ -21,14 +22,15 @@ CARRIED_FROM = "carried_from"
 _EACH = "__all__"
 _LIMITS: dict[str, Any] = {
     "min_approach": True,
-    "streams": {_EACH: {"approach", "max_branches"}},
+    "streams": {_EACH: {"approach", "max_branches", "t_limit"}},
     "utilities": {_EACH: {"approach"}},
     "network": {
         *("stages", "heater_placement", "cooler_placement", "forbidden_matches", "required_matches"),
-        *("max_units", "max_branches", "min_duty"),
+        *("max_units", "max_branches", "min_duty", "min_share"),
     },
     "existing": {"max_changes"},
     "carbon": {"limit"},
+    "economics": {"max_investment"},
 }
 
 
@@ -64,10 +66,15 @@ def own_design(point: Point) -> Design | None:
 
 def without_marginal_costs(record: DesignRecord) -> DesignRecord:
     """They hold only for the carbon price and limit at which the plant was solved."""
-    if record.steam is None:
-        return record
-    levels = tuple(level.model_copy(update={"marginal_cost": None}) for level in record.steam.levels)
-    return record.model_copy(update={"steam": record.steam.model_copy(update={"levels": levels})})
+    periods = tuple(period.model_copy(update={"steam": _unpriced(period.steam)}) for period in record.periods)
+    return record.model_copy(update={"steam": _unpriced(record.steam), "periods": periods})
+
+
+def _unpriced(steam: SteamState | None) -> SteamState | None:
+    if steam is None:
+        return None
+    levels = tuple(level.model_copy(update={"marginal_cost": None}) for level in steam.levels)
+    return steam.model_copy(update={"levels": levels})
 
 
 def bounded(case: Case, record: DesignRecord) -> DesignRecord:

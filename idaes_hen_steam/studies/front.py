@@ -56,7 +56,9 @@ def front(
     cheapest = study.point("no_limit", {LIMIT: None}, unlimited)
     cleanest = study.point("least_co2", {"carbon.price": price}, unlimited, price)
     listed = [cheapest]
-    with written(study.folder / "front", partial(_rows, listed), draw_front) as outputs:
+    with written(
+        study.folder / "front", partial(_rows, listed), partial(draw_front, currency=unlimited.currency_sign)
+    ) as outputs:
         study.run([cheapest, cleanest], outputs.write_table)
         for limit in _limits(_co2_found(cheapest), _co2_found(cleanest), points - 1):
             listed.append(study.point(str(limit), {LIMIT: limit}, override(unlimited, LIMIT, limit)))
@@ -66,14 +68,17 @@ def front(
 
 
 def _check_emits(case: Case) -> None:
-    sources: list[Any] = list(case.utilities)
-    if steam := case.steam:
-        sources += [steam.power, *steam.boilers, *filter(None, [steam.boiler])]
-    if not any(source.co2 for source in sources):
+    if not any(_states_co2(period.case.model_dump()) for period in case.year):
         raise InputError(
-            "the case has no CO2 to limit: give co2 for a bought utility (utilities.co2), a boiler "
-            "(steam.boiler.co2, steam.boilers.co2) or the power bought (steam.power.co2)"
+            "the case has no CO2 to limit: give co2 for a bought utility (utilities.co2), a fuel "
+            "(such as steam.boiler.co2) or the power bought (power.co2)"
         )
+
+
+def _states_co2(table: object) -> bool:
+    if isinstance(table, dict):
+        return bool(table.get("co2")) or any(map(_states_co2, table.values()))
+    return isinstance(table, list | tuple) and any(map(_states_co2, table))
 
 
 def _co2_found(end: Point) -> float:

@@ -5,13 +5,15 @@ import io
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from idaes_hen_steam.design.plant_record import Costs
+from idaes_hen_steam.design.costs import Costs
 from idaes_hen_steam.design.result import Design
 from idaes_hen_steam.errors import StorageError
 from idaes_hen_steam.files import remove_outdated, write_atomically
+from idaes_hen_steam.report.facts.appraisal import Appraisal, appraise
 from idaes_hen_steam.studies.carrying import carried_from
 from idaes_hen_steam.studies.plots import Drawing, Rows, render
 from idaes_hen_steam.studies.points import Point
@@ -23,20 +25,27 @@ _FIGURES = (
     *("total_annual_cost", "lower_bound", "units", "hot_utility", "cold_utility", "power", "co2"),
     *(f"costs.{item}" for item in Costs.model_fields),
 )
+# Columns of a retrofit, by their names in its appraisal.
+_APPRAISAL = {"saving": "net_saving", "running_saving": "saving"} | {
+    name: name for name in ("changes", "investment", "payback", "net_present_value", "co2_saving")
+}
 
 
 def table_rows(points: Sequence[Point]) -> Rows:
-    """A retrofit has a `saving`: what the network as it stands costs a year, less what this design does."""
+    """A retrofit has a `saving`: what the network as it stands costs a year, less what this design does.
+
+    Its `running_saving` leaves out the charge for the changes, and is the one that pays them back.
+    """
     is_retrofit = any(point.case and point.case.existing for point in points)
+    appraised = _APPRAISAL if is_retrofit else {"investment": "investment"}
     rows = []
     for point in points:
         status, design, reason = point.outcome
-        figures = dict(zip(_FIGURES, _figures(design), strict=True)) if design else dict.fromkeys(_FIGURES)
-        if is_retrofit:
-            before = design.record.before if design else None
-            figures["saving"] = (
-                before.total_annual_cost - design.total_annual_cost if design and before else None
-            )
+        figures = dict.fromkeys([*_FIGURES, *appraised])
+        if design:
+            appraisal = _appraised(design)
+            figures |= zip(_FIGURES, _figures(design), strict=True)
+            figures |= {column: getattr(appraisal, name) for column, name in appraised.items()}
         if design and (source := carried_from(design)):
             reason = f"found at {source}"
         folder = point.folder.name if design and point.folder else ""
@@ -95,14 +104,24 @@ def written(stem: Path, rows: Callable[[], Rows], draw: Drawing) -> Iterator[Out
         outputs.write(".png", render(draw, rows()))
 
 
+@lru_cache(maxsize=1024)
+def _appraised(design: Design) -> Appraisal:
+    """The table is written again as each point finishes."""
+    return appraise(design)
+
+
 def _figures(design: Design) -> tuple[float | None, ...]:
+    """Heat and power are means over the year."""
     record, streams = design.record, {stream.name for stream in design.case.streams}
+    sides = {unit.name: unit for unit in record.units}
+    duties = [(sides[u.name], period.share * u.duty) for period in record.periods for u in period.units]
+    duties = duties if record.periods else [(unit, unit.duty) for unit in record.units]
     return (
         record.total_annual_cost,
         record.lower_bound,
         len(record.units),
-        sum(unit.duty for unit in record.units if unit.hot not in streams),
-        sum(unit.duty for unit in record.units if unit.cold not in streams),
+        sum(duty for unit, duty in duties if unit.hot not in streams),
+        sum(duty for unit, duty in duties if unit.cold not in streams),
         record.steam.power if record.steam else 0.0,
         record.co2 or 0.0,
         *(getattr(record.costs, item) for item in Costs.model_fields),

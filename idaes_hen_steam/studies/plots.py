@@ -13,7 +13,6 @@ Drawing = Callable[[Any, Rows], None]
 """Draws a table on a matplotlib figure."""
 
 CHANGES = "existing.max_changes"
-_COST = "Total annual cost ($/y)"
 _MOST_LABELS = 16
 
 
@@ -36,13 +35,13 @@ def render(draw: Drawing, rows: Rows) -> bytes:
     return buffer.getvalue()
 
 
-def draw_sweep(figure: Any, rows: Rows, keys: Sequence[str]) -> None:
+def draw_sweep(figure: Any, rows: Rows, keys: Sequence[str], currency: str) -> None:
     """Cost against the first key, with a line for each combination of any others."""
     key, *others = keys
     numeric = all(isinstance(row[key], int | float) for row in rows)
     if numeric and list(keys) == [CHANGES]:
         axes, below = _two_plots(figure)
-        _draw_steps(below, rows)
+        _draw_steps(below, rows, currency)
     else:
         axes = figure.subplots()
         axes.set(xlabel=key)
@@ -63,11 +62,11 @@ def draw_sweep(figure: Any, rows: Rows, keys: Sequence[str]) -> None:
     _mark_missing(axes, missing)
     if not numeric:
         axes.set_xticks(range(len(labels)), [label[:30] for label in labels], rotation=30, ha="right")
-    axes.set(ylabel=_COST)
+    axes.set(ylabel=f"Total annual cost ({currency}/y)")
     axes.legend(fontsize="small")
 
 
-def draw_front(figure: Any, rows: Rows) -> None:
+def draw_front(figure: Any, rows: Rows, currency: str) -> None:
     """Cost against CO2, and under it the cost of each tonne avoided between two designs."""
     axes, below = _two_plots(figure)
     designed = [row for row in rows if row["status"] == "designed"]
@@ -77,16 +76,16 @@ def draw_front(figure: Any, rows: Rows) -> None:
     _mark_missing(axes, [limit for limit in limits if limit is not None])
     steps = [(last["co2"], row["co2"], row["cost_per_tonne"]) for last, row in pairwise(designed)]
     _bars(below, [((start + end) / 2, start - end, cost) for start, end, cost in steps if cost is not None])
-    axes.set(ylabel=_COST)
+    axes.set(ylabel=f"Total annual cost ({currency}/y)")
     axes.legend(fontsize="small")
-    below.set(xlabel="CO₂ (t/y)", ylabel="Cost of a tonne avoided ($/t)")
+    below.set(xlabel="CO₂ (t/y)", ylabel=f"Cost of a tonne avoided ({currency}/t)")
     below.xaxis.set_major_formatter("{x:,.0f}")
 
 
-def _draw_steps(axes: Any, rows: Rows) -> None:
+def _draw_steps(axes: Any, rows: Rows, currency: str) -> None:
     costs = sorted((row[CHANGES], row["total_annual_cost"]) for row in rows if row["status"] == "designed")
     _bars(axes, [(changes, 0.6, last - cost) for (_, last), (changes, cost) in pairwise(costs)])
-    axes.set(xlabel=f"Changes allowed ({CHANGES})", ylabel="Further net saving ($/y)")
+    axes.set(xlabel=f"Changes allowed ({CHANGES})", ylabel=f"Further net saving ({currency}/y)")
     axes.xaxis.get_major_locator().set_params(integer=True)
 
 

@@ -15,8 +15,9 @@ from pathlib import Path
 from typing import Any
 
 from idaes_hen_steam.case import Case
-from idaes_hen_steam.case.steam import Carbon
-from idaes_hen_steam.design.record import DesignRecord
+from idaes_hen_steam.case.money import Carbon
+from idaes_hen_steam.design.costs import Costs
+from idaes_hen_steam.design.record import DesignRecord, PeriodState
 from idaes_hen_steam.design.result import Design
 from idaes_hen_steam.errors import AuditError, InfeasibleError, InputError, StorageError
 from idaes_hen_steam.files import check_writable
@@ -95,7 +96,7 @@ class Study:
 
     def _announce(self, lead: str, point: Point) -> None:
         status, design, _ = point.outcome
-        result = f"{design.total_annual_cost:,.0f} $/y" if design else status
+        result = f"{design.total_annual_cost:,.0f} {design.case.currency_sign}/y" if design else status
         if design and design.record.co2:
             result += f", {design.record.co2:,.0f} t/y of CO2"
         if design and (source := carried_from(design)):
@@ -218,10 +219,17 @@ def _design(case: Case, settings: dict[str, Any], carbon_price: float | None) ->
 
 def _costed_for(case: Case, record: DesignRecord) -> DesignRecord:
     """At the case's own price of carbon."""
-    carbon = (record.co2 or 0.0) * (case.carbon.price if case.carbon else 0.0)
-    costs = record.costs.model_copy(update={"carbon": carbon})
+    price = case.carbon.price if case.carbon else 0.0
+
+    def costs_of(part: DesignRecord | PeriodState) -> Costs:
+        return part.costs.model_copy(update={"carbon": (part.co2 or 0.0) * price})
+
+    costs = costs_of(record)
+    periods = tuple(period.model_copy(update={"costs": costs_of(period)}) for period in record.periods)
     before = record.before and _costed_for(case.as_it_stands(), record.before)
-    record = record.model_copy(update={"costs": costs, "total_annual_cost": costs.total, "before": before})
+    record = record.model_copy(
+        update={"costs": costs, "total_annual_cost": costs.total, "before": before, "periods": periods}
+    )
     return bounded(case, without_marginal_costs(record))
 
 

@@ -49,7 +49,10 @@ def sweep(
     study = Study(Path(directory), time_limit, seed, workers, executor, progress)
     lists, base = _value_lists(values), load_case(case)
     points = [_point(study, base, dict(zip(lists, row, strict=True))) for row in product(*lists.values())]
-    rows, draw = partial(table_rows, points), partial(draw_sweep, keys=list(lists))
+    rows, draw = (
+        partial(table_rows, points),
+        partial(draw_sweep, keys=list(lists), currency=base.currency_sign),
+    )
     with written(study.folder / "sweep", rows, draw) as outputs:
         study.run(points, outputs.write_table)
         study.carry_over(points)

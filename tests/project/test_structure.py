@@ -25,7 +25,7 @@ MAY_IMPORT = {
     "costing": PLAIN | {"design", "unit_models"},
     "flowsheet": PLAIN | {"design", "properties", "unit_models", "costing"},
     "solve": RESULTS | {"search", "unit_models", "flowsheet"},
-    "studies": RESULTS | {"solve"},
+    "studies": RESULTS | {"solve", "report"},
     "report": RESULTS,
     "cli": RESULTS | {"solve", "studies", "report"},
 }
