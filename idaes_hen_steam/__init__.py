@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     # IDAES makes each block class at run time. A block with no index is an instance of its data class.
     from idaes_hen_steam.costing import HenSteamCostingData as HenSteamCosting
+    from idaes_hen_steam.design.rated import rate
     from idaes_hen_steam.design.result import Design
     from idaes_hen_steam.flowsheet.assembly import build_flowsheet
     from idaes_hen_steam.flowsheet.stock.assembly import build_stock_flowsheet
@@ -25,7 +26,11 @@ if TYPE_CHECKING:
     from idaes_hen_steam.unit_models.deaerator import DeaeratorData as Deaerator
     from idaes_hen_steam.unit_models.desuperheater import DesuperheaterData as Desuperheater
     from idaes_hen_steam.unit_models.extraction_turbine import ExtractionTurbineData as ExtractionTurbine
+    from idaes_hen_steam.unit_models.gas_turbine import GasTurbineData as GasTurbine
+    from idaes_hen_steam.unit_models.heat_pump import HeatPumpData as HeatPump
+    from idaes_hen_steam.unit_models.loop import LoopData as Loop
     from idaes_hen_steam.unit_models.network import HeatExchangerNetworkData as HeatExchangerNetwork
+    from idaes_hen_steam.unit_models.network.host import WellMixed
 
 _HOMES = {
     "Boiler": "unit_models.boiler",
@@ -35,12 +40,17 @@ _HOMES = {
     "Design": "design.result",
     "Desuperheater": "unit_models.desuperheater",
     "ExtractionTurbine": "unit_models.extraction_turbine",
+    "GasTurbine": "unit_models.gas_turbine",
     "HeatExchangerNetwork": "unit_models.network",
+    "HeatPump": "unit_models.heat_pump",
     "HenSteamCosting": "costing",
+    "Loop": "unit_models.loop",
+    "WellMixed": "unit_models.network.host",
     "build_flowsheet": "flowsheet.assembly",
     "build_stock_flowsheet": "flowsheet.stock.assembly",
     "front": "studies.front",
     "load_case": "readers.case_file",
+    "rate": "design.rated",
     "sweep": "studies.sweeping",
     "synthesize": "solve.run.synthesis",
 }
@@ -53,12 +63,17 @@ __all__ = [
     "Design",
     "Desuperheater",
     "ExtractionTurbine",
+    "GasTurbine",
     "HeatExchangerNetwork",
+    "HeatPump",
     "HenSteamCosting",
+    "Loop",
+    "WellMixed",
     "build_flowsheet",
     "build_stock_flowsheet",
     "front",
     "load_case",
+    "rate",
     "sweep",
     "synthesize",
 ]

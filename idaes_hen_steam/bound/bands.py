@@ -35,7 +35,7 @@ class Enclosure:
             raise NoBoundError("No bound is known where more than seven header pressures are free.")
         count = int((_FORMS_A_SQUARE * bands**2) ** (1 / max(len(ranges), 1)))
         self.edges = {
-            name: np.geomspace(*ends, min(max(count, 3), bands + 1)) for name, ends in ranges.items()
+            name: np.geomspace(*ends, min(max(count, 3), 3 * bands // 2 + 1)) for name, ends in ranges.items()
         }
         forms = [
             self._form_at(dict(zip(ranges, bars, strict=True))) for bars in product(*self.edges.values())

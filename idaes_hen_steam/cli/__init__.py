@@ -8,7 +8,19 @@ from typing import Annotated
 
 import typer
 
-from idaes_hen_steam.cli import bound, check, front, init, projects, report, solve, sweep, switches, targets
+from idaes_hen_steam.cli import (
+    bound,
+    check,
+    front,
+    init,
+    projects,
+    rate,
+    report,
+    solve,
+    sweep,
+    switches,
+    targets,
+)
 from idaes_hen_steam.errors import UNFORESEEN_STATUS, AuditError, InfeasibleError, InputError, StorageError
 
 # The first that fits counts.
@@ -21,6 +33,7 @@ for _command in (
     init.init,
     solve.solve,
     check.check,
+    rate.rate,
     targets.targets,
     bound.bound,
     report.report,

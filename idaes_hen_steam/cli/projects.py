@@ -25,7 +25,7 @@ def projects(
     workers: study.Workers = None,
     scheduler: study.Scheduler = None,
 ) -> None:
-    """Rank a retrofit's projects: the best 1, 2, 3 ... changes, and what each adds. Run it again to resume."""
+    """Rank a retrofit's best 1, 2, 3 ... changes, and say what each adds. Run it again to resume."""
     from idaes_hen_steam.studies.plots import CHANGES
     from idaes_hen_steam.studies.projects import projects
 

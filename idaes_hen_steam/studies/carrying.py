@@ -64,10 +64,13 @@ def own_design(point: Point) -> Design | None:
     return next(iter(design.alternatives), None) if design and carried_from(design) else design
 
 
-def without_marginal_costs(record: DesignRecord) -> DesignRecord:
-    """They hold only for the carbon price and limit at which the plant was solved."""
+def without_marginal_prices(record: DesignRecord) -> DesignRecord:
+    """Those of steam, and of power for a pump, hold only under the rules on carbon that were solved for."""
+    pumps = tuple(pump.model_copy(update={"break_even_price": None}) for pump in record.heat_pumps)
     periods = tuple(period.model_copy(update={"steam": _unpriced(period.steam)}) for period in record.periods)
-    return record.model_copy(update={"steam": _unpriced(record.steam), "periods": periods})
+    return record.model_copy(
+        update={"steam": _unpriced(record.steam), "periods": periods, "heat_pumps": pumps}
+    )
 
 
 def _unpriced(steam: SteamState | None) -> SteamState | None:
@@ -90,7 +93,7 @@ def _cheaper(case: Case, present: Design | None, found: Sequence[tuple[Design, s
     for other, label in found:
         if present and _rank(other) >= _rank(present):
             break
-        record = other.record if other.case.carbon == case.carbon else without_marginal_costs(other.record)
+        record = other.record if other.case.carbon == case.carbon else without_marginal_prices(other.record)
         before = (present or other).record.before
         record = bounded(case, record).model_copy(update={"before": before, CARRIED_FROM: label})
         if not Design(case, record).audit():

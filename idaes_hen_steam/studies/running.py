@@ -23,7 +23,7 @@ from idaes_hen_steam.errors import AuditError, InfeasibleError, InputError, Stor
 from idaes_hen_steam.files import check_writable
 from idaes_hen_steam.readers.overriding import override
 from idaes_hen_steam.solve.run.clock import usable_cores
-from idaes_hen_steam.studies.carrying import bounded, carried_from, carry_over, without_marginal_costs
+from idaes_hen_steam.studies.carrying import bounded, carried_from, carry_over, without_marginal_prices
 from idaes_hen_steam.studies.isolation import ProcessFailure, call_isolated
 from idaes_hen_steam.studies.points import LONGEST_PATH, Outcome, Point, folder_for
 from idaes_hen_steam.targets.feasibility import check_feasible
@@ -230,7 +230,7 @@ def _costed_for(case: Case, record: DesignRecord) -> DesignRecord:
     record = record.model_copy(
         update={"costs": costs, "total_annual_cost": costs.total, "before": before, "periods": periods}
     )
-    return bounded(case, without_marginal_costs(record))
+    return bounded(case, without_marginal_prices(record))
 
 
 def _synthesize(case: Case, **settings: Any) -> Design:

@@ -169,4 +169,4 @@ def test_every_case_key_has_a_meaning_and_the_page_shows_it():
     assert [f"{path}.{key}" for path, table, key in keys if key not in script["meanings"](table)] == []
     page = text_of(DOCS / "case-keys.md")
     assert page == script["page"](), "run: python docs/case_keys.py"
-    assert "| `min_approach` | number | K | required |" in page
+    assert "| `min_approach` | K |" in page

@@ -59,8 +59,8 @@ def test_the_plain_layers_do_without_pyomo(layer):
 def test_the_public_names():
     names = (
         "Boiler Condenser CoolPropSteamParameterBlock Deaerator Design Desuperheater ExtractionTurbine "
-        "HeatExchangerNetwork HenSteamCosting build_flowsheet build_stock_flowsheet front "
-        "load_case sweep synthesize"
+        "GasTurbine HeatExchangerNetwork HeatPump HenSteamCosting Loop WellMixed "
+        "build_flowsheet build_stock_flowsheet front load_case rate sweep synthesize"
     )
     assert idaes_hen_steam.__all__ == names.split()
     assert [getattr(idaes_hen_steam, name).__name__ for name in names.split()] == names.split()
