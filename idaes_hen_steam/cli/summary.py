@@ -14,7 +14,7 @@ from idaes_hen_steam.report.facts.plant import equipment_of
 from idaes_hen_steam.report.notation import Notation
 from idaes_hen_steam.report.tables import machines, measurements, network, overview, periods, steam
 from idaes_hen_steam.report.tables.table import Cells, Column, Table, optional, stacked, texts
-from idaes_hen_steam.report.text import number, printable
+from idaes_hen_steam.report.text import during, number, printable
 
 # Of more periods than this, the summary leaves each one's loads to the report.
 _MOST_PERIODS = 6
@@ -66,10 +66,9 @@ def _network(facts: Facts) -> Iterator[str]:
         return
     yield from _sections(periods.loads_side_by_side(facts))
     for operation in facts.operations:
-        during = f" in {operation.name}" if operation.name else ""
         for stream in (stream for stream in operation.case.streams if stream.soft):
             outlet = f"{operation.outlet(stream):.1f} {facts.notation.degree}"
-            yield f"{stream.name} is soft, and leaves at {outlet}{during}."
+            yield f"{stream.name} is soft, and leaves at {outlet}{during(operation.name)}."
 
 
 def _site(facts: Facts) -> Iterator[str]:

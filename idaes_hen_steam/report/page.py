@@ -94,8 +94,8 @@ def render_page(facts: Facts, book: Book) -> str:
 
 
 def _before_and_after(facts: Facts) -> list[Figure]:
-    before = draw_narrow_grid(facts.before or facts.unrated(), "Before", loads=facts.before is not None)
-    return [before, draw_narrow_grid(facts, "After")]
+    pair = {"Before": facts.before or facts.simulated, "After": facts}
+    return [draw_narrow_grid(own, title) for title, own in pair.items() if own and own.case.streams]
 
 
 def _retrofit_figures(facts: Facts, appraisal: Appraisal) -> Iterator[Tile]:

@@ -97,6 +97,11 @@ def listing(names: Iterable[str]) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
+def during(period: str) -> str:
+    """Words to add to a sentence; none for a case without periods."""
+    return f" in period {period}" if period else ""
+
+
 def tag_order(tag: str) -> list[tuple[str, int, str]]:
     """A key by which E2 comes before E10."""
     parts = re.findall(r"([^0-9]*)0*([0-9]*)", tag.casefold())

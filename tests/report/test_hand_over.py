@@ -130,7 +130,7 @@ def test_no_section_is_empty(tmp_path):
     assert set(re.findall(r'href="#(\w+)"', page)) <= set(re.findall(r'id="(\w+)"', page))
 
 
-@pytest.mark.parametrize(("kind", "said"), [(None, "quick bound"), ("proved", "does not repeat")])
+@pytest.mark.parametrize(("kind", "said"), [(None, "quick to find"), ("proved", "does not repeat")])
 def test_the_gap_is_explained_with_the_kind_of_bound(capsys, kind, said):
     design = small_design()
     print_summary(changed(design, lower_bound=19_999.9, bound_kind=kind, total_annual_cost=25_000))

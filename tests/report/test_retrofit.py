@@ -1,5 +1,8 @@
 """The report of a retrofit, against the hand calculation in `retrofit_design`."""
 
+import math
+import re
+
 import pytest
 from report.routed_designs import retrofit_design, routed
 from report.sample_designs import changed
@@ -70,9 +73,20 @@ def test_there_is_no_payback_without_a_recovery_factor(tmp_path):
 
 
 def test_a_network_that_cannot_run_is_drawn_and_has_no_saving(tmp_path):
-    page, sheets = written(retrofit_design(rated=False), tmp_path)
-    assert "cannot bring every stream to its target" in page and "F1: Oil to A, 1.0 m²" in page
+    """With 1 m² at a U of 1, the kW of B's heater equal its mean difference."""
+    design = retrofit_design(rated=False)
+    document = design.case.model_dump()
+    document["existing"]["units"][3]["area"] = 1
+    page, sheets = written(Design(load_case(document), design.record), tmp_path)
+    short = re.search(r"cannot bring every stream to its target \(B is (\d+) kW short\)", page)
+    duty = 360 - int(short[1])
+    assert duty == pytest.approx((350 - (370 - duty / 6)) / math.log(350 / (370 - duty / 6)), abs=1)
+    assert 'aria-label="Before"' in page
     assert "Before and after" not in sheets and "Payback" not in sheets["Retrofit"]
+
+
+def test_a_network_that_was_not_rated_is_not_said_to_fail():
+    assert "holds no cost" in appraise(retrofit_design(rated=False)).no_saving_reason
 
 
 @pytest.mark.parametrize(

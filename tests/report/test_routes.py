@@ -141,3 +141,9 @@ def test_what_was_not_checked_is_never_said_to_have_passed(tmp_path, capsys, cha
     for text in (page, capsys.readouterr().out, str(sheets["Summary"])):
         assert "udit passed" not in text and "incomplete" in text
         assert named in text and "the host moves its streams" in text
+
+
+@pytest.mark.parametrize("draw", [report.composite_curves, report.grand_composite_curve])
+def test_a_soft_stream_that_nothing_can_use_is_drawn_whole(draw):
+    case = load_case(FREE | {"streams": [PAIR[0] | {"soft": True}]})
+    assert {"200", "300"} <= set(texts(draw(case)))

@@ -7,11 +7,7 @@ from idaes_hen_steam.design.result import Design
 from idaes_hen_steam.report.facts.design import Facts
 from idaes_hen_steam.report.facts.jobs import Job, jobs_of
 from idaes_hen_steam.report.notation import Notation
-from idaes_hen_steam.report.text import counted, number
-
-CANNOT_STAND = (
-    "The network as it stands cannot bring every stream to its target, so there is no saving to state."
-)
+from idaes_hen_steam.report.text import counted, during, listing, number
 
 
 @dataclass(frozen=True)
@@ -27,6 +23,7 @@ class Appraisal:
     recovery_factor: float | None = None
     net_saving: float | None = None  # a year, after the charge for the jobs
     co2_saving: float | None = None
+    no_saving_reason: str | None = None
 
     @property
     def changes(self) -> int:
@@ -66,7 +63,8 @@ class Appraisal:
         work = counted(self.changes, "change") + f" and {counted(others, 'other job')}" * bool(others)
         price = notation.annual(self.charge) if self.investment is None else notation.money(self.investment)
         if self.saving is None:
-            return f"{CANNOT_STAND} This design makes {work}, for {price}."
+            reason = f"There is no saving to state: {self.no_saving_reason}."
+            return f"This design makes {work}, for {price}. {reason}"
         if not self.changes and not others:
             saving = f" Other loads save {notation.annual(self.saving)}." if self.saving >= 1 else ""
             return f"No exchanger is changed.{saving}"
@@ -100,4 +98,20 @@ def appraisal_of(facts: Facts) -> Appraisal:
         recovery_factor=factor,
         net_saving=before.total_annual_cost - record.total_annual_cost if before else None,
         co2_saving=before.co2 - (record.co2 or 0.0) if before and before.co2 is not None else None,
+        no_saving_reason=None if before else _why_it_cannot_stand(facts.simulated),
     )
+
+
+def _why_it_cannot_stand(today: Facts | None) -> str:
+    operations = today.operations if today else []
+    short = [(op.shortfall(stream), stream.name, op.name) for op in operations for stream in op.case.streams]
+    kw, stream, period = max(short, default=(0.0, "", ""))
+    if kw:
+        missed = f"{stream} is {number(kw)} kW short{during(period)}"
+        return f"the network as it stands cannot bring every stream to its target ({missed})"
+    runs = (run for operation in operations for run in operation.runs if run.unit.duty)
+    tight = [run.unit.name for run in runs if run.closest.approach < (run.allowed or 0.0) - 0.01]
+    if tight:
+        names = listing(dict.fromkeys(tight))
+        return f"the network as it stands meets its targets, but comes closer than the case allows in {names}"
+    return "this design holds no cost for the network as it stands"

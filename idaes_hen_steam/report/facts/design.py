@@ -6,10 +6,11 @@ from collections.abc import Callable, Mapping
 from functools import cached_property
 
 from idaes_hen_steam.audit.whole import scope, unchecked
-from idaes_hen_steam.core.network import as_built
 from idaes_hen_steam.design.costs import REVENUES, Costs
-from idaes_hen_steam.design.record import ENDS, DesignRecord, Unit
+from idaes_hen_steam.design.rated import rate
+from idaes_hen_steam.design.record import DesignRecord, PeriodState, RunningUnit
 from idaes_hen_steam.design.result import Design
+from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.report.facts.exchangers import BuiltUnit, Run
 from idaes_hen_steam.report.facts.operation import Operation
 from idaes_hen_steam.report.notation import Notation
@@ -26,10 +27,6 @@ _COST_NAMES = {
     "steam_revenue": "Steam sold",
 }
 _WARNING = "Warning: "
-_BOUND_KINDS = {
-    "quick": "It is the quick bound, which solve --prove can raise.",
-    "proved": "It comes from a longer proof, which this report does not repeat.",
-}
 
 
 def named_costs(costs: Costs) -> dict[str, float]:
@@ -78,12 +75,17 @@ class Facts:
         """For a reader who takes a gap of 30% for a design that is 30% too dear."""
         if (gap := self.design.gap) is None:
             return None
-        kind = _BOUND_KINDS[self.record.bound_kind or "quick"]
+        is_quick = self.record.bound_kind != "proved"
+        kind = (
+            "was quick to find"
+            if is_quick
+            else "comes from a longer proof, which this report does not repeat"
+        )
         if self.record.status == "optimal":
-            return "The bound meets this design's cost, so no other design is cheaper."
+            return f"So this design is the best there is, to within {max(gap, 1e-4):.2%}. The bound {kind}."
         return (
-            f"So no redesign could save more than {gap:.1%}. That is a ceiling, and not a saving to expect: "
-            f"the bound errs on the low side, and the search found nothing cheaper. {kind}"
+            f"So no redesign could save more than {gap:.1%}. That is a ceiling, and not a saving to expect, "
+            f"as a bound errs on the low side. This one {kind}{'; solve --prove may raise it' * is_quick}."
         )
 
     @cached_property
@@ -141,24 +143,29 @@ class Facts:
     def across_pinch(self) -> float:
         return self.mean(lambda operation: operation.all_across_pinch)
 
-    def unrated(self) -> "Facts":
-        """The existing network of a retrofit with no loads, to draw where it could not be rated."""
-        network = as_built(self.case).split_by_duty()
-        rows = self.case.existing.units if self.case.existing else ()
-        units = [
-            Unit.model_validate(
-                old.model_dump(include={"name", "hot", "cold", "area"})
-                | {"reuses": old.name, "position": unit.position}
-                | unit.loads[0]._asdict()
-                | dict.fromkeys(ENDS, 0.0)
-            )
-            for old, unit in zip(rows, network.units, strict=True)
-        ]
-        routes = network.named_routes([old.name for old in rows])
-        record = DesignRecord(
-            stages=network.stages, total_annual_cost=0, costs=Costs(), units=tuple(units), routes=routes
+    @cached_property
+    def simulated(self) -> "Facts | None":
+        """In a retrofit with no `before`: the existing network as `rate` finds it. It may miss targets."""
+        if self.case.existing is None or self.record.before is not None:
+            return None
+        case = self.case.as_it_stands()
+        try:
+            rating = rate(case).record
+        except (InputError, ArithmeticError):
+            return None
+        periods = tuple(
+            PeriodState(name=row.name, units=tuple(RunningUnit.of(unit) for unit in row.units if unit.duty))
+            for row in rating.periods
         )
-        return Facts(Design(self.case.as_it_stands(), record), self.notation)
+        record = DesignRecord(
+            stages=1,
+            total_annual_cost=0,
+            costs=Costs(),
+            units=rating.units,
+            routes=self.case.existing.routes,
+            periods=periods,
+        )
+        return Facts(Design(case, record), self.notation)
 
     @cached_property
     def before(self) -> "Facts | None":

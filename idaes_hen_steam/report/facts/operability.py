@@ -9,7 +9,7 @@ from idaes_hen_steam.core.sizing import fewest_shells
 from idaes_hen_steam.report.facts.design import Facts
 from idaes_hen_steam.report.facts.exchangers import KINDS, BuiltUnit, Bypass
 from idaes_hen_steam.report.facts.operation import Operation
-from idaes_hen_steam.report.text import counted, listing, number, percent
+from idaes_hen_steam.report.text import counted, during, listing, number, percent
 
 # A film coefficient goes with about the 0.8th power of the flow, so this fall costs it a quarter.
 DOUBTFUL_FALL = 0.3
@@ -61,7 +61,7 @@ def bypass_of(facts: Facts, built: BuiltUnit) -> str | None:
     if not found:
         return None
     most, period = max(found, key=lambda pair: pair[0].share)
-    return f"{'all' if most.share == 1 else percent(most.share)} of {most.stream}{_during(period)}"
+    return f"{'all' if most.share == 1 else percent(most.share)} of {most.stream}{during(period)}"
 
 
 def bypass_in(facts: Facts, built: BuiltUnit, operation: Operation) -> Bypass | None:
@@ -131,7 +131,7 @@ def _slowed(facts: Facts) -> Iterator[str]:
         ]
         fall, side, period = max(falls, key=lambda found: found[0], default=(0.0, "", ""))
         if fall > DOUBTFUL_FALL:
-            yield f"{built.name}, whose flow of {side} falls by {percent(fall)}{_during(period)}"
+            yield f"{built.name}, whose flow of {side} falls by {percent(fall)}{during(period)}"
 
 
 def _flow_through(built: BuiltUnit, period: str, kind: Kind) -> float | None:
@@ -154,7 +154,3 @@ def _crossed(facts: Facts) -> Iterator[str]:
             shells = max(filter(None, needed), default=0)
             in_shells = f" ({counted(shells, 'shell')} if of the 1-2 kind)" if all(needed) else ""
             yield f"{built.name} by {number(cross)} K{in_shells}"
-
-
-def _during(period: str) -> str:
-    return f" in period {period}" if period else ""

@@ -27,6 +27,8 @@ from idaes_hen_steam.targets.pinch import heat_across_pinch
 
 # kW. Less than this is a solver's zero.
 _NO_HEAT = 1e-3
+# A stream that lacks more than this share of its duty ends short of its target.
+SHORT = 1e-3
 
 
 class Operation:
@@ -88,6 +90,11 @@ class Operation:
 
     def exchanged(self, stream: Stream) -> float:
         return sum(self.record.units[index].duty for index in units_in(self.network.routes[stream.name]))
+
+    def shortfall(self, stream: Stream) -> float:
+        """The kW by which a stream that is not soft misses its target."""
+        lacking = stream.duty - self.exchanged(stream)
+        return lacking if not stream.soft and lacking > SHORT * stream.duty else 0.0
 
     def outlet(self, stream: Stream) -> float:
         """The temperature at which a stream leaves: its target, unless it is soft."""

@@ -79,6 +79,13 @@ class Process:
         return next(iter(self.targets.pinches), None)
 
     @property
+    def drawn(self) -> Sequence[Stream]:
+        """The curves show a soft stream as far as it can be used, or whole if no heat can be recovered."""
+        if self.targets.heat_recovery > 1e-9 * sum(stream.duty for stream in self.streams):
+            return self.streams
+        return [stream.model_copy(update={"soft": False}) for stream in self.streams]
+
+    @property
     def heat_at_pinch(self) -> float:
         """On the composite curves. Those leave out what a soft hot stream keeps, so the cold ones count."""
         cold = (

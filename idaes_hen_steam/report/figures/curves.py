@@ -38,7 +38,7 @@ Note = tuple[float, str, str]
 def draw_composite(process: Process, supplies: Sequence[Supply], degree: str) -> Figure:
     if not process.streams:
         return remark("Composite curves", NO_STREAMS)
-    hot, cold = targets.composite_curves(process.streams, process.min_approach)
+    hot, cold = targets.composite_curves(process.drawn, process.min_approach)
     temperatures = [*hot.temperature, *cold.temperature]
     supplies = [
         supply
@@ -72,7 +72,7 @@ def draw_grand_composite(
     """Each supply is a bar as long as its load, or else its target. `captions` describe the heat pumps."""
     if not process.streams:
         return remark("Grand composite curve", NO_STREAMS)
-    curve = targets.grand_composite(process.streams, process.min_approach)
+    curve = targets.grand_composite(process.drawn, process.min_approach)
     supplies = [_shifted(supply) for supply in _in_view(supplies, curve.temperature)]
     bars = list(_stack(supplies))
     chart = Chart(

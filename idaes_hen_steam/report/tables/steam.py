@@ -19,6 +19,7 @@ from idaes_hen_steam.report.tables.table import (
     unless_zero,
 )
 
+_NO_POWER = 0.01  # kW
 _POWER_ITEMS = {
     "generated": ("Generated", "in"),
     "bought": ("Bought", "in"),
@@ -54,7 +55,8 @@ def steam_levels(operation: Operation, notation: Notation) -> Table:
         )
         for level in operation.levels
     ]
-    return Table("Steam levels", columns, rows)
+    table = Table("Steam levels", columns, rows)
+    return table if operation.case.streams or operation.name else table.without("Duty", "To heaters")
 
 
 def steam_plant(operation: Operation, notation: Notation) -> Table:
@@ -174,7 +176,7 @@ def steam_balance(operation: Operation, notation: Notation) -> Table:
 def power_balance(operation: Operation, notation: Notation) -> Table:
     balance = operation.record.site_power
     flows = [(name, way, getattr(balance, key, 0.0)) for key, (name, way) in _POWER_ITEMS.items()]
-    flows = [flow for flow in flows if unless_zero(flow[2])]
+    flows = [flow for flow in flows if abs(flow[2]) > _NO_POWER]
     rows = [(name, *(kw if way == side else None for side in ("in", "out"))) for name, way, kw in flows]
     total = ("Total", *(sum(kw for _, way, kw in flows if way == side) for side in ("in", "out")))
     columns = [Column("Power"), Column("In, kW", 0), Column("Out, kW", 0)]

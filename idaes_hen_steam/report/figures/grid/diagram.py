@@ -73,10 +73,10 @@ def draw_grid(
     return Figure(title, _Grid(facts, operation, tracks, loads=operation in facts.operations).shapes())
 
 
-def draw_narrow_grid(facts: Facts, title: str, loads: bool = True) -> Figure:
-    """With no more width than it needs, to stand beside another. Without `loads`, only the structure."""
+def draw_narrow_grid(facts: Facts, title: str) -> Figure:
+    """With no more width than it needs, to stand beside another. With periods, only the structure."""
     operation = facts.structure
-    grid = _Grid(facts, operation, tracks_of(operation), loads and not facts.has_periods, narrow=True)
+    grid = _Grid(facts, operation, tracks_of(operation), not facts.has_periods, narrow=True)
     return Figure(title, grid.shapes())
 
 
@@ -295,7 +295,7 @@ def _heat_capacity(row: Row) -> str:
 
 
 def _duty(row: Row) -> str:
-    return f"{number(row.exchanged)} of " * row.track.side.soft + number(row.profile.duty)
+    return f"{number(row.exchanged)} of " * row.ends_short + number(row.profile.duty)
 
 
 def _backing(label: Label) -> Line:

@@ -8,7 +8,7 @@ from idaes_hen_steam.case.streams import Kind
 from idaes_hen_steam.core.network import Route, Step, units_in
 from idaes_hen_steam.core.sides import Side, SideKey
 from idaes_hen_steam.report.facts.operability import LEAST_BYPASS
-from idaes_hen_steam.report.facts.operation import Operation
+from idaes_hen_steam.report.facts.operation import SHORT, Operation
 from idaes_hen_steam.report.text import degrees, number, percent, shorten, text_width
 
 RADIUS = 12.0
@@ -133,7 +133,8 @@ class Row:
         self.exchanged = sum(self._units[index].duty for index in track.shares)
         self.inlet, self.outlet = self.profile.temperature[0], self.profile.temperature[-1]
         self.changes_temperature = self.inlet != self.outlet
-        if track.side.soft and loads:
+        self.ends_short = loads and self.exchanged < (1 - SHORT) * self.profile.duty
+        if self.ends_short:
             self.outlet = self.profile.at(self.exchanged)
         self.stations: list[Station] = []
         heat = 0.0
