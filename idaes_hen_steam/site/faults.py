@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from idaes_hen_steam.errors import InfeasibleError, InputError
 from idaes_hen_steam.site.conditions import Conditions
-from idaes_hen_steam.site.cost_curve import INVESTED, Loads
+from idaes_hen_steam.site.cost_curve import INVESTED, Loads, Service
 from idaes_hen_steam.site.dispatcher import Dispatch, Dispatcher
 from idaes_hen_steam.site.equipment.base import HEAT_FOR_FLOW
 from idaes_hen_steam.site.equipment.export import Export
@@ -65,11 +65,11 @@ def _closest(
 def _out_of_balance(site: Site, conditions: Sequence[Conditions], dispatch: Dispatch) -> Iterator[str]:
     for name, at, operation in zip(site.names, conditions, dispatch.periods, strict=True):
         for column, kilowatts in operation.unmet.items():
-            cause = _unmet(at, column, kilowatts)
+            cause = _unmet(at, operation.loads, column, kilowatts)
             yield f"In the period {name}, {cause}." if name else f"{cause[0].upper()}{cause[1:]}."
 
 
-def _unmet(at: Conditions, column: Column, kilowatts: float) -> str:
+def _unmet(at: Conditions, loads: Loads, column: Column, kilowatts: float) -> str:
     name, heat = column.name, f"{_figure(kilowatts)} kW"
     if column.kind == "under":
         return f"the flow that is needed of {name} is under its min_flow"
@@ -81,6 +81,13 @@ def _unmet(at: Conditions, column: Column, kilowatts: float) -> str:
         hot = f" as hot as steam.levels.{name}.temperature" * is_superheated
         return f"the level {name} falls short of steam{hot} by {_figure(flow)} kg/s ({heat})"
     flow = kilowatts / (at.vapour(name) - at.feed(name))
+    if not loads[Service("raised", name)]:
+        colder = f"the steam that can reach {name} is colder than steam.levels.{name}.temperature"
+        return (
+            colder
+            if is_superheated
+            else f"nothing can take {_figure(flow)} kg/s of the steam that reaches {name}"
+        )
     why = ", which is saturated and needs hotter steam to mix with" * is_superheated
     return f"nothing can take {_figure(flow)} kg/s ({heat}) of the steam raised at {name}{why}"
 

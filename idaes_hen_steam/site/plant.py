@@ -14,9 +14,7 @@ from idaes_hen_steam.core import water
 from idaes_hen_steam.site.conditions import Conditions
 from idaes_hen_steam.site.equipment import KINDS
 from idaes_hen_steam.site.equipment.base import USUAL_HEAT, Equipment
-from idaes_hen_steam.site.equipment.boilers import BOILER  # noqa: F401
 from idaes_hen_steam.site.equipment.heat_pump import HeatPump
-from idaes_hen_steam.site.equipment.turbines import TURBINE  # noqa: F401
 
 Cycles = Mapping[str, tuple[float, float]]
 """The evaporating and the condensing temperature (K) of heat pumps, by name."""

@@ -22,9 +22,8 @@ from idaes_hen_steam.site.cost_curve import (
 from idaes_hen_steam.site.dispatcher import PENALTY, Dispatch, Dispatcher, Setup
 from idaes_hen_steam.site.faults import SEVERE, check_site, shortfall
 from idaes_hen_steam.site.model import Site
-from idaes_hen_steam.site.old_prices import PRESSURE_SCAN, PlantPrices, level_offer  # noqa: F401
 from idaes_hen_steam.site.pressures import scan_levels
-from idaes_hen_steam.site.sampling import SampledCurve, level_prices  # noqa: F401
+from idaes_hen_steam.site.sampling import SampledCurve
 
 # Equipment is chosen at this many trial loads, divided by one more than the number of its choices.
 _CHOOSING_EFFORT, _FEWEST_TRIALS = 160, 4

@@ -65,11 +65,6 @@ class PossibleMatches(Matches):
         return {(match.hot.name, match.cold.name) for match in self.standing.values()}
 
 
-def match_of(matches: Matches, one: Side, other: Side) -> Match | None:
-    """For two sides in either order."""
-    return matches.get(*((one.name, other.name) if one.kind == "hot" else (other.name, one.name)))
-
-
 def partners_of(matches: Matches, kind: str) -> list[Side]:
     """All that stand opposite a side of this kind."""
     return list((matches.cold if kind == "hot" else matches.hot).values())

@@ -139,3 +139,9 @@ def test_a_compressor_and_a_valve_can_raise_steam_from_power_alone(site_case):
     steam = {"levels": [LEVELS[0] | {"pressure": 4}, LEVELS[1]], "compressors": [lift], "let_down": True}
     found = SitePrices(site_case(steam | {"power": {"buy_price": 0.01}})).nearest([{}])
     assert found.cost == pytest.approx(80 * 2 * (enthalpy(3, "Q", 1) - enthalpy(1.5, "Q", 0)) / 0.9, rel=1e-4)
+
+
+def test_a_main_hotter_than_all_that_reaches_it_is_named(site_case):
+    levels = [LEVELS[0], LEVELS[1] | {"temperature": 200}]
+    with pytest.raises(InfeasibleError, match="steam.levels.LPS.temperature"):
+        SitePrices(site_case({"levels": levels, "boilers": [GAS | {"level": "MPS"}], "let_down": True}))

@@ -9,17 +9,13 @@ from typing import TYPE_CHECKING, ClassVar, NamedTuple, Self, TypedDict
 
 from idaes_hen_steam.case.steam import Piece, Throttled
 from idaes_hen_steam.site.conditions import Conditions
-from idaes_hen_steam.site.terms import (  # noqa: F401
+from idaes_hen_steam.site.terms import (
     CAPITAL,
-    CO2,
-    POWER,
     Balance,
     Column,
     Terms,
     Variable,
     capacity,
-    header,
-    own_feed,
     sizing,
     total,
 )
