@@ -72,8 +72,8 @@ def balance_cycle(
     steam: Steam, kelvin_offset: float, pressures: Mapping[str, float], duties: Mapping[str, float]
 ) -> Cycle:
     """The plant that delivers `duties` at `pressures`, both by level. ValueError if there is none."""
-    if not (steam.boiler and steam.turbine):
-        raise ValueError("the case has no main boiler and turbine")
+    if not (steam.boiler and steam.boiler.fuel_heating_value and steam.turbine):
+        raise ValueError("the case has no main turbine and boiler whose fuel is counted by the kg")
     states = States(steam, kelvin_offset, pressures)
     live = states.live_steam[1]
     headers = {row.name: _header(states, row.name, duties.get(row.name, 0.0)) for row in states.levels}

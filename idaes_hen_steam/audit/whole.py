@@ -44,7 +44,7 @@ def scope(record: DesignRecord) -> str | None:
     """What the audit takes as stated. None where it works everything out again."""
     if not record.custom_plant:
         return None
-    if any(each.steam and each.steam.equipment for each in (record, *record.periods)):
+    if any(steam and steam.equipment for steam in (record.steam, *(row.steam for row in record.periods))):
         return (
             "The steam plant is not the case's own. Its mass, energy, pressures and power balance were "
             "checked; its efficiencies, limits, fuel, CO2 and costs were taken as stated."

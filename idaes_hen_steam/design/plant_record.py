@@ -6,7 +6,6 @@ Flows are in kg/s, pressures in bar, enthalpies in kJ/kg, heat and power in kW, 
 
 from typing import Annotated, Literal, Self
 
-from idaes_hen_steam.design.costs import REVENUES, Costs, net_cost  # noqa: F401
 from idaes_hen_steam.design.row import Row, Since
 
 # A loop's flow and volume are those of water, whatever it holds.

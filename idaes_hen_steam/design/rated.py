@@ -204,7 +204,8 @@ def _installed(case: Case, record: DesignRecord, period: str, day: Case) -> Inst
             if row.evaporating is not None and row.condensing is not None
         },
         loops={row.name: (row.t_cold, row.t_hot) for row in record.loops},
-        sizes={row.name: row.heat for row in (*record.heat_pumps, *record.loops) if row.heat is not None},
+        sizes={row.name: row.heat for row in record.heat_pumps}
+        | {row.name: row.heat for row in record.loops if row.heat is not None},
     )
     return Installation(day, network, names, areas, Site(day, settings))
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from idaes_hen_steam.design.formats import format_needed, from_file, to_file  # noqa: F401
+from idaes_hen_steam.design.formats import from_file, to_file
 from idaes_hen_steam.design.record import FORMAT, DesignRecord
 from idaes_hen_steam.errors import InputError, StorageError
 from idaes_hen_steam.files import write_atomically

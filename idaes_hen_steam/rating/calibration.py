@@ -168,8 +168,9 @@ def _clean_u(case: Case, match: Match, spans: dict[str, tuple[float, float]]) ->
     law = case.exchangers.law(match.unit_class, match.hot.name, match.cold.name)
     if law.u is not None:
         return law.u
-    rows = (*case.streams, *case.utilities, *(case.steam.levels if case.steam else ()))
-    fouling = sum(row.fouling for row in rows if row.name in (match.hot.name, match.cold.name))
+    tables = case.streams, case.utilities, case.steam.levels if case.steam else ()
+    sides = match.hot.name, match.cold.name
+    fouling = sum(row.fouling for rows in tables for row in rows if row.name in sides)
     with contextlib.suppress(ValueError):
         films = (side.profile.film_at(sum(spans[side.kind]) / 2) for side in (match.hot, match.cold))
         return 1 / (1 / law.overall_u(*films) - fouling)

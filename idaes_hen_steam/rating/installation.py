@@ -172,7 +172,7 @@ def splittings(network: Network, known: Shares) -> Iterator[Splitting]:
 
 def with_shares(network: Network, known: Shares, duties: Sequence[float | None]) -> Network:
     """Branches whose shares are not known divide the rest by their `duties` if all have one, or equally."""
-    shares = {}
+    shares: dict[tuple[int, str], float] = {}
     for splitting in splittings(network, known):
         branches = ([duties[index] for index in splitting.step[number]] for number in splitting.open)
         weights = [sum(filter(None, branch)) if all(branch) else 0.0 for branch in branches]

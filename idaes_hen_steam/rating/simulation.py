@@ -58,7 +58,7 @@ class Simulation:
         }
 
     def _follow(self, stream: str) -> None:
-        plant, mixed = self._plant, []
+        plant, mixed = self._plant, list[int]()
         route, side = plant.network.routes[stream], plant.streams[stream].kind
         for step in route:
             for branch in step:

@@ -10,7 +10,7 @@ from design.worked_designs import CASES, as_record, steam_example, stored_case, 
 from idaes_hen_steam.bound.claims import is_proved, lower_bound
 from idaes_hen_steam.cli.check import check
 from idaes_hen_steam.design.result import Design
-from idaes_hen_steam.errors import AuditError
+from idaes_hen_steam.errors import AuditError, InputError
 
 CASE, DESIGN = steam_example()
 CASE_FILE = CASES / "edge" / "phase_change.toml"
@@ -92,3 +92,11 @@ def test_passes_is_said_only_of_what_was_checked(tmp_path, capsys):
         check(CASE_FILE, store(tmp_path, unchecked=["H2"]))
     said = capsys.readouterr().out
     assert "H2: could not be checked" in said and "passes" not in said
+
+
+def test_a_proof_is_repeated_only_when_asked(tmp_path, capsys):
+    path = store(tmp_path, lower_bound=1.001 * lower_bound(CASE), bound_kind="proved")
+    check(CASE_FILE, path)
+    assert "The proved lower bound is not confirmed" in capsys.readouterr().out
+    with pytest.raises(InputError, match="--prove"):
+        check(CASE_FILE, path, prove=-1)

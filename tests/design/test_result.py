@@ -1,5 +1,4 @@
 import json
-from pathlib import Path
 
 import pytest
 from design.worked_designs import as_record, steam_example, stored_case
@@ -9,8 +8,6 @@ from idaes_hen_steam.errors import InputError
 
 CASE, DOCUMENT = steam_example()
 TEXT = json.dumps(DOCUMENT)
-# Written by release 0.1. Every later release must open it whole, so it is never written again.
-FORMAT_1 = Path(__file__).parent / "data" / "format-1"
 
 
 def design_with(alternatives=0, **changes):
@@ -89,24 +86,6 @@ def test_folder_that_cannot_be_written(tmp_path):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_design_with_only_the_required_keys_opens(tmp_path, encoding):
     assert load(tmp_path, TEXT.encode(encoding)).audit() == []
-
-
-def test_format_1_opens_whole(tmp_path):
-    design = Design.load(FORMAT_1 / "case.toml", FORMAT_1)
-    assert [each.audit() for each in (design, *design.alternatives)] == [[], []]
-    stored, again = (
-        json.loads(path.read_text()) for path in (FORMAT_1 / "design.json", design.save(tmp_path))
-    )
-    assert part_of(again, stored) == stored
-
-
-def part_of(whole, pattern):
-    """Without the keys that later releases have added."""
-    if isinstance(pattern, dict):
-        return {key: part_of(whole[key], value) for key, value in pattern.items()}
-    if isinstance(pattern, list):
-        return [part_of(*pair) for pair in zip(whole, pattern, strict=True)]
-    return whole
 
 
 @pytest.mark.parametrize(

@@ -70,7 +70,7 @@ class Operation:
         if other := self._sides.get(("cold" if kind == "hot" else "hot", name)):
             cause = "the case does not let it be raised" if other.role == "steam" else f"is not {kind}"
             return f"{name} is on its {kind} side, but {cause}"
-        if any(row.name == name for row in (*self._case.heat_pumps, *self._case.loops)):
+        if any(row.name == name for rows in (self._case.heat_pumps, self._case.loops) for row in rows):
             return f"{name} is on its {kind} side, but does not run"
         return f"the case has no stream, utility or steam level named {name!r}"
 

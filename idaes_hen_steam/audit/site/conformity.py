@@ -128,9 +128,9 @@ class Conformity:
             "steam.condenser_duty": (stated.condenser_duty, condensed),
             "steam.deaerator_steam_flow": (stated.deaerator_steam_flow, flow_at("deaerator", "in", "header")),
         }
-        for level, true in zip(stated.levels, stated.with_flows().levels, strict=True):
+        for level, listed in zip(stated.levels, stated.with_flows().levels, strict=True):
             for key in ("flow", "extraction_flow", "spray_flow"):
-                figures[f"{level.name}: {key}"] = getattr(level, key), getattr(true, key) or 0.0
+                figures[f"{level.name}: {key}"] = getattr(level, key), getattr(listed, key) or 0.0
         for label, (value, true) in figures.items():
             room = tolerances.STEAM_FLOW * true + tolerances.LEAST_FLOW
             if value is not None and differs(value, true, room):

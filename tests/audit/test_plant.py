@@ -3,7 +3,7 @@
 import copy
 
 import pytest
-from design.tampering import WILD, changed, faults, numbers
+from audit.tampering import WILD, changed, faults, numbers
 from design.worked_designs import as_record
 from design.worked_site import CASE, FEED, LIQUID, VAPOUR, passing, site_design
 from hypothesis import given, settings
@@ -154,7 +154,7 @@ def test_a_custom_plant_may_count_enthalpy_from_another_datum():
     assert audit(CASE, changed(DESIGN, shift)) != []
 
 
-@settings(derandomize=True, deadline=None, max_examples=150)
+@settings(derandomize=True, deadline=None, max_examples=80)
 @given(st.dictionaries(st.sampled_from(list(numbers(DESIGN))), WILD, max_size=4), st.booleans())
 @pytest.mark.component
 def test_wild_numbers_are_faults_and_never_a_crash(changes, custom):

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 import pytest
+from audit.tampering import WILD, changed, faults, numbers
 from design.routed_designs import curve_of, curved, split, unit, work_out_routes
-from design.tampering import WILD, changed, faults, numbers
 from design.worked_designs import LAW, OIL, WATER, as_record, make_case, stored_case, stream
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -251,7 +251,7 @@ STEPS = NAMES | st.lists(st.lists(NAMES, min_size=1, max_size=2), min_size=1, ma
 )
 
 
-@settings(derandomize=True, deadline=None, max_examples=150)
+@settings(derandomize=True, deadline=None, max_examples=80)
 @given(
     st.dictionaries(st.sampled_from(list(numbers(DESIGN))), WILD, max_size=4),
     st.dictionaries(

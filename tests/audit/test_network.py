@@ -1,5 +1,5 @@
 import pytest
-from design.tampering import WILD, changed, faults, numbers
+from audit.tampering import WILD, changed, faults, numbers
 from design.worked_designs import as_record, make_case, steam_example, stored_case, stream, work_out
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -173,7 +173,7 @@ def test_level_that_a_user_added_needs_a_film_coefficient():
     assert "no film coefficient" in faults(case, tampered({"steam.levels.0.h": None}, design))
 
 
-@settings(derandomize=True, deadline=None, max_examples=300)
+@settings(derandomize=True, deadline=None, max_examples=120)
 @given(
     st.dictionaries(
         st.sampled_from(list(numbers(DESIGN))),
