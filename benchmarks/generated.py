@@ -1,6 +1,7 @@
 """Cases of any size: random streams, curves of many points, and a site of many machines."""
 
 import json
+import math
 import random
 import tomllib
 from pathlib import Path
@@ -93,3 +94,47 @@ def site_case(machines: int, headers: int = 10) -> str:
                 row | machine | {"inlet": high, "outlet": low, "generator_efficiency": 0.95}
             )
     return tomli_w.dumps(case)
+
+
+def _periods(count: int) -> list[tuple[dict[str, object], float]]:
+    """Equal periods, each with how far into the winter it lies, from -1 to 1."""
+    return [
+        ({"name": f"P{n + 1}", "share": 1 / count}, math.cos(2 * math.pi * n / count)) for n in range(count)
+    ]
+
+
+def seasonal_case(periods: int, streams: int = 20) -> str:
+    """The generated streams, each with its own load in each period."""
+    case, rng = tomllib.loads(generated_case(streams)) | {"format": 3}, random.Random(periods)
+    case["periods"] = [
+        row
+        | {"load": round(1 + 0.15 * winter, 3)}
+        | {"streams": {s["name"]: {"load": round(rng.uniform(0.85, 1.15), 2)} for s in case["streams"]}}
+        for row, winter in _periods(periods)
+    ]
+    return tomli_w.dumps(case)
+
+
+def steam_year_case(periods: int) -> str:
+    """The steam system of `periods/site_seasons`, with demands and prices of power that vary."""
+    case = tomllib.loads((CASES / "periods/site_seasons.toml").read_text(encoding="utf-8"))
+    rng, steam, case["periods"] = random.Random(periods), case["steam"], []
+    for row, winter in _periods(periods):
+        demands = {
+            level["name"]: {
+                "demand": round(level["demand"] * (0.9 + 0.15 * winter) * rng.uniform(0.9, 1.1), 2)
+            }
+            for level in steam["levels"]
+            if "demand" in level
+        }
+        price = round(steam["power"]["sell_price"] + rng.uniform(0, 0.1), 3)
+        case["periods"].append(row | {"steam": {"levels": demands, "power": {"buy_price": price}}})
+    return tomli_w.dumps(case)
+
+
+def without_offers(name: str) -> str:
+    """A case of `pumps/` or `loops/` without its heat pumps and loops."""
+    case = tomllib.loads((CASES / f"{name}.toml").read_text(encoding="utf-8"))
+    return tomli_w.dumps(
+        {key: case[key] for key in case if key not in ("heat_pumps", "loops", "cycle_hours")}
+    )

@@ -154,6 +154,9 @@ def _quick(case: Case, effort: Effort) -> Bound:
         return Bound(None, reason="The case has neither streams nor a steam system.")
     try:
         least = QuickBound(case, effort).least_cost()
+        # Periods of share 0 only add demands, so the bound without them holds too. It may be the sharper.
+        if len(running := tuple(period for period in case.periods if period.share)) < len(case.periods):
+            least = max(least, QuickBound(case.model_copy(update={"periods": running}), effort).least_cost())
     except NoBoundError as error:
         return Bound(None, reason=str(error))
     except UnboundedError:

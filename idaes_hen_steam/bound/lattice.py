@@ -15,7 +15,7 @@ from idaes_hen_steam.core.sides import Side
 from idaes_hen_steam.targets.cascade import shifted
 
 # Beyond the streams, each interval is this much wider than the last.
-_WIDENING = 1.3
+_WIDENING = 1.1
 # K. A narrower segment counts as level, at its better end. A narrower interval is not cut.
 _LEVEL, _NARROWEST = 1e-3, 0.1
 # A refinement cuts the intervals that cause this share of the error, and at most this share of them all.
@@ -53,8 +53,7 @@ class Lattice:
         for end, sign, place in ((outer.min(), -1, 0), (outer.max(), 1, -1)):
             width = step
             while sign * (end - nodes[place]) > 0:
-                node = end if sign * (end - nodes[place]) < 1.5 * width else nodes[place] + sign * width
-                nodes.insert(len(nodes) if sign > 0 else 0, node)
+                nodes.insert(len(nodes) if sign > 0 else 0, nodes[place] + sign * width)
                 width *= _WIDENING
         return cls(np.array(nodes))
 

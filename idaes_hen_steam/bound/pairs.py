@@ -92,7 +92,9 @@ class PairCosts:
 
     def _add_pair(self, pair: Pair, flows: Sequence[_Flow], tables: Sequence[PossibleMatches]) -> None:
         programme, add = self._programme, self._programme.add_entries
-        used = programme.add_columns(float(pair in self._case.network.required_matches), 1.0)
+        used = programme.add_columns(
+            float(pair in self._case.network.required_matches), 1.0, bool(self._case.network.min_duty)
+        )
         add(self._in_use, used, 1.0)
         has_unit = self._row(upper=0.0)
         add(has_unit, used, 1.0)

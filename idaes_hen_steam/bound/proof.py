@@ -72,6 +72,8 @@ class Proof:
             return time.monotonic() > deadline or self.bound >= self._ceiling or stop()
 
         self._solve_programmes(self._measure_site(is_over), deadline, is_over)
+        while self._known_cost is None and self.bound >= self._ceiling:  # It was guessed too low.
+            self._solve_programmes(self._measure_site(is_over), deadline, is_over)
 
     def _measure_site(self, is_over: Callable[[], bool]) -> Reaches:
         """Set the ceiling, and find the most that each choice of the site switches in a design under it."""
@@ -82,7 +84,7 @@ class Proof:
         with suppress(ArithmeticError):
             if thriftiest := programme.least(cost, relaxation.ceilings()):
                 gross = float(np.abs(cost) @ np.abs(thriftiest[1]))
-        self._size = max(abs(self.bound), gross, abs(self._known_cost or 0.0), 1.0)
+        self._size = max(abs(self.bound), gross, abs(self._known_cost or 0.0), self._reached, 1.0)
         self._ceiling = self.bound + 4 * self._size if self._known_cost is None else self._known_cost
         row = programme.add_rows(-np.inf, self._ceiling / self._size * _OBJECTIVE)
         programme.add_entries(row, np.arange(cost.size), self._scaled(cost))

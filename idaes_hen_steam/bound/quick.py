@@ -31,7 +31,7 @@ USUAL = Effort(8, 2e-3, 2e5, strict=False)
 THOROUGH = Effort(40, 1e-5, 2e6, strict=True)
 # A programme takes about as long to set off as one of this many columns takes to solve.
 _OVERHEAD = 500
-# Of one period. Several share as many columns.
+# Of one period. Several share as many columns; a few of share 0 come on top, and coarsen no other.
 _INTERVALS, _FEWEST_INTERVALS, _POOLS = 32, 4, 5
 _BANDS = 12
 
@@ -54,7 +54,7 @@ class QuickBound:
         every = [match for own in matches for pair in matches_by_pair(own).values() for match in pair]
         self._law = CommonLaw(case, every)
         self._programme = programme = LinearProgramme()
-        thinning = math.sqrt(len(matches))
+        thinning = math.sqrt(max(sum(period.share > 0 for period in case.year), len(matches) / 4))
         site = Enclosure(case, max(round(_BANDS / thinning), 2))
         intervals = max(round(_INTERVALS / thinning), _FEWEST_INTERVALS)
         relaxation = Relaxation(programme, site, matches, self._law.weight, intervals, _POOLS)

@@ -1,3 +1,4 @@
+import errno
 import json
 import subprocess
 import sys
@@ -6,23 +7,9 @@ import pytest
 from small_cases import ROOT
 
 from idaes_hen_steam import load_case
-from idaes_hen_steam.cli import main
 
 CASES = ROOT / "benchmarks/cases"
 COMMAND = [sys.executable, "-m", "idaes_hen_steam"]
-
-
-@pytest.fixture
-def run(monkeypatch, capsys):
-    """Runs the command in this process, and gives its exit status, output and error output."""
-
-    def call(*arguments):
-        monkeypatch.setattr(sys, "argv", ["hen-steam", *map(str, arguments)])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return stop.value.code, *capsys.readouterr()
-
-    return call
 
 
 def test_init_writes_the_papers_scenario_2_and_overwrites_nothing(run, tmp_path):
@@ -83,3 +70,32 @@ def test_bad_input_is_refused_before_idaes_is_imported(tmp_path):
     imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert done.returncode == 2 and "min_aproach" in done.stderr and "Traceback" not in done.stderr
     assert "pydantic" in imported and not imported & {"idaes", "pyomo", "CoolProp", "numba"}
+
+
+@pytest.mark.parametrize(
+    ("error", "status", "said"),
+    [
+        (ZeroDivisionError("a slip"), 5, "Traceback"),
+        (OSError(errno.ENOSPC, "No space left on device", "design.json"), 4, "No space left"),
+    ],
+)
+def test_an_unforeseen_error_and_a_full_disk_have_their_own_status(run, monkeypatch, error, status, said):
+    def fail(*_):
+        raise error
+
+    monkeypatch.setattr("idaes_hen_steam.readers.case_file.load_case", fail)
+    code, _, errors = run("bound", CASES / "edge/equal_cp.toml")
+    assert code == status and said in errors
+
+
+@pytest.mark.component
+def test_bound_gives_json_and_knows_a_case_with_no_design(run):
+    status, printed, progress = run("bound", CASES / "edge/equal_cp.toml", "--time-limit", 2, "--json")
+    # One exchanger of 2,000 kW is best, at 73,249 $/y.
+    assert (
+        status == 0
+        and "Proving" in progress
+        and 0.995 * 73_249 < json.loads(printed)["lower_bound"] <= 73_249
+    )
+    assert run("bound", CASES / "edge/unreachable.toml")[0] == 3
+    assert run("bound", CASES / "edge/equal_cp.toml", "--time-limit", 0)[0] == 2
