@@ -195,6 +195,8 @@ class SitePrices:
             self._dispatcher = self._dispatcher_at(pressures)
             self._curve.read_again()
             self._choose(here, None, _FINE)
+            # A plane that touched the edge of what its plant can do may now lie beyond it.
+            self._curve.tighten([*self._trials, *self._asked], _ROUGH * self._size, leniency=0.7)
             self._refine(here)
             self._scan(here)
             return True
