@@ -5,9 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from idaes_hen_steam.case import fields, limits
-from idaes_hen_steam.case.money import Carbon as Carbon
-from idaes_hen_steam.case.money import Grid
-from idaes_hen_steam.case.money import Power as Power
+from idaes_hen_steam.case.money import Grid, Power
 from idaes_hen_steam.case.ranges import PressureOrRange, bounds
 from idaes_hen_steam.case.table import SINCE_3, VARIES, Table
 from idaes_hen_steam.case.units import UnitError

@@ -144,7 +144,7 @@ def test_a_fluid_boils_at_the_temperature_of_the_steam_tables(example):
         ("retrofit", "existing.routes.Feed", "existing.routes.Feed", [{"split": [["E-101"], ["E-103"]]}]),
         ("site", "steam.levels.LP.demand", "steam.levels.1.demand", 1),
         ("site", "steam.boilers.Package boiler.fuel_price", "steam.boilers.0.fuel_price", 50),
-        ("site", "steam.power.demand", "steam.power.demand", 0),
+        ("site", "steam.power.demand", "power.demand", 0),
         ("site", "carbon.limit", "carbon.limit", 9000),
     ],
 )

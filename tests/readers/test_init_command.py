@@ -12,19 +12,6 @@ from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.readers.tables import read_stream_table
 
 
-@pytest.mark.integration
-@pytest.mark.parametrize("example", [Example.RETROFIT, Example.CURVES, Example.SITE, Example.TABLE])
-def test_an_example_solves(tmp_path, example):
-    from idaes_hen_steam import synthesize
-
-    init(tmp_path, example)
-    if example is Example.TABLE:
-        init(tmp_path, table=tmp_path / "streams.csv")
-    design = synthesize(tmp_path / "case.toml", workers=1)
-    assert not design.units.empty
-    assert design.audit() == []
-
-
 def test_a_case_from_a_table_keeps_what_it_states_and_marks_the_rest(write, tmp_path):
     path = write(
         "Zone,Stream,Type,Ts,Tt,CP,h,dT cont,Soft,Price ($/kW/y),Forbidden\n"

@@ -376,15 +376,23 @@ def test_an_opendocument_workbook(write):
         )
         return f"<table:table-cell {kind}><text:p>{value}</text:p></table:table-cell>"
 
-    rows = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in ROWS)
+    merged = [[*HEADER, "dT cont"], [*ROWS[1], 7], ROWS[2]]
+    rows = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in merged)
+    rows = rows.replace('office:value="7"', 'office:value="7" table:number-rows-spanned="2"')
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table", "text")
+    )
     with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
         archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
         archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
         archive.writestr(
             "content.xml",
-            f'<office:spreadsheet><table:table table:name="S">{rows}</table:table></office:spreadsheet>',
+            f'<office:spreadsheet {spaces}><table:table table:name="S">{rows}</table:table>'
+            "</office:spreadsheet>",
         )
-    assert [s.duty for s in read_stream_table(write(content.getvalue(), "plant.ods")).streams] == [3150, 3200]
+    streams = read_stream_table(write(content.getvalue(), "plant.ods")).streams
+    assert [(s.duty, s.approach) for s in streams] == [(3150, 7), (3200, 7)]
 
 
 def test_a_long_log_beside_the_streams_does_not_count(read):

@@ -1,3 +1,5 @@
+from datetime import time, timedelta
+
 import pytest
 from case_files import REMOVE, edited
 from hypothesis import HealthCheck, given, settings
@@ -116,6 +118,13 @@ def test_a_case_may_add_to_the_tables_periods(write, paper):
     assert [(share, own.utilities[0].price) for _, share, own in case.year] == [(0.1, 5), (0.9, 9)]
     with pytest.raises(InputError, match="has no period named 'Spring'"):
         load_case(paper | {"periods": [{"name": "Spring", "share": 1}]}, streams=path)
+
+
+def test_a_workbooks_times_of_day_and_a_batchs_minutes(read):
+    day = read({"S": [[*HEADER, "Start", "End"], [*WINTER[0], time(6, 30), timedelta(days=1)], WINTER[1]]})
+    assert [period.name for period in day.year] == ["00:00-06:30", "06:30-24:00"]
+    batch = read("Stream,Ts,Tt,CP,Start time (min),End time (min)\nA,200,100,10,0,30\nB,20,120,8,30,120")
+    assert ([period.share for period in batch.year], batch.cycle_hours) == ([0.25, 0.75], 2)
 
 
 # No row, a line or two segments; by cp or by duty.

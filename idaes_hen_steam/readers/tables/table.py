@@ -158,6 +158,9 @@ class _Assembly:
             dict(zip(names, (p.utilities for p in parts), strict=True)), "utilities", table.utility_faults
         )
         self._check_count(len(table.rows))
+        places = {id(entry): place for place, entry in enumerate(self._entries)}
+        if schedule.spans:  # As the table lists them, and not as they first run.
+            table.rows.sort(key=lambda row: min(places[id(e)] for e in self._parties[row["name"]].entries))
         if not table.rows:
             self._faults.append("no stream has any heat")
         table.streams = [Stream.model_validate(row, context=Conventions(self._scale)) for row in table.rows]
