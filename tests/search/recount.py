@@ -48,10 +48,9 @@ def recount(case, proposal, curve=None, capital_weight=1):
         _check_stages(case, network)
     for stream in case.streams:
         _check_route(case, stream, network)
-    year = [Period(period, number, proposal) for number, period in enumerate(case.year)]
-    prices, changes = zip(
-        *(_purchase(case, network, n, year) for n in range(len(network.units))), strict=True
-    )
+    year = [Period(case, number, proposal) for number in range(len(case.year))]
+    purchases = [_purchase(case, network, index, year) for index in range(len(network.units))]
+    prices, changes = [price for price, _ in purchases], [is_change for _, is_change in purchases]
     if case.existing:
         assert case.existing.max_changes is None or sum(changes) <= case.existing.max_changes
         _check_order(case, network)
@@ -71,7 +70,8 @@ def recount(case, proposal, curve=None, capital_weight=1):
 class Period:
     """`areas` and `fts` are those of the units that run, and `asked` is what is asked of the site."""
 
-    def __init__(self, period, number, proposal):
+    def __init__(self, whole, number, proposal):
+        period, self._whole = whole.year[number], whole
         self.case, self.share, self.temperatures = period.case, period.share, proposal.temperatures[number]
         case, network = period.case, proposal.network.in_period(number)
         levels = case.steam.levels if case.steam else ()
@@ -120,7 +120,7 @@ class Period:
             (self._points("hot", unit.hot), self._points("cold", unit.cold)),
             (spans[0], spans[1][::-1]),
         )
-        law, old = case.exchangers.law(_class_of(case, unit), unit.hot, unit.cold), _standing(case, unit)
+        law, old = case.exchangers.law(_class_of(case, unit), unit.hot, unit.cold), _standing(self._whole, unit)
 
         def states(along):
             sides = zip(rows, curves, spans, strict=True)

@@ -30,7 +30,7 @@ def any_stream(net: Record) -> int:
 @kernel
 def any_unit(net: Record, stream: int, but: int, period: int) -> int:
     """One of a stream's units other than `but`, or NONE. It runs in the period, unless that is NONE."""
-    side, count = net.nodes[stream].side, 0
+    side, count = net.nodes[stream].side, wide(0)
     takes_any = period == NONE or net.period_count == 1
     slot = wide(net.nodes[stream].first)
     while slot != NONE:
@@ -43,7 +43,7 @@ def any_unit(net: Record, stream: int, but: int, period: int) -> int:
 @kernel
 def any_unit_on(net: Record, node: int, period: int) -> int:
     """One of the units that run between a node that is no stream and the streams in focus, or NONE."""
-    side, count = net.nodes[node].side, 0
+    side, count = net.nodes[node].side, wide(0)
     for index in range(net.focus_count[1 - side]):
         slot = wide(net.nodes[net.focus[1 - side, index]].first)
         while slot != NONE:

@@ -77,11 +77,11 @@ def _fixed_charge(net: Record, unit: Record, match: Record) -> float:
 
 @kernel
 def greatest_load(net: Record, slot: int) -> Record:
-    greatest = 0
+    greatest = load_of(net, slot, wide(0))
     for period in range(1, net.period_count):
-        if load_of(net, slot, period).duty > load_of(net, slot, greatest).duty:
-            greatest = period
-    return load_of(net, slot, wide(greatest))
+        if load_of(net, slot, period).duty > greatest.duty:
+            greatest = load_of(net, slot, period)
+    return greatest
 
 
 @kernel

@@ -6,7 +6,7 @@ has none left is removed.
 
 import numpy as np
 
-from idaes_hen_steam.search.kernels.compiling import inlined, kernel, wide
+from idaes_hen_steam.search.kernels.compiling import kernel, wide
 from idaes_hen_steam.search.kernels.edits import set_duty, unlink
 from idaes_hen_steam.search.kernels.evaluate import cost_change, refresh
 from idaes_hen_steam.search.kernels.journal import commit, undo
@@ -44,7 +44,7 @@ def _reachable_part(net: Record) -> float:
     return part
 
 
-@inlined
+@kernel
 def _differentiate(net: Record) -> None:
     for index in range(net.variable_count):
         variable = net.variables[index]
@@ -111,7 +111,7 @@ def _remove_vanishing(net: Record) -> bool:
     return removed
 
 
-@inlined
+@kernel
 def _line_search(net: Record, slope: float, precision: float) -> float:
     """Step downhill and return how far: 0 if that gains nothing, negative if a load ran empty."""
     step = 1.0
@@ -193,7 +193,7 @@ def _forget_violations(net: Record) -> None:
             net.violations[row, limit] = -np.inf
 
 
-@inlined
+@kernel
 def iterate(net: Record) -> None:
     """One iteration over the streams in focus, in the periods of the window.
 

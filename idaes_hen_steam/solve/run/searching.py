@@ -60,7 +60,7 @@ class Space(NamedTuple):
 
     case: Case
     allowed: Collection[Slot] | None = None
-    starts: Sequence[Network] = ()
+    starts: Sequence[Network | Proposal] = ()
 
 
 def needs_search(case: Case) -> bool:
