@@ -120,7 +120,10 @@ class Period:
             (self._points("hot", unit.hot), self._points("cold", unit.cold)),
             (spans[0], spans[1][::-1]),
         )
-        law, old = case.exchangers.law(_class_of(case, unit), unit.hot, unit.cold), _standing(self._whole, unit)
+        law, old = (
+            case.exchangers.law(_class_of(case, unit), unit.hot, unit.cold),
+            _standing(self._whole, unit),
+        )
 
         def states(along):
             sides = zip(rows, curves, spans, strict=True)
