@@ -31,6 +31,7 @@ class Case(Schema):
     # No part of the problem, so neither dumped nor compared.
     _notes: tuple[str, ...] = PrivateAttr(default=())
     _year: tuple[PeriodCase, ...] = PrivateAttr(default=())
+    _is_a_period: bool = PrivateAttr(default=False)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -51,7 +52,9 @@ class Case(Schema):
         self._year = tuple(year)
 
     def _during(self, period: Period) -> PeriodCase:
-        return PeriodCase(period.name, period.share, self.model_copy(update=values_in(self, period)))
+        case = self.model_copy(update=values_in(self, period))
+        case._is_a_period = True
+        return PeriodCase(period.name, period.share, case)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Case) and self.__dict__ == other.__dict__
@@ -62,13 +65,18 @@ class Case(Schema):
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """A copy that works out its own periods."""
         copy = super().model_copy(update=update, deep=deep)
-        copy._year = ()
+        copy._year, copy._is_a_period = (), False
         return copy
 
     @property
     def notes(self) -> tuple[str, ...]:
         """How the case's tables were understood."""
         return self._notes
+
+    @property
+    def is_a_period(self) -> bool:
+        """Whether it came from `in_period`. It is then sound, even if only the year can keep its rules."""
+        return self._is_a_period
 
     def with_notes(self, notes: tuple[str, ...]) -> Self:
         copy = super().model_copy()

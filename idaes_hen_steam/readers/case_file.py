@@ -32,6 +32,8 @@ def load_case(source: CaseSource, streams: Any = None) -> Case:
     `streams` replaces the case's own: a pandas DataFrame, the path of a stream table, or a list of rows.
     Raises InputError, naming the key or stream, for anything that cannot be used.
     """
+    if isinstance(source, Case) and source.is_a_period and streams is None:
+        return source
     document, path, notes = _open(source)
     folder = path.parent if path else Path()
     if streams is not None:

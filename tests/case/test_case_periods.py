@@ -68,7 +68,7 @@ def test_a_stopped_stream_takes_its_units_and_rules_with_it(example):
     assert stopped.existing.routes["Feed"] == ("E-103",)
     assert stopped.forbidden_pairs == {("Effluent", "Feed")}
     assert not any(unit.is_measured for unit in stopped.existing.units)
-    assert load_case(stopped) == stopped
+    assert load_case(stopped.model_dump()) == stopped
 
 
 @pytest.mark.parametrize("power", [{"power": {"buy_price": 0.2}}, {"steam": {"power": {"buy_price": 0.2}}}])
@@ -128,7 +128,8 @@ def test_the_least_duty_holds_for_the_greatest(example):
     document = example("periods") | {"network": {"min_duty": 650}}
     with pytest.raises(InputError, match="min_duty: Building has 600 kW"):
         load_case(document)
-    assert load_case(edited(document, {"periods.0.load": 1.1})).network.min_duty == 650
+    case = load_case(edited(document, {"periods.0.load": 1.1}))
+    assert duties(load_case(case.in_period("outage")))["Building"] < case.network.min_duty
 
 
 def test_the_limit_on_periods(example):
