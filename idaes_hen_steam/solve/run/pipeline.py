@@ -20,6 +20,7 @@ from idaes_hen_steam.solve.gdp.options import options_of
 from idaes_hen_steam.solve.gdp.subsolvers import SubSolvers
 from idaes_hen_steam.solve.prices.pricing import Pricing
 from idaes_hen_steam.solve.prices.processes import best_process
+from idaes_hen_steam.solve.run.break_even import with_break_even_prices
 from idaes_hen_steam.solve.run.clock import Clock
 from idaes_hen_steam.solve.run.head_start import HeadStart
 from idaes_hen_steam.solve.run.schedule import Schedule
@@ -82,10 +83,20 @@ def design_flowsheet(
     if clock.interrupted:
         warnings.append(INTERRUPTED)
     designs = [_design(solved, index, before, warnings) for index, before in enumerate(befores)]
+    if _is_as_its_case(solved):
+        designs[0].record = with_break_even_prices(designs[0].case, designs[0].record, clock, settings)
     if not isinstance(problem, Case):
         _write_back(solved, problem.model(), designs)
     settings.report(solved.schedule.verdict(best), designs[0].total_annual_cost)
     return designs[0]
+
+
+def _is_as_its_case(solved: Solved) -> bool:
+    """Whether the flowsheet adds nothing to one case, whose annual cost is then all that counts."""
+    best, workspace = solved.solutions[0], solved.workspace
+    is_plain = len(best.records) == 1 and not (workspace.is_constrained or best.records[0].custom_plant)
+    is_cost = abs(best.objective - best.annual_cost) <= 1e-4 * abs(best.annual_cost) + 1
+    return is_plain and is_cost and solved.bounds[0].reason not in (LIVE, CHANGED)
 
 
 def _write_back(solved: Solved, model: BlockData, designs: Sequence[Design]) -> None:

@@ -12,7 +12,6 @@ from idaes_hen_steam.core.skeleton import with_new_units
 from idaes_hen_steam.errors import AuditError, InfeasibleError, InputError, NoDesignFound, OutOfTime
 from idaes_hen_steam.search.proposal import Proposal
 from idaes_hen_steam.solve.gdp.subsolvers import SubSolvers
-from idaes_hen_steam.solve.gdp.values import snapshot
 from idaes_hen_steam.solve.prices.pricing import Pricing
 from idaes_hen_steam.solve.run.clock import OUT_OF_TIME
 from idaes_hen_steam.solve.run.compiling import let_compiler_finish, wait_for_compiler
@@ -46,7 +45,6 @@ MOST_ROUNDS, MOVED = 4, 0.005
 BINDING = 1e-4
 # One GDPopt run on one trial takes about this many times as long as building its flowsheet.
 RUN_PER_BUILD = 7.0
-_SNAPSHOTS_PER_COPY = 10
 # The share of a time limit that may go to alternatives, and that the search gets under users' constraints.
 ALTERNATIVES_SHARE, CONSTRAINED_SHARE = 0.1, 0.3
 # Seconds that GDPopt is left to work alone when the search is still being compiled.
@@ -94,22 +92,30 @@ class Schedule:
         workspace, solver = self._workspace, self._solver
         cases = [network.case for network in workspace.networks]
         may_search = self._settings.search and all(f.can_be_searched for f in workspace.freedoms)
-        if not any(map(needs_search, cases)):
+        if not (is_changeable := any(map(needs_search, cases))):
             if self._standing and solver.checked.adopt(self._standing):
                 return
             skeletons = self._skeletons()
             is_small = may_mix(workspace, skeletons) or workspace.is_constrained
-            self._solve_alone(2 * PATIENCE if is_small else 0)
+            self._solve_alone(2 * PATIENCE if is_small else 0, skeletons)
             self._was_tried_in_full = self._clock.remaining() > 0
             # The search looks for loads, or says which stream falls short, only where that fails; and with
             # periods, for the units to leave idle in each.
             is_done = solver.checked.best and not workspace.has_periods
             if is_done or not may_search or not all(case.streams for case in cases):
                 return
-        if may_search and (started or self._wait_for_search()):
-            self._search_and_solve(started)
-        else:
-            self._solve_alone(math.inf if self._clock.is_limited else PATIENCE_ALONE)
+        try:
+            if may_search and (started or self._wait_for_search()):
+                self._search_and_solve(started)
+            elif is_changeable:
+                self._solve_alone(math.inf if self._clock.is_limited else PATIENCE_ALONE)
+        except NoDesignFound as error:
+            if not (solver.checked.best or self._standing):
+                raise self._explained(error) from None
+            if isinstance(error, OutOfTime) and is_changeable and not solver.checked.best:
+                self.warnings.append(
+                    "There was too little time to look for changes; this is the plant as it stands."
+                )
         self._fall_back_on_what_stands()
 
     def _search_and_solve(self, started: Searches | None) -> None:
@@ -118,12 +124,7 @@ class Schedule:
         for left in range(MOST_ROUNDS if workspace.is_live else 1, 0, -1):
             searched.append(self._live_values())
             share = 1 / min(left, 2) * (CONSTRAINED_SHARE if workspace.is_constrained else 1)
-            try:
-                trials = self._search(started, share * self._clock.remaining())
-            except NoDesignFound as error:
-                if not (solver.checked.best or self._standing):
-                    raise self._explained(error) from None
-                break
+            trials = self._search(started, share * self._clock.remaining())
             if workspace.is_live:
                 trials.insert(1, loosened(workspace, trials[0]))
             solver.solve(trials[: DESIGNS + workspace.is_live], PATIENCE)
@@ -173,6 +174,7 @@ class Schedule:
         """`seconds` are for the search and the GDPopt runs after it."""
         clock, workspace = self._clock, self._workspace
         spare = clock.remaining() - seconds if clock.is_limited else 0.0
+        clock.has_network = False
         if searches:
             searches.stop()
         copying, each = self._build_times() if clock.is_limited and not clock.interrupted else (0.0, 0.0)
@@ -205,18 +207,14 @@ class Schedule:
         return [from_proposals(workspace, row) for row in rows]
 
     def _build_times(self) -> tuple[float, float]:
-        """Seconds to go once through the flowsheet, and to add one exchanger, by a trial on this machine."""
+        """Seconds to copy the flowsheet, and to add one exchanger, by a trial on this machine."""
         workspace, started = self._workspace, time.monotonic()
-        model = workspace.bare() if workspace.is_users or not workspace.has_periods else workspace.model
-        if model is workspace.model:
-            for _ in range(_SNAPSHOTS_PER_COPY):
-                snapshot(model)
+        model = workspace.bare()
         copied, network = time.monotonic(), networks_of(model)[0]
         empty = Network.staged(network.stages.value, (), network.matches.streams)
         sample = with_new_units(empty, [(match, 0.0) for match in islice(network.useful_matches(), 6)], True)
         network.set_skeleton(sample)
         each = (time.monotonic() - copied) / max(len(sample.units), 1)
-        network.set_skeleton(empty)
         sides = (side for period in network.periods for side in period.stream_sides.values())
         corners = max((len(side.profile().heat) for side in sides), default=2)
         return copied - started, each * (1 + (corners - 2) / 8)
@@ -242,14 +240,19 @@ class Schedule:
             )
         return skeletons
 
-    def _solve_alone(self, patience: float) -> None:
-        """GDPopt on the whole superstructure, from the networks' first guesses."""
-        skeletons = self._skeletons()
-        rated: list[Network | None] = [
-            solution.structures[0] if solution else None for solution in self._rated
-        ]
-        self._solver.run(skeletons, without_search(self._workspace, skeletons, rated), patience, guess=True)
-        self._solver.finish()
+    def _solve_alone(self, patience: float, skeletons: Sequence[Network] = ()) -> None:
+        """GDPopt on the whole superstructure, from the loads that are known and from first guesses.
+
+        With no patience for a master problem, the guesses are only for where those loads will not do.
+        """
+        solver, skeletons = self._solver, skeletons or self._skeletons()
+        rated = [solution.structures[0] if solution else None for solution in self._rated]
+        known = without_search(self._workspace, skeletons, rated)
+        if known and not patience:
+            solver.run(skeletons, known, patience)
+        if patience or solver.found.best is None:
+            solver.run(skeletons, known if patience else [], patience, guess=True)
+        solver.finish()
 
     def _live_values(self, solution: Solution | None = None) -> list[float]:
         variables = (v for network in self._workspace.networks for v in live_variables(network))

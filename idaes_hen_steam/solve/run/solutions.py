@@ -48,6 +48,11 @@ class Solution:
         return (added, *map(units_of, self.structures))
 
     @property
+    def is_untidy(self) -> bool:
+        """Whether it is worth solving again without its idle units, or in other shells."""
+        return self.working != self.structures
+
+    @property
     def idle_units(self) -> int:
         """Counted in each period in which one is marked as running."""
         return sum(map(_runs, self.structures)) - sum(map(_runs, self.working))
@@ -62,7 +67,7 @@ class Solution:
         return self.objective + 1e-5 * abs(self.records[0].total_annual_cost) * self.idle_units
 
     def as_trial(self) -> Trial:
-        """Without its idle exchangers."""
+        """Without its idle exchangers, and in the cheapest shells for its loads."""
         return Trial(self.working, values=self.values)
 
 
@@ -136,7 +141,10 @@ class Solutions:
 
 
 def _working(network: NetworkBlock, solved: Network, final: Network, kept: Collection[Slot]) -> Network:
-    """`final` without the loads that are next to nothing, and without the units that have no others."""
+    """`final` without the loads that are next to nothing, and without the units that have no others.
+
+    Each 1-2 unit is in the shells that are cheapest at its loads.
+    """
 
     def load(unit: Exchanger, number: int) -> Load:
         own, period = unit.load_in(number), network.periods[number]
@@ -144,8 +152,12 @@ def _working(network: NetworkBlock, solved: Network, final: Network, kept: Colle
             return own
         return own if own.duty >= VANISHING * period.exchanger[unit.slot].max_duty.value else Load()
 
+    def shells(unit: Exchanger) -> int | None:
+        return unit.shells and capital[unit.slot].cheapest_shells()
+
+    capital = {unit.slot: each for unit, each in zip(network.skeleton.units, network.capital, strict=True)}
     units = tuple(
-        placed._replace(loads=tuple(load(unit, number) for number in range(len(network.periods))))
+        placed._replace(loads=tuple(load(unit, n) for n in range(len(network.periods))), shells=shells(unit))
         for unit, placed in zip(solved.units, final.units, strict=True)
     )
     return final._replace(units=units).only([n for n, unit in enumerate(units) if unit.duty > 0])

@@ -7,11 +7,14 @@ from typing import NamedTuple
 from pyomo.core.base.block import BlockData
 from pyomo.environ import value
 
+from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.core.matches import Match
 from idaes_hen_steam.core.network import Network, Slot, as_built
 from idaes_hen_steam.core.sides import Temperatures
 from idaes_hen_steam.core.skeleton import merged, with_new_units, with_stages
 from idaes_hen_steam.flowsheet.plant.system import system_of
+from idaes_hen_steam.rating.installation import Installation
+from idaes_hen_steam.rating.simulation import Simulation
 from idaes_hen_steam.search.proposal import Proposal
 from idaes_hen_steam.solve.gdp.gdpopt import Start
 from idaes_hen_steam.solve.gdp.values import Values, restore
@@ -64,12 +67,19 @@ def without_search(
     for network, skeleton, stands in zip(workspace.networks, skeletons, rated, strict=True):
         structure = network.get_structure()
         if network.case.existing:
-            structure = allowed_part(network, stands or as_built(network.case))
+            structure = allowed_part(network, stands or _simulated(network.current_case()))
             positions = {unit.reuses: unit.position for unit in skeleton.units}
             units = tuple(unit._replace(position=positions.get(unit.reuses, 0)) for unit in structure.units)
             structure = structure._replace(units=units)
         structures.append(structure.only([n for n, unit in enumerate(structure.units) if unit.duty > 0]))
     return [Trial(tuple(structures))] if all(structure.units for structure in structures) else []
+
+
+def _simulated(case: Case) -> Network:
+    """The existing network with every exchanger passing what it can. That may break `min_approach`."""
+    case = case.as_it_stands()
+    runs = (Simulation(Installation.standing(case, period.case)) for period in case.year)
+    return as_built(case).with_periods([run.network(run.duties()) for run in runs])
 
 
 def _token_duty(network: NetworkBlock, match: Match) -> float:

@@ -125,7 +125,7 @@ class TrialSolver:
 
     def _tidy(self, reach: float | None = None) -> None:
         found = self.found
-        untidy = [solution for solution in found.ranked[:DESIGNS] if solution.idle_units]
+        untidy = [solution for solution in found.ranked[:DESIGNS] if solution.is_untidy]
         if found.rejected and (found.best is None or found.rejected.rank < found.best.rank):
             untidy.insert(0, found.rejected)
         self.solve([solution.as_trial() for solution in untidy], reach=reach)
