@@ -78,11 +78,11 @@ def expand_steam(package: PhysicalParameterBlock) -> ConcreteModel:
     return m
 
 
-def design_plant(package: PhysicalParameterBlock) -> Design:
-    return synthesize(build_flowsheet(load_case(CASE), property_package=package))
+def design_plant(package: PhysicalParameterBlock, case_file: Path = CASE) -> Design:
+    return synthesize(build_flowsheet(load_case(case_file), property_package=package))
 
 
-def main() -> None:
+def main(case_file: Path = CASE) -> None:
     packages = steam_packages()
     if not iapws95_available():
         print("iapws95 is left out: IDAES's Helmholtz library is not installed (idaes get-extensions).\n")
@@ -91,10 +91,10 @@ def main() -> None:
     for name, package in {**packages, "ideal gas": ideal_gas}.items():
         print(f"  {name:<22}{value(expand_steam(package()).fs.turbine.power[0]) / 1e3:>12,.1f}")
 
-    print("\nTotal annual cost of scenario 4, $/y")
+    print(f"\nTotal annual cost of {case_file.stem}, $/y")
     costs = {}
     for name, package in packages.items():
-        costs[name] = design_plant(package()).total_annual_cost
+        costs[name] = design_plant(package(), case_file).total_annual_cost
         print(f"  {name:<22}{costs[name]:>12,.0f}{costs[name] / costs['CoolProp'] - 1:>+11.4%}", flush=True)
 
 

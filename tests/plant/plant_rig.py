@@ -7,6 +7,7 @@ from collections import Counter
 from pathlib import Path
 
 import pytest
+from CoolProp.CoolProp import PropsSI
 from idaes.core import FlowsheetBlock
 from idaes.core.util.initialization import propagate_state
 from pyomo.environ import (
@@ -20,13 +21,38 @@ from pyomo.environ import (
 from pyomo.gdp import Disjunct
 from pyomo.network import Arc
 
-from idaes_hen_steam import CoolPropSteamParameterBlock, HenSteamCosting
+from idaes_hen_steam import CoolPropSteamParameterBlock, HenSteamCosting, build_flowsheet, load_case
 from idaes_hen_steam.case.steam import Steam
 from idaes_hen_steam.flowsheet.plant.block import SteamPlant
+from idaes_hen_steam.flowsheet.plant.results import site_results
 from idaes_hen_steam.unit_models.steam_load import SteamLoad
 
 ROOT = Path(__file__).parents[2]
 CASES = ROOT / "benchmarks" / "cases"
+
+
+BOILER = {
+    "pressure": 60,
+    "temperature": 460,
+    "efficiency": 0.9,
+    "fuel_price": 0.3,
+    "fuel_heating_value": 45_000,
+    "flow_cost": 0,
+    "fixed_cost": 1e5,
+}
+GAS = {"name": "gas", "efficiency": 0.8, "fuel_price": 30, "co2": 200}
+TONNES = 3.6 * 8000
+
+
+def enthalpy(bar, name="Q", given=1):
+    return PropsSI("H", "P", bar * 1e5, name, given, "Water") / 1e3
+
+
+FEED, MAKEUP = enthalpy(1.5, "Q", 0), enthalpy(1.01325, "T", 293.15)
+
+
+def near(expected):
+    return pytest.approx(expected, rel=3e-4)
 
 
 def steam_table(case, **changes):
@@ -77,9 +103,15 @@ def flowsheet(package=None):
     return m
 
 
-def loaded_plant(steam, loads, package=None, max_duty=50_000, **options):
+def case_of(steam, **changes):
+    """A case with this table, unchecked."""
+    return load_case(CASES / "edge" / "only_hot.toml").model_copy(update={"steam": steam} | changes)
+
+
+def loaded_plant(steam, loads, package=None, max_duty=50_000, temperature_unit="degC", **options):
     m = flowsheet(package)
-    m.fs.plant = plant = SteamPlant(steam=steam, property_package=m.fs.water, max_duty=max_duty, **options)
+    case = case_of(steam, temperature_unit=temperature_unit)
+    m.fs.plant = plant = SteamPlant(case=case, property_package=m.fs.water, max_duty=max_duty, **options)
     m.fs.heaters = heaters = SteamLoad(plant.levels, property_package=m.fs.water)
     m.fs.steam = Arc(plant.levels, rule=lambda _, n: (plant.steam_outlet[n], heaters[n].inlet), directed=True)
     m.fs.back = Arc(
@@ -114,6 +146,30 @@ def solve(m, **options):
     m.dual = Suffix(direction=Suffix.IMPORT)
     assert_optimal_termination(SolverFactory("pounce").solve(m, **options))
     return m
+
+
+def solved_site(case, **options):
+    """The flowsheet of a case with no exchangers, solved from its estimate, and what it says."""
+    m = build_flowsheet(case, candidates=(), **options)
+    estimate = m.objective()
+    found = site_results(solve(m).fs.utility_system.networks[0])
+    year = zip(m.fs.utility_system.periods, found.periods, strict=True)
+    total = sum(period.share * results.costs.total for period, results in year)
+    assert (estimate, total) == pytest.approx((m.objective(),) * 2, rel=1e-5, abs=5)
+    for period in found.periods:
+        if period.steam:
+            assert_record_balances(period.steam)
+    return m, found
+
+
+def rows_of(period):
+    return {row.name: row for row in period.steam.equipment}
+
+
+def results(case, **options):
+    """Those of a case without periods, and its equipment by name."""
+    (found,) = solved_site(case, **options)[1].periods
+    return found, rows_of(found)
 
 
 def extension_script():

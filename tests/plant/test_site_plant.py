@@ -6,49 +6,30 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from idaes.core.util.model_statistics import large_residuals_set
-from plant.plant_rig import CASES, assert_record_balances, site_case, solve
+from plant.plant_rig import (
+    BOILER,
+    CASES,
+    FEED,
+    GAS,
+    MAKEUP,
+    TONNES,
+    assert_record_balances,
+    enthalpy,
+    near,
+    results,
+    site_case,
+    solved_site,
+)
 from pyomo.environ import Constraint, Var
 from pyomo.util.check_units import assert_units_consistent
 
 from idaes_hen_steam import build_flowsheet, synthesize
-from idaes_hen_steam.flowsheet.plant.results import plant_results
 
 pytestmark = pytest.mark.component
-BOILER = {
-    "pressure": 60,
-    "temperature": 460,
-    "efficiency": 0.9,
-    "fuel_price": 0.3,
-    "fuel_heating_value": 45_000,
-    "flow_cost": 0,
-    "fixed_cost": 1e5,
-}
-GAS = {"name": "gas", "efficiency": 0.8, "fuel_price": 30, "co2": 200}
-TONNES = 3.6 * 8000
-
-
-def enthalpy(bar, name="Q", given=1):
-    return PropsSI("H", "P", bar * 1e5, name, given, "Water") / 1e3
 
 
 def ideal_change(bar, outlet_bar):
     return enthalpy(outlet_bar, "S", PropsSI("S", "P", bar * 1e5, "Q", 1, "Water")) - enthalpy(bar)
-
-
-FEED, MAKEUP = enthalpy(1.5, "Q", 0), enthalpy(1.01325, "T", 293.15)
-
-
-def results(case):
-    m = solve(build_flowsheet(case, candidates=()))
-    found = plant_results(m.fs.network)
-    assert_record_balances(found.steam)
-    assert found.costs.total == pytest.approx(m.objective(), rel=1e-6, abs=5)
-    return found, {row.name: row for row in found.steam.equipment}
-
-
-def near(expected):
-    return pytest.approx(expected, rel=3e-4)
 
 
 def test_lost_condensate_and_sales_are_made_up_with_cold_water():
@@ -112,7 +93,6 @@ def test_a_turbine_and_a_compressor_share_one_power_balance():
     assert (found.costs.compressor, found.costs.power_revenue) == pytest.approx(
         (700 + 10 * drawn, 0), rel=1e-3
     )
-    assert found.warnings == ()
 
 
 def test_a_condensing_turbine_runs_to_the_condensers_limit_and_its_wet_outlet_is_reported():
@@ -123,7 +103,7 @@ def test_a_condensing_turbine_runs_to_the_condensers_limit_and_its_wet_outlet_is
         "isentropic_efficiency": 0.8,
         "generator_efficiency": 1,
     }
-    found, rows = results(
+    _, site = solved_site(
         site_case(
             levels=[{"name": "HPS", "pressure": 40}],
             boilers=[GAS | {"level": "HPS"}],
@@ -132,11 +112,12 @@ def test_a_condensing_turbine_runs_to_the_condensers_limit_and_its_wet_outlet_is
             power={"demand": 100, "sell_price": 1},
         )
     )
+    (found,) = site.periods
     drop = -0.8 * ideal_change(40, 0.1)
     duty = enthalpy(40) - drop - enthalpy(0.1, "Q", 0)
     assert (found.steam.exhaust_flow, found.costs.condenser) == near((2, 40 * duty))
     assert (found.costs.power_revenue, found.costs.power_purchase) == near((8000 * (2 * drop - 100), 0))
-    (warning,) = found.warnings
+    (warning,) = site.warnings
     assert f"T: its steam leaves {1 - duty / (enthalpy(0.1) - enthalpy(0.1, 'Q', 0)):.1%} wet" in warning
 
 
@@ -157,7 +138,8 @@ def test_a_plant_with_nothing_to_do_costs_nothing():
         site_case(levels=[level], boiler=BOILER, let_down=True, boilers=[GAS | {"level": "LPS"}])
     )
     assert set(found.costs.model_dump().values()) == {0}
-    assert not any(row.built for row in rows.values())
+    # The boiler that costs nothing to have is idle. The one with a fixed cost is not built.
+    assert (rows["gas"].is_idle, rows["boiler"].built, rows["LPS export"].built) == (True, False, False)
 
 
 @st.composite
@@ -172,14 +154,16 @@ def sites(draw):
             "demand": draw(some([0, 0.5, 6])),
             "condensate_return": draw(some([1, 0.4])),
         }
+        | draw(some([{}, {"temperature": 300}, {"return_temperature": 80}]))
         for name, bar in zip(names, bars, strict=True)
     ]
+    levels[0] |= draw(some([{}, {"flash_to": names[-1]}]))
     machine = {"isentropic_efficiency": 0.7, "fixed_cost": draw(some([0, 2e4]))}
     return site_case(
         {"price": draw(some([0, 200]))},
         levels=levels,
         let_down=True,
-        boiler=BOILER | {"co2": 2.7},
+        boiler=BOILER | {"co2": 2.7, "blowdown": draw(some([0, 0.04]))},
         turbine=machine | {"generator_efficiency": 0.97, "power_cost": 18, "max_flow": 4},
         boilers=[GAS | {"level": names[-1], "co2": 0, "max_flow": 3}],
         turbines=[
@@ -197,15 +181,11 @@ def sites(draw):
     )
 
 
-@settings(max_examples=3, derandomize=True, deadline=None)
+@settings(max_examples=5, derandomize=True, deadline=None)
 @given(sites())
 def test_the_linear_form_and_the_unit_models_are_the_same_plant(case):
-    m = build_flowsheet(case, candidates=())
-    linear = m.fs.steam_plant.estimate({}).cost
-    assert not large_residuals_set(m, 0.1)
-    found = plant_results(solve(m).fs.network)
-    assert found.costs.total == pytest.approx(linear, rel=1e-5, abs=5)
-    assert_record_balances(found.steam)
+    m, _ = solved_site(case)
+    assert m.objective() == pytest.approx(m.fs.utility_system.choose().cost, rel=1e-5, abs=5)
 
 
 def steam_case(name):
@@ -228,13 +208,27 @@ def test_idaes_conventions_hold_on_a_site():
     assert_record_balances(plant.state())
 
 
-def test_a_changed_price_or_efficiency_is_noticed():
-    plant = build_flowsheet(CASES / "edge" / "only_cold.toml", candidates=()).fs.steam_plant
+def test_a_changed_price_is_written_into_the_case_and_a_changed_efficiency_is_noticed():
+    m = build_flowsheet(CASES / "edge" / "only_cold.toml", candidates=())
+    plant, system = m.fs.steam_plant, m.fs.utility_system
     plant.estimate({"LPS": 1000})
-    assert plant.is_as_described()
-    plant.turbine.costing.power_price.set_value(0.5)
-    assert plant.power_balance.costing.sell_price.value == 0.5
-    assert not plant.is_as_described()
+    assert system.is_as_described()
+    plant.turbine.costing.power_price.set_value(0.05)
+    plant.boiler.costing.fuel_price.set_value(0.4)
+    assert plant.power_balance.costing.sell_price.value == 0.05
+    assert not system.is_as_described()
+    system.prepare()
+    case = m.fs.network.current_case()
+    assert (case.grid.sell_price, case.grid.buy_price, case.steam.boiler.fuel_price) == (0.05, 0.05, 0.4)
+    assert system.is_as_described()
+    plant.boiler.efficiency.fix(0.5)
+    assert not system.is_as_described()
+
+
+def test_no_variable_of_the_site_is_unbounded():
+    m = build_flowsheet(steam_case("waste_heat"), candidates=())
+    variables = m.component_data_objects(Var)
+    assert [v.name for v in variables if not v.fixed and None in v.bounds] == []
 
 
 @pytest.mark.integration

@@ -11,6 +11,7 @@ from idaes.core.util import DiagnosticsToolbox, from_json, to_json
 from idaes.core.util.model_statistics import degrees_of_freedom, large_residuals_set
 from plant.plant_rig import (
     assert_record_balances,
+    case_of,
     flowsheet,
     iapws95,
     keep_present_choices,
@@ -55,7 +56,7 @@ def with_deaerator(*pressures, deaerator=6):
 def assert_matches_coolprop(m, loads, rel=1e-4):
     plant = m.fs.plant
     state, costs = plant.state(), m.fs.costing.costs().model_dump()
-    cycle = balance_cycle(plant.config.steam, 273.15, {lv.name: lv.pressure for lv in state.levels}, loads)
+    cycle = balance_cycle(plant.data.steam, 273.15, {lv.name: lv.pressure for lv in state.levels}, loads)
     assert [getattr(state, n) for n in FLOWS] == pytest.approx([getattr(cycle, n) for n in FLOWS], rel, 2e-4)
     assert {name: costs[name] for name in cycle.costs} == pytest.approx(cycle.costs, rel, 10)
     for level in state.levels:
@@ -132,7 +133,7 @@ def test_the_flow_bounds_hold_the_full_duty_at_any_scale(duty):
 def test_temperatures_may_be_in_kelvin():
     celsius = steam_table("edge/only_hot")
     kelvin = celsius.model_copy(update={"boiler": celsius.boiler.model_copy(update={"temperature": 805.15})})
-    state = loaded_plant(kelvin, {"LPS": 1000}, kelvin_offset=0).fs.plant.state()
+    state = loaded_plant(kelvin, {"LPS": 1000}, temperature_unit="K").fs.plant.state()
     assert state.power == pytest.approx(balance_cycle(celsius, 273.15, {"LPS": 8}, {"LPS": 1000}).power, 1e-4)
     assert state.levels[0].temperature == pytest.approx(PropsSI("T", "P", 8e5, "Q", 0, "Water"), abs=0.01)
 
@@ -226,7 +227,7 @@ def test_a_level_may_have_any_name():
 
 def test_the_initializer_solves_the_plant_alone_and_leaves_it_a_gdp():
     m = flowsheet()
-    m.fs.plant = plant = SteamPlant(steam=with_deaerator((8, 12), 2), property_package=m.fs.water)
+    m.fs.plant = plant = SteamPlant(case=case_of(with_deaerator((8, 12), 2)), property_package=m.fs.water)
     plant.steam_outlet["B"].flow_mol.fix(100)
 
     def settings_of_model():
@@ -238,7 +239,7 @@ def test_the_initializer_solves_the_plant_alone_and_leaves_it_a_gdp():
     assert settings_of_model() == before
     assert plant.built.indicator_var.value
     latent = PropsSI("Hmolar", "P", 2e5, "Q", 1, "Water") - PropsSI("Hmolar", "P", 2e5, "Q", 0, "Water")
-    cycle = balance_cycle(plant.config.steam, 273.15, {"A": 12, "B": 2}, {"B": 100 * latent / 1e3})
+    cycle = balance_cycle(plant.data.steam, 273.15, {"A": 12, "B": 2}, {"B": 100 * latent / 1e3})
     assert plant.state().power == pytest.approx(cycle.power, rel=1e-4)
 
 

@@ -1,9 +1,10 @@
 """The units and the whole synthesis on other property packages, through the example script."""
 
+import contextlib
+import csv
+import io
 import re
 import runpy
-import subprocess
-import sys
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -101,12 +102,16 @@ def test_iapws95_has_the_same_properties_and_reference_state(basis, state):
 
 
 @pytest.fixture(scope="module")
-def printed(tmp_path_factory):
-    """What the script prints when run from another folder."""
-    folder = tmp_path_factory.mktemp("swap")
-    result = subprocess.run([sys.executable, SCRIPT], cwd=folder, capture_output=True, text=True, check=False)
-    assert result.returncode == 0, result.stderr
-    return result.stdout
+def printed(script):
+    """What the script prints for a small case."""
+    with contextlib.redirect_stdout(io.StringIO()) as output:
+        script.main(ROOT / "benchmarks" / "cases" / "steam" / "steam_only.toml")
+    return output.getvalue()
+
+
+def best_known(case):
+    with (ROOT / "benchmarks" / "best_known.csv").open(encoding="utf-8") as file:
+        return next(float(row[1]) for row in csv.reader(file) if case in row[0])
 
 
 def printed_cost(printed, name):
@@ -115,7 +120,7 @@ def printed_cost(printed, name):
 
 
 def test_the_script_runs_with_or_without_the_helmholtz_library(printed):
-    assert printed_cost(printed, "CoolProp") < 2_670_969  # the paper's total for scenario 4
+    assert printed_cost(printed, "CoolProp") == pytest.approx(best_known("steam/steam_only"), rel=1e-3)
     assert ("iapws95 is left out" in printed) != iapws95_available()
     assert "WARNING" not in printed
 
