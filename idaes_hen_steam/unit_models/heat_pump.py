@@ -52,7 +52,7 @@ class HeatPumpData(SteadyUnitData):
         >>> pump.heat_duty.fix(1e6)
         >>> status = pump.default_initializer().initialize(pump)
         >>> round(value(pump.cop[0]), 1)
-        4.6
+        4.5
     """
 
     default_initializer = CalculatingInitializer

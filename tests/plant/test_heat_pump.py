@@ -59,12 +59,16 @@ def test_the_cycle_is_coolprops_anywhere_in_its_ranges(fluid, low, high):
     assert value(pump.heat_taken[0] + pump.power[0]) == pytest.approx(1e6)
 
 
-@pytest.mark.parametrize(("given_variable", "watts"), [("heat_duty", 350), ("heat_taken", 250), ("power", 100)])
+@pytest.mark.parametrize(
+    ("given_variable", "watts"), [("heat_duty", 350), ("heat_taken", 250), ("power", 100)]
+)
 def test_any_one_load_gives_the_others(given_variable, watts):
     m, pump = pump_alone(300, 350)
     pump.component(given_variable).fix(watts)
     pump.default_initializer().initialize(pump)
-    assert [value(v[0]) for v in (pump.heat_duty, pump.heat_taken, pump.power)] == pytest.approx([350, 250, 100])
+    assert [value(v[0]) for v in (pump.heat_duty, pump.heat_taken, pump.power)] == pytest.approx(
+        [350, 250, 100]
+    )
 
 
 @pytest.mark.component
@@ -72,8 +76,16 @@ def test_idaes_conventions_and_costing_let_a_solver_choose_the_least_lift():
     m, pump = pump_alone(280, 340, "Ammonia")
     pump.heat_duty.fix(1e6)
     m.fs.costing = HenSteamCosting()
-    prices = {"fixed_cost": 1000, "heat_cost": 50, "power_cost": 10, "power_price": 0.1, "operating_hours": 8000}
-    pump.costing = UnitModelCostingBlock(flowsheet_costing_block=m.fs.costing, costing_method_arguments=prices)
+    prices = {
+        "fixed_cost": 1000,
+        "heat_cost": 50,
+        "power_cost": 10,
+        "power_price": 0.1,
+        "operating_hours": 8000,
+    }
+    pump.costing = UnitModelCostingBlock(
+        flowsheet_costing_block=m.fs.costing, costing_method_arguments=prices
+    )
     m.fs.costing.cost_process()
     pump.default_initializer().initialize(pump)
     assert_units_consistent(m)
@@ -114,7 +126,9 @@ def steam_from_warm_water(**pump):
     ranges = {"evaporating": {"min": 40, "max": 80}, "condensing": {"min": 100, "max": 130}}
     return case | {
         "utilities": [{"name": "W", "kind": "hot", "t_supply": 80, "t_target": 70, "price": 3, "co2": 0.01}],
-        "heat_pumps": [{"name": "HP", "source": "W", "sink": "LP", "fixed_cost": 1000, "heat_cost": 40} | ranges | pump],
+        "heat_pumps": [
+            {"name": "HP", "source": "W", "sink": "LP", "fixed_cost": 1000, "heat_cost": 40} | ranges | pump
+        ],
     }
 
 

@@ -59,7 +59,9 @@ def test_idaes_conventions_and_costing_let_a_solver_size_it():
     loop.heat_given["a"].fix(0)
     m.fs.costing = HenSteamCosting()
     prices = {"fixed_cost": 1000, "heat_cost": 20, "storage_cost": 3}
-    loop.costing = UnitModelCostingBlock(flowsheet_costing_block=m.fs.costing, costing_method_arguments=prices)
+    loop.costing = UnitModelCostingBlock(
+        flowsheet_costing_block=m.fs.costing, costing_method_arguments=prices
+    )
     m.fs.costing.cost_process()
     loop.default_initializer().initialize(loop)
     assert_units_consistent(m)

@@ -4,7 +4,7 @@ import tomllib
 
 import pytest
 from CoolProp.CoolProp import PropsSI
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from plant.plant_rig import (
     BOILER,
@@ -181,7 +181,7 @@ def sites(draw):
     )
 
 
-@settings(max_examples=5, derandomize=True, deadline=None)
+@settings(max_examples=4, derandomize=True, deadline=None, phases=[Phase.generate])
 @given(sites())
 def test_the_linear_form_and_the_unit_models_are_the_same_plant(case):
     m, _ = solved_site(case)

@@ -2,9 +2,20 @@
 
 import pytest
 from CoolProp.CoolProp import PropsSI
-from plant.plant_rig import BOILER, FEED, GAS, MAKEUP, enthalpy, near, results, site_case, solved_site
+from plant.plant_rig import (
+    BOILER,
+    FEED,
+    GAS,
+    MAKEUP,
+    enthalpy,
+    loaded_plant,
+    near,
+    results,
+    site_case,
+    solved_site,
+)
 
-from idaes_hen_steam import build_flowsheet
+from idaes_hen_steam import build_flowsheet, load_case
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.testing import assert_unit_balances
 from idaes_hen_steam.unit_models.desuperheater import Desuperheater
@@ -49,8 +60,7 @@ def test_cool_steam_joins_a_superheated_main_only_as_far_as_hot_steam_makes_up_f
 def test_a_superheated_main_without_a_deaerator_is_sprayed_with_its_own_condensate():
     case = site_case(levels=[{"name": "MP", "pressure": 10, "temperature": 200}], boiler=BOILER)
     case["steam"] |= {"deaerator": None, "turbine": TURBINE | {"power_price": 0.05}}
-    plant = build_flowsheet(case, candidates=()).fs.steam_plant
-    plant.estimate({"MP": 5000})
+    plant = loaded_plant(load_case(case).steam, {"MP": 5000}).fs.plant
     extracted = expanded(60, enthalpy(60, "T", 733.15), 10)
     assert plant.state().boiler_flow == near(5000 / (extracted - enthalpy(10, "Q", 0)))
     with pytest.raises(InputError, match="every level is superheated"):
@@ -76,7 +86,9 @@ def test_cooled_condensate_and_blowdown_cost_fuel():
 def test_the_main_boiler_blows_down_and_may_be_priced_by_its_heat():
     boiler = {key: BOILER[key] for key in ("pressure", "temperature", "efficiency")}
     boiler |= {"fuel_price": 30, "co2": 200, "flow_cost": 2, "blowdown": 0.1}
-    found, rows = results(site_case(levels=[{"name": "HP", "pressure": 60, "demand": 3}], boiler=boiler, let_down=True))
+    found, rows = results(
+        site_case(levels=[{"name": "HP", "pressure": 60, "demand": 3}], boiler=boiler, let_down=True)
+    )
     flow = 3 * (enthalpy(60) - FEED) / (enthalpy(60, "T", 733.15) - FEED)
     fuel = flow * (enthalpy(60, "T", 733.15) - FEED + (enthalpy(60, "Q", 0) - FEED) / 9) / 0.9
     assert (found.steam.boiler_flow, rows["boiler"].flow) == near((flow, flow / 0.9))
@@ -95,7 +107,9 @@ def test_flash_steam_is_recovered_in_place_of_the_vent_that_is_warned_of():
     levels[0]["flash_to"] = "LP"
     m, site = solved_site(case)
     flash = next(row for row in site.periods[0].steam.equipment if row.kind == "flash")
-    assert flash.flow_at("out", "header", "LP") == near(5 * (enthalpy(30, "Q", 0) - FEED) / (enthalpy(1.5) - FEED))
+    assert flash.flow_at("out", "header", "LP") == near(
+        5 * (enthalpy(30, "Q", 0) - FEED) / (enthalpy(1.5) - FEED)
+    )
     assert site.warnings == ()
     assert_unit_balances(m.fs.steam_plant.flash_drums["HP flash"])
 

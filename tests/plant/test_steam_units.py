@@ -282,7 +282,17 @@ def test_a_mixture_is_refused():
 
 
 @pytest.mark.parametrize(
-    "module", ["boiler", "condenser", "deaerator", "desuperheater", "extraction_turbine", "steam_load"]
+    "module",
+    [
+        "boiler",
+        "condenser",
+        "deaerator",
+        "desuperheater",
+        "extraction_turbine",
+        "steam_load",
+        "heat_pump",
+        "loop",
+    ],
 )
 def test_the_docstring_example_runs(module):
     source = importlib.import_module(f"idaes_hen_steam.unit_models.{module}")

@@ -111,7 +111,7 @@ def printed(script):
 
 def best_known(case):
     with (ROOT / "benchmarks" / "best_known.csv").open(encoding="utf-8") as file:
-        return next(float(row[1]) for row in csv.reader(file) if case in row[0])
+        return next(float(row["best_known"]) for row in csv.DictReader(file) if row["case"] == case)
 
 
 def printed_cost(printed, name):

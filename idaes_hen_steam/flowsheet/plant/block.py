@@ -18,9 +18,9 @@ from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.flowsheet.plant.grid import Grid
 from idaes_hen_steam.flowsheet.plant.hardware import Hardware, Selection, select
 from idaes_hen_steam.flowsheet.plant.initializer import SteamPlantInitializer
-from idaes_hen_steam.flowsheet.plant.limits import bound_all
+from idaes_hen_steam.flowsheet.plant.limits import MOST_ENTHALPY, bound_all
 from idaes_hen_steam.flowsheet.plant.mains import FEEDWATER, Mains, Place
-from idaes_hen_steam.flowsheet.plant.options import Declared, Option
+from idaes_hen_steam.flowsheet.plant.options import Declared, Option, check_does_something
 from idaes_hen_steam.flowsheet.plant.parts import install
 from idaes_hen_steam.flowsheet.plant.parts.added import AddedPart, source_of
 from idaes_hen_steam.flowsheet.plant.parts.base import Stage
@@ -108,7 +108,7 @@ class SteamPlantData(UnitModelBlockData):
         self.operation = Block([piece.name for piece in data.equipment if piece.min_flow])
 
     def _add_power(self) -> None:
-        self.grid = Grid(self, self.data.case)
+        self.grid = Grid(self, self.data.case, self.mains.flow_limit * MOST_ENTHALPY / 1e3)
         for part in self.parts:
             if part.draws_power:
                 self.power_balance.add_motor(-part.power)
@@ -128,6 +128,7 @@ class SteamPlantData(UnitModelBlockData):
         for name, ports in inner.items():
             self.add_component(name, outer := Port(list(ports)))
             for level, port in ports.items():
+                mains.set_flow(port, 0.0)
                 for member, variable in port.vars.items():
                     outer[level].add(variable, member)
 
@@ -228,9 +229,10 @@ class SteamPlantData(UnitModelBlockData):
         if any(unit.getname() == piece.name for piece in self.data.equipment):
             raise InputError(f"{unit.name}: the case already has equipment named {unit.getname()!r}")
         source = source_of(unit, self.mains, level, steam_from, feedwater)
-        option = Option(
-            unit, Declared(power, fuel, fuel_price, fuel_co2, supplies), self.grid, self.utilities
-        )
+        declared = Declared(power, fuel, fuel_price, fuel_co2, supplies)
+        if source is None:
+            check_does_something(unit, declared)
+        option = Option(unit, declared, self.grid, self.utilities)
         self.install_option(option, source, level)
         option.costing.costing_package.cost_process()
         return option.choice
@@ -354,9 +356,3 @@ class SteamPlantData(UnitModelBlockData):
             streams[f"{level} steam"] = self.header[level].steam_outlet
             streams[f"{level} condensate"] = self.header[level].condensate_inlet
         return create_stream_table_dataframe(streams, time_point=time_point)
-
-    def is_as_described(self):  # SHIM
-        return self.parent_block().utility_system.is_as_described()
-
-    def conditions(self):  # SHIM
-        return self.mains.conditions()

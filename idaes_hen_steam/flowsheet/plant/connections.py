@@ -33,8 +33,6 @@ def hottest_steam(network: Block) -> dict[str, float]:
 
 def estimate_steam(network: Block, setups: Sequence[Setup] | None = None) -> None:
     """Give all that serves the network, and its steam side, the values that suit its loads."""
-    if setups is not None and hasattr(setups, "built"):  # SHIM
-        setups = [Setup(*setups)]
     if (system := system_of(network)) is None:
         follow_inlets(network)
     else:
@@ -50,26 +48,3 @@ def demand_constraints(model: Block) -> list[Block]:
 def foldable_states(model: Block) -> list[CoolPropSteamStateData]:
     """The states that offer `fold_pressure`, which are those on our own package for steam."""
     return [block for block in model.block_data_objects() if isinstance(block, CoolPropSteamStateData)]
-
-
-# SHIM: all below goes once its callers have moved.
-def plant_of(network):
-    system = system_of(network)
-    return system.plants[0] if system is not None and system.plants else None
-
-
-def aim_pressures(network, temperatures):
-    if (system := system_of(network)) is not None:
-        zero = network.case.kelvin_offset
-        system.aim(
-            [{("hot", n): (t - zero, t - zero) for n, t in zip(network.levels, temperatures, strict=True)}]
-        )
-
-
-def loads_of(network):
-    from idaes_hen_steam.site.offer import Loads
-
-    used, raised = (
-        tuple(max(v.value, 0.0) for v in x.values()) for x in (network.level_duty, network.level_generation)
-    )
-    return Loads(used, raised, max(network.utility_co2.value, 0.0))

@@ -20,9 +20,10 @@ POWER_BOUGHT = "power bought"
 
 
 class Grid:
-    """Gives `block` the unit ``power_balance``."""
+    """Gives `block` the unit ``power_balance``. `most_generated` is in kW."""
 
-    def __init__(self, block: BlockData, case: Case) -> None:
+    def __init__(self, block: BlockData, case: Case, most_generated: float = 0.0) -> None:
+        self._most = MOST_POWER + most_generated
         block.power_balance = self.balance = PowerBalance()
         self.specify(case)
 
@@ -31,7 +32,7 @@ class Grid:
         balance.demand.fix(case.grid.demand)
         if case.grid.demand:
             balance.allow_buying()
-        most = MOST_POWER + case.grid.demand
+        most = self._most + case.grid.demand
         balance.bought.setub(most)
         balance.sold.bounds = -most if balance.sold.lb is None else balance.sold.lb, most
 

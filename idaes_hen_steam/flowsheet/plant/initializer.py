@@ -19,6 +19,7 @@ class SteamPlantInitializer(PipInitializer):
 
     def fix_initialization_states(self, model: Block) -> None:
         mains = model.mains
+        model.measure()
         levels = [LevelReading(mains, level) for level in model.levels]
         model.estimate({n.name: n.duty for n in levels}, {n.name: n.generation for n in levels})
         for header in model.header.values():

@@ -18,7 +18,7 @@ TRICKLE_OF_POWER, MOST_POWER = 1e-4, 1e7
 # Keeps a pressure on its side of another by more than a solver's tolerance.
 CLEARANCE = 1e-6
 # J/kg that no water gains or loses in one unit, and Pa and a ratio that no change of pressure reaches.
-_MOST_ENTHALPY, _MOST_PRESSURE, _MOST_RATIO = 1e7, 1e8, 1e6
+MOST_ENTHALPY, _MOST_PRESSURE, _MOST_RATIO = 1e7, 1e8, 1e6
 _MOLES_A_KILOGRAM = 56.0
 _MEASURES: dict[str, tuple[str, float]] = {}
 
@@ -71,7 +71,7 @@ def bound_flow(state: StateBlockData, flow_limit: float) -> None:
 def bound_all(block: Block, flow_limit: float) -> None:
     """Bound every flow in `block`, and every other variable without bounds, as a global solver needs."""
     widest = {
-        "W": flow_limit * _MOST_ENTHALPY,
+        "W": flow_limit * MOST_ENTHALPY,
         "mol/s": flow_limit * _MOLES_A_KILOGRAM,
         "kg/s": 10 * flow_limit,
         "Pa": _MOST_PRESSURE,

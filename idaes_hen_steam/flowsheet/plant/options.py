@@ -82,8 +82,6 @@ class Option:
             self._declare("power", self.power)
         if self.fuel is not None:
             self._declare("fuel", self.fuel)
-        if not self.meters:
-            raise InputError(f"{self.unit.name} does nothing: give it a level, power or supplies")
 
     def _count_power(self, stated: Quantity | None, grid: Grid | None) -> None:
         unit, now = self.unit, self.unit.flowsheet().time.first()
@@ -167,6 +165,16 @@ def _loosen(variable: VarData, constraints: ConstraintList) -> None:
     elif (variable.ub or 0) < 0:
         constraints.add(variable <= variable.ub)
         variable.setub(0)
+
+
+def check_does_something(unit: UnitModelBlockData, declared: Declared) -> None:
+    """For a unit that passes no steam."""
+    if (
+        declared.power is None
+        and not declared.supplies
+        and work_supplied(unit, unit.flowsheet().time.first()) is None
+    ):
+        raise InputError(f"{unit.name} does nothing: give it a level, power or supplies")
 
 
 def _check(

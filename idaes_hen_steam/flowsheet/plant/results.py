@@ -240,15 +240,3 @@ def _levels_alone(network: UnitModelBlockData) -> SteamState | None:
         for level, load in network.steam_load.items()
     )
     return SteamState(boiler_flow=0, exhaust_flow=0, fuel_flow=0, power=0, levels=levels)
-
-
-# SHIM: all below goes once its callers have moved.
-def plant_results(network):
-    found = site_results(network)
-    return (*found.periods[0][:3], found.warnings)
-
-
-def demand_constraints(model):
-    from idaes_hen_steam.flowsheet.plant import connections
-
-    return connections.demand_constraints(model)

@@ -16,7 +16,7 @@ from idaes_hen_steam.flowsheet.plant.description import Description
 from idaes_hen_steam.flowsheet.plant.hardware import Hardware, Selection, select
 from idaes_hen_steam.flowsheet.plant.linear import LinearPlants
 from idaes_hen_steam.flowsheet.plant.loops import add_loops
-from idaes_hen_steam.flowsheet.plant.options import Declared, Option
+from idaes_hen_steam.flowsheet.plant.options import Declared, Option, check_does_something
 from idaes_hen_steam.flowsheet.plant.period import Period
 from idaes_hen_steam.flowsheet.plant.prices import Key, with_prices
 from idaes_hen_steam.properties import CoolPropSteamParameterBlock
@@ -197,6 +197,7 @@ class UtilitySystemData(ProcessBlockData):
     ) -> Block:
         """Offer a unit of the flowsheet that passes no steam. See `SteamPlant.add_option`."""
         period, declared = self.periods[0], Declared(power, fuel, fuel_price, fuel_co2, supplies)
+        check_does_something(unit, declared)
         option = Option(unit, declared, period.grid, period.account)
         if period.plant is None:
             option.stop_power()
