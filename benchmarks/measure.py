@@ -14,9 +14,8 @@ from statistics import median
 # Without -P, a clone's source would hide the installed package, whose search is the one compiled.
 PYTHON = [sys.executable, "-P"]
 COMMAND = [*PYTHON, "-m", "idaes_hen_steam"]
-PROGRESS_LINE = re.compile(r"\s*(?P<time>[\d.]+) s  (?P<stage>[^:]+)(: best (?P<cost>[-\d,]+))?")
+PROGRESS_LINE = re.compile(r"\s*(?P<time>[\d.]+) s  (?P<stage>[^:]+)")
 VERDICT = re.compile(r"Finished with (?P<whose>.+) structure, (?P<change>\S+)%")
-NEAR = 1e-3
 
 
 @dataclass
@@ -33,7 +32,6 @@ class Trial:
     bound: float | None = None
     units: int = 0
     moves: int = 0
-    seconds_to_near: float | None = None
     stages: dict[str, float] = field(default_factory=dict)
     # Whether GDPopt changed the search's structure, and by what share it changed the search's cost.
     restructured: bool | None = None
@@ -53,11 +51,14 @@ def load_trials(path: Path) -> list[Trial]:
 
 
 def measure(suite: str, case: str, seed: int, command: list[str], out: Path, **environment: str) -> Trial:
-    """`command` writes `out/design.json`, and its progress as `hen-steam solve` does."""
-    started = time.monotonic()
-    with subprocess.Popen(
-        command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, env=os.environ | environment
-    ) as process:
+    """`command` writes `out/design.json` or prints JSON, and its progress as `hen-steam solve` does."""
+    started, printed, stored = time.monotonic(), out / "printed", out / "design.json"
+    with (
+        printed.open("w") as output,
+        subprocess.Popen(
+            command, stdout=output, stderr=subprocess.PIPE, text=True, env=os.environ | environment
+        ) as process,
+    ):
         assert process.stderr is not None
         lines = [found for line in process.stderr if (found := PROGRESS_LINE.match(line))]
         _, status, usage = os.wait4(process.pid, 0)
@@ -65,13 +66,10 @@ def measure(suite: str, case: str, seed: int, command: list[str], out: Path, **e
     kilobytes = usage.ru_maxrss / (1024 if sys.platform == "darwin" else 1)
     trial = Trial(suite, case, seed, process.returncode, time.monotonic() - started, kilobytes / 1024)
     if not trial.status:
-        design = json.loads((out / "design.json").read_text(encoding="utf-8"))
-        trial.cost, trial.bound, trial.units = (
-            design["total_annual_cost"],
-            design["lower_bound"],
-            len(design["units"]),
-        )
-        _read_progress(trial, lines, design["total_annual_cost"])
+        result = json.loads((stored if stored.exists() else printed).read_text(encoding="utf-8"))
+        trial.cost, trial.bound = result.get("total_annual_cost"), result.get("lower_bound")
+        trial.units = len(result.get("units", ()))
+        _read_progress(trial, lines)
     return trial
 
 
@@ -95,7 +93,7 @@ def second_call_seconds(case: Path, seed: int) -> float:
     return float(subprocess.check_output([*PYTHON, "-c", program, case, str(seed)]).split()[-1])
 
 
-def _read_progress(trial: Trial, lines: list[re.Match[str]], final: float) -> None:
+def _read_progress(trial: Trial, lines: list[re.Match[str]]) -> None:
     stages: Counter[str] = Counter()
     stage, since = "Loading", 0.0
     for line in lines:
@@ -109,8 +107,5 @@ def _read_progress(trial: Trial, lines: list[re.Match[str]], final: float) -> No
                 verdict["whose"] == "its own",
                 float(verdict["change"]) / 100,
             )
-        near = line["cost"] and abs(float(line["cost"].replace(",", "")) - final) <= NEAR * abs(final)
-        if near and trial.seconds_to_near is None:
-            trial.seconds_to_near = now
     stages[stage] += trial.seconds - since
     trial.stages = {name: round(seconds, 2) for name, seconds in stages.items()}

@@ -1,136 +1,124 @@
 """The benchmark's results as the Markdown tables of docs/benchmarks.md."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from statistics import median
+from collections.abc import Iterable
+from itertools import groupby
 
 from measure import Trial
 
 # Columns of the table of times, by the first word of the progress lines that they cover.
-STAGES = {
-    "Imports": ("Loading",),
-    "Flowsheet, bound": ("Building", "Pricing", "Rating"),
-    "Search": ("Compiling", "Searching"),
-    "GDPopt, audit": ("Searched", "Solving", "Finished"),
-    "Report, exit": ("Writing",),
-}
+STAGES = {"Search": ("Compiling", "Searching"), "GDPopt, audit": ("Searched", "Solving", "Finished")}
 FAILURES = {1: "failed the audit", 3: "no design"}
+# Suites that stand beside our own run of a case.
+BESIDE = {
+    "gdpopt": "GDPopt alone",
+    "scip": "SCIP",
+    "shells": "Shells afterwards",
+    "merged": "Periods merged",
+    "unoffered": "Nothing on offer",
+}
+SCALES = {
+    "scale": "streams",
+    "points": "times the points",
+    "site": "machines",
+    "seasons": "periods",
+    "year": "periods of steam",
+}
 
 
-def print_tables(trials: list[Trial], records: list[dict[str, str]]) -> None:
-    def of(suite: str) -> list[Trial]:
-        return [trial for trial in trials if trial.suite == suite]
+def print_tables(trials: list[Trial], cases: list[dict[str, str]]) -> None:
+    def of(suite: str, case: str | None = None) -> list[Trial]:
+        """Cheapest first."""
+        found = [trial for trial in trials if trial.suite == suite and case in (None, trial.case)]
+        return (
+            sorted(found, key=lambda trial: math.inf if trial.cost is None else trial.cost) if case else found
+        )
 
-    costs = ("Case", "Limit s", "Runs", "Best", "Median", "Worst", "Best known", "Best against it")
-    _print((*costs, "Gap", "s to 0.1%", "s in all", "MB"), _record_rows(of("records"), records))
+    for kind, rows in groupby(cases, key=lambda row: row["case"].split("/")[0]):
+        _print(
+            {f"`{kind}/`": row["case"].split("/")[1]}
+            | _own_cells(runs, row["published"])
+            | {heading: _against(of(suite, row["case"]), runs[0]) for suite, heading in BESIDE.items()}
+            for row in rows
+            if (runs := of("cases", row["case"]))
+        )
     _print(
-        ("Case", "20 s, worst seed", "GDPopt alone, 200 s", "SCIP, 200 s"),
-        _baseline_rows(of("quick"), of("gdpopt"), of("scip"), records),
+        {
+            "Case": proof.case,
+            "Quick": _gap(runs[0].bound, runs[0]),
+            "Proved": _gap(proof.bound, runs[0]),
+            "s": f"{proof.seconds:.0f}",
+        }
+        for proof in of("bounds")
+        if (runs := of("cases", proof.case))
     )
-    ratios = ("Import s", "Command / import", "Second call / import")
-    _print(("Case", *ratios), map(_ratio_row, [*of("unlimited"), *of("first")]))
-    times = ("Units", "$/y", *STAGES, "s in all", "MB")
-    for heading, suite in {
-        "Case": "unlimited",
-        "Streams": "scale",
-        "Points x": "points",
-        "Machines": "site",
-    }.items():
-        _print((heading, *times), map(_time_row, of(suite)))
-    columns = ("Cases", "Runs with a search", "Structure changed", "Median change in cost", "Largest saving")
-    _print(columns, _gdpopt_rows(of("records")))
+    _print(map(_ratio_cells, [*of("unlimited"), *of("first")]))
+    _print(
+        _time_cells(f"{trial.case} {noun}", trial) for suite, noun in SCALES.items() for trial in of(suite)
+    )
+    if searched := [trial for trial in of("cases") if trial.cost_change is not None]:
+        changed, saved = sum(bool(t.restructured) for t in searched), max(-t.cost_change for t in searched)
+        print(
+            f"GDPopt changed the search's structure in {changed} of {len(searched)} runs, and saved {saved:.2%} at most."
+        )
 
 
-def _print(headings: tuple[str, ...], rows: Iterable[list[str]]) -> None:
-    lines = [headings, ["---", *["--:"] * (len(headings) - 1)], *rows]
-    if len(lines) > 2:
-        print(*(f"| {' | '.join(line)} |" for line in lines), sep="\n", end="\n\n")
+def _print(rows: Iterable[dict[str, str]]) -> None:
+    """Without the columns that are empty."""
+    rows = list(rows)
+    headings = [heading for heading in (rows[0] if rows else ()) if any(row[heading] for row in rows)]
+    lines = [headings, ["---", *["--:"] * (len(headings) - 1)], *([row[h] for h in headings] for row in rows)]
+    if rows:
+        print(*(f"|{'|'.join(line)}|" for line in lines), sep="\n", end="\n\n")
 
 
 def _cost(trial: Trial) -> str:
     return FAILURES.get(trial.status, f"exit {trial.status}") if trial.cost is None else f"{trial.cost:,.0f}"
 
 
-def _against(trial: Trial, record: dict[str, str]) -> str:
-    return "" if trial.cost is None else f"{round(trial.cost / float(record['best_known']) - 1, 4) + 0:+.2%}"
+def _share(cost: float, base: float) -> str:
+    return f"{round(cost / base - 1, 4) + 0:+.2%}"
 
 
-def _gap(trial: Trial) -> str:
-    return "" if trial.bound is None or not trial.cost else f"{1 - trial.bound / trial.cost:.1%}"
+def _against(runs: list[Trial], ours: Trial) -> str:
+    if not runs or not ours.cost:
+        return ""
+    return _cost(runs[0]) if runs[0].cost is None else _share(runs[0].cost, ours.cost)
 
 
-def _by_cost(trials: list[Trial], case: str) -> list[Trial]:
-    return sorted(
-        (t for t in trials if t.case == case), key=lambda t: float("inf") if t.cost is None else t.cost
+def _gap(bound: float | None, trial: Trial) -> str:
+    return "" if bound is None or not trial.cost else f"{1 - bound / trial.cost:.1%}"
+
+
+def _own_cells(runs: list[Trial], published: str) -> dict[str, str]:
+    best, worst = runs[0], runs[-1]
+    return {
+        "Cost": _cost(best),
+        "Worst seed": _against([worst], best) * (len(runs) > 1),
+        "Published": published and f"{int(published):,}",
+        "Against it": _share(best.cost, float(published)) if published and best.cost else "",
+        "Gap": _gap(best.bound, best),
+        "s": f"{best.seconds:.0f}",
+    }
+
+
+def _time_cells(name: str, trial: Trial) -> dict[str, str]:
+    shares = {
+        column: sum(trial.stages.get(word, 0) for word in words) / trial.seconds
+        for column, words in STAGES.items()
+    }
+    return (
+        {"Case": name, "Units": str(trial.units), "Cost": _cost(trial)}
+        | {column: f"{share:.0%}" for column, share in shares.items()}
+        | {"s": f"{trial.seconds:.0f}", "MB": f"{trial.megabytes:.0f}"}
     )
 
 
-def _record_rows(trials: list[Trial], records: list[dict[str, str]]) -> Iterator[list[str]]:
-    for record in records:
-        if runs := _by_cost(trials, record["case"]):
-            yield [
-                record["case"],
-                record["seconds"],
-                str(len(runs)),
-                _cost(runs[0]),
-                f"{median(float('inf') if run.cost is None else run.cost for run in runs):,.0f}",
-                _cost(runs[-1]),
-                f"{int(record['best_known']):,}" + " †" * (record["second_hand"] == "yes"),
-                _against(runs[0], record),
-                _gap(runs[0]),
-                f"{median(run.seconds_to_near or run.seconds for run in runs):.0f}",
-                f"{median(run.seconds for run in runs):.0f}",
-                f"{max(run.megabytes for run in runs):.0f}",
-            ]
-
-
-def _baseline_rows(
-    quick: list[Trial], gdpopt: list[Trial], scip: list[Trial], records: list[dict[str, str]]
-) -> Iterator[list[str]]:
-    for record in records:
-        suites = [_by_cost(trials, record["case"]) for trials in (quick, gdpopt, scip)]
-        if any(suites):
-            cells = (
-                f"{_cost(runs[-1])} {_against(runs[-1], record)}".strip() if runs else "" for runs in suites
-            )
-            yield [record["case"].split("/")[-1], *cells]
-
-
-def _time_row(trial: Trial) -> list[str]:
-    seconds = {column: sum(trial.stages.get(word, 0) for word in words) for column, words in STAGES.items()}
-    return [
-        trial.case.split("/")[-1],
-        str(trial.units),
-        _cost(trial),
-        *(f"{spent / trial.seconds:.0%}" for spent in seconds.values()),
-        f"{trial.seconds:.1f}",
-        f"{trial.megabytes:.0f}",
-    ]
-
-
-def _ratio_row(trial: Trial) -> list[str]:
+def _ratio_cells(trial: Trial) -> dict[str, str]:
     yardstick, again = trial.import_seconds or math.nan, trial.second_call_seconds
-    name = trial.case.split("/")[-1] + ", compiling" * (trial.suite == "first")
-    return [
-        name,
-        f"{yardstick:.1f}",
-        f"{trial.seconds / yardstick:.2f}",
-        f"{again / yardstick:.2f}" if again else "",
-    ]
-
-
-def _gdpopt_rows(trials: list[Trial]) -> Iterator[list[str]]:
-    kinds = defaultdict(list)
-    for trial in trials:
-        if trial.cost_change is not None:
-            kinds[trial.case.split("/")[0]].append(trial)
-    for kind, runs in kinds.items():
-        changes, changed = [run.cost_change for run in runs], sum(bool(run.restructured) for run in runs)
-        yield [
-            kind,
-            str(len(runs)),
-            str(changed),
-            f"{median(changes) + 0:+.4%}",
-            f"{max(-min(changes), 0):.4%}",
-        ]
+    return {
+        "Case": trial.case.split("/")[-1] + ", compiling" * (trial.suite == "first"),
+        "Import, s": f"{yardstick:.1f}",
+        "Command / import": f"{trial.seconds / yardstick:.2f}",
+        "Second call / import": f"{again / yardstick:.2f}" if again else "",
+    }

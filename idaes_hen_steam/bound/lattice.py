@@ -15,7 +15,7 @@ from idaes_hen_steam.core.sides import Side
 from idaes_hen_steam.targets.cascade import shifted
 
 # Beyond the streams, each interval is this much wider than the last.
-_WIDENING = 1.1
+_WIDENING = 1.03
 # K. A narrower segment counts as level, at its better end. A narrower interval is not cut.
 _LEVEL, _NARROWEST = 1e-3, 0.1
 # A refinement cuts the intervals that cause this share of the error, and at most this share of them all.

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from idaes_hen_steam.case.model import Utility
 from idaes_hen_steam.case.streams import Stream
+from idaes_hen_steam.case.utilities import Utility
 
 Span = tuple[float, float]
 """The heat at which a side enters an exchanger and leaves it, counted as if the whole stream went through."""

@@ -24,7 +24,7 @@ def test_a_generated_case_is_valid_and_within_reach_of_its_utilities(count):
 @pytest.mark.integration
 def test_a_run_is_measured_and_tabled_and_not_repeated(tmp_path):
     results = tmp_path / "results.jsonl"
-    options = ["--suites", "records", "--seeds", "1", "--only", "gen1"]
+    options = ["--suites", "cases", "--seeds", "1", "--only", "gen1"]
     command = [sys.executable, ROOT / "benchmarks/run.py", results, *options]
     (tmp_path / "idaes_hen_steam.py").write_text("raise SystemExit('not the installed package')")
     first, second = (
@@ -34,4 +34,4 @@ def test_a_run_is_measured_and_tabled_and_not_repeated(tmp_path):
     assert trial["cost"] == pytest.approx(154_896, rel=1e-3)  # MINLPLib's heatexch_gen1
     assert sum(trial["stages"].values()) == pytest.approx(trial["seconds"], abs=0.1)
     assert trial["moves"] > 0
-    assert f"| {trial['cost']:,.0f} |" in first.stdout and first.stdout == second.stdout
+    assert f"|{trial['cost']:,.0f}|" in first.stdout and first.stdout == second.stdout
