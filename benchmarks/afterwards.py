@@ -1,6 +1,8 @@
-"""What a design costs when a feature is added after the search: afterwards.py shells|periods CASE OUT SECONDS.
+"""What a design costs when a feature is added after the search. Only the cost is written.
 
-It writes only the cost. `shells` designs for counter-current flow, and then gives each unit its cheapest shells.
+    afterwards.py shells|periods CASE OUT SECONDS
+
+`shells` designs for counter-current flow, and then gives each unit its cheapest shells.
 """
 
 import json

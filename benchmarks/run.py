@@ -30,14 +30,10 @@ SCRIPTS = {
 SUITES = ("cases", "bounds", "unlimited", "first", "gdpopt", *SCRIPTS, *GENERATED)
 SECONDS, SEASON_SECONDS = 60, 180
 PROVED = (
-    *(f"literature/{name}" for name in ["gen1_4stream", "gen2_6stream", "gen3_10stream", "ahmad_4stream"]),
-    *(f"literature/{name}" for name in ["yee_6stream", "aromatics_9stream", "bjork_15stream", "luo_20stream"]),
-    *(
-        "paper/scenario4",
-        "curves/ponce_ortega_4",
-        "retrofit/aromatics_2_changes",
-        "periods/floudas_grossmann",
-    ),
+    *("literature/gen1_4stream", "literature/gen2_6stream", "literature/gen3_10stream"),
+    *("literature/ahmad_4stream", "literature/yee_6stream", "literature/aromatics_9stream"),
+    *("literature/bjork_15stream", "literature/luo_20stream", "paper/scenario4", "curves/ponce_ortega_4"),
+    *("retrofit/aromatics_2_changes", "periods/floudas_grossmann"),
 )
 
 

@@ -58,9 +58,7 @@ def print_tables(trials: list[Trial], cases: list[dict[str, str]]) -> None:
     )
     if searched := [trial for trial in of("cases") if trial.cost_change is not None]:
         changed, saved = sum(bool(t.restructured) for t in searched), max(-t.cost_change for t in searched)
-        print(
-            f"GDPopt changed the search's structure in {changed} of {len(searched)} runs, and saved {saved:.2%} at most."
-        )
+        print(f"GDPopt changed {changed} of {len(searched)} structures, and saved {saved:.2%} at most.")
 
 
 def _print(rows: Iterable[dict[str, str]]) -> None:

@@ -1,5 +1,6 @@
 """A network: its exchangers, and the route of each stream through them."""
 
+import heapq
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import groupby, product
@@ -112,24 +113,30 @@ class Network(NamedTuple):
 
         Where the orders contradict each other, as in co-current flow, those of the hot streams prevail.
         """
-        left: dict[str, list[set[int]]] = {side: [set() for _ in units] for side in SIDES}
+        # For each unit, the units that must stand to its left by its hot stream, and by its cold one.
+        left: list[tuple[set[int], set[int]]] = [(set(), set()) for _ in units]
+        right: list[list[tuple[int, int]]] = [[] for _ in units]
         for name, route in routes.items():
             for first, then in upstream_pairs(route):
-                if units[first].hot == name:
-                    left["hot"][then].add(first)
-                else:
-                    left["cold"][first].add(then)
+                side, one, other = (0, first, then) if units[first].hot == name else (1, then, first)
+                left[other][side].add(one)
+                right[one].append((other, side))
+        waits_for = [[len(hot), len(cold)] for hot, cold in left]
+        queue = sorted((*counts, index) for index, counts in enumerate(waits_for))
         placed: dict[int, Exchanger] = {}
-        waiting, taken = set(range(len(units))), set()
-        while waiting:
-            index = min(waiting, key=lambda i: (*(len(left[side][i] & waiting) for side in SIDES), i))
-            before = (left["hot"][index] | left["cold"][index]) - waiting
-            unit = units[index]._replace(position=max((placed[i].position + 1 for i in before), default=0))
+        taken: set[Slot] = set()
+        while queue:
+            if (index := heapq.heappop(queue)[-1]) in placed:
+                continue
+            before = (placed[i].position + 1 for i in left[index][0] | left[index][1] if i in placed)
+            unit = units[index]._replace(position=max(before, default=0))
             while unit.slot in taken:
                 unit = unit._replace(position=unit.position + 1)
             placed[index] = unit
             taken.add(unit.slot)
-            waiting.remove(index)
+            for other, side in right[index]:
+                waits_for[other][side] -= 1
+                heapq.heappush(queue, (*waits_for[other], other))
         last = max((unit.position for unit in placed.values()), default=0)
         return cls(max((last + 1) // 2, 1), tuple(placed[index] for index in range(len(units))), routes)
 
