@@ -59,7 +59,6 @@ class Pricing:
         self._capital_weights = [1.0] * len(self._networks)
         self.weight = 1.0  # What a unit of money a year adds to the user's objective.
         self._has_foreign_choices = False
-        prices = prices if isinstance(prices, SitePrices) else None  # SHIM
         self._own = [prices]
         if workspace.is_users:
             self._price_users_model(solvers)
