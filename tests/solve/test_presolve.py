@@ -1,8 +1,11 @@
+import operator
+
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from pyomo.environ import ConcreteModel, ConstraintList, Var
+from pyomo.environ import ConcreteModel, Constraint, ConstraintList, Expression, Var, exp
 from pytest import approx
 
+from idaes_hen_steam.solve.gdp.linearity import is_linear
 from idaes_hen_steam.solve.gdp.presolve import presolved
 
 
@@ -36,3 +39,49 @@ def test_an_equation_that_is_kept_stays_active():
     m = chain([1, 2], [0, 1])
     with presolved(m, keep=[m.rows[1]]):
         assert m.rows[1].active and not m.x[0].fixed
+
+
+def test_an_inequality_that_leaves_one_value_fixes_it():
+    m = ConcreteModel()
+    m.size, m.built = Var(bounds=(0, 5), initialize=3), Var(initialize=0)
+    m.built.fix()
+    m.only_if_built = Constraint(expr=5 * m.built - m.size >= 0)
+    with presolved(m):
+        assert m.size.fixed and m.size.value == 0
+
+
+def test_a_unit_without_flow_is_seen_through_only_on_request():
+    m = ConcreteModel()
+    m.flow, m.rise, m.duty = Var(initialize=1), Var(initialize=1), Var(initialize=1)
+    m.balance, m.off = Constraint(expr=m.duty == m.flow * exp(m.rise)), Constraint(expr=m.flow == 0)
+    for through_products in (False, True):
+        with presolved(m, through_products=through_products):
+            assert m.duty.fixed == through_products
+    assert m.duty.value == 0
+
+
+OPERATIONS = [
+    operator.add,
+    operator.sub,
+    operator.mul,
+    lambda a, b: a / (b + 9),
+    lambda a, b: exp(a / 99) + b,
+]
+
+
+@settings(derandomize=True, deadline=None, max_examples=60)
+@given(
+    st.recursive(
+        st.integers(0, 3), lambda tree: st.tuples(st.sampled_from(OPERATIONS), tree, tree), max_leaves=6
+    )
+)
+def test_linearity_is_as_pyomo_has_it(tree):
+    m = ConcreteModel()
+    m.x = Var(range(4), initialize=lambda _, n: 2**0.5 * 3**n)
+    m.x[2].fix(), m.x[3].fix()
+
+    def built(part):
+        return m.x[part] if isinstance(part, int) else part[0](built(part[1]), built(part[2]))
+
+    m.named = Expression(expr=built(tree))
+    assert is_linear(m.named) == (m.named.polynomial_degree() in (0, 1))

@@ -20,12 +20,12 @@ from pyomo.repn import generate_standard_repn
 from pyomo.util.subsystems import TemporarySubsystemManager
 
 from idaes_hen_steam.errors import InputError
-from idaes_hen_steam.flowsheet.plant.connections import demand_constraints, estimate_steam, foldable_states
+from idaes_hen_steam.flowsheet.plant.connections import demand_constraints, estimate_steam
 from idaes_hen_steam.solve.gdp.branching import UNFINISHED, Branching
 from idaes_hen_steam.solve.gdp.gradients import evaluate, gradient
 from idaes_hen_steam.solve.gdp.master import BIG_M, guide_master, is_bounded
 from idaes_hen_steam.solve.gdp.options import full_size_starts, optional_units, options_of, switch
-from idaes_hen_steam.solve.gdp.presolve import presolved
+from idaes_hen_steam.solve.gdp.presolve import fold_known_pressures
 from idaes_hen_steam.solve.gdp.settled import Choice, Settling, disjuncts_of, has_free_logic, present_choice
 from idaes_hen_steam.solve.gdp.subproblem import Subproblem
 from idaes_hen_steam.solve.gdp.subsolvers import RELAY, SubSolvers
@@ -245,15 +245,6 @@ def _fold_external_functions(master: BlockData) -> None:
             constraint.set_value((constraint.lb, form.to_expression(), constraint.ub))
 
 
-def _fold_known_pressures(model: BlockData) -> None:
-    """GDPopt walks every equation many times, and most of their length is polynomials in pressure."""
-    states = foldable_states(model)
-    with presolved(model, demand_constraints(model)) if states else contextlib.nullcontext():
-        for state in states:
-            if state.pressure.fixed:
-                state.fold_pressure()
-
-
 def _drop_logic(subproblem: BlockData) -> None:
     """The master problem satisfies the model's logic, whose restatement here would make this a MINLP."""
     for block in subproblem.component_objects(Block):
@@ -278,7 +269,7 @@ def run_gdpopt(
     run.optional = optional_units(model)
     for unit in (unit for n in networks_of(model) for period in n.periods for unit in period.units):
         unit.built.del_component("sections")  # They hold for one subproblem only, and would bind the master.
-    _fold_known_pressures(model)
+    fold_known_pressures(model)
     has_choices = patience and any(not disjunct.indicator_var.fixed for disjunct in disjuncts_of(model))
     solver = _LocalOuterApproximation() if has_choices or has_free_logic(model) else _StartsAlone(run)
     try:

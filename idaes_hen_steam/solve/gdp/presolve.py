@@ -6,7 +6,7 @@ of which one is redundant and would leave an interior-point solver with too few 
 
 from collections import defaultdict, deque
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 
 from pyomo.core.base.block import BlockData
@@ -15,6 +15,9 @@ from pyomo.core.base.var import VarData
 from pyomo.core.expr import identify_variables
 from pyomo.environ import Constraint
 from pyomo.repn import generate_standard_repn
+
+from idaes_hen_steam.flowsheet.plant.connections import demand_constraints, foldable_states
+from idaes_hen_steam.solve.gdp.linearity import is_linear
 
 TOLERANCE = 1e-6
 
@@ -59,7 +62,7 @@ class Presolve:
         self._rows_of: dict[int, list[_Row]] = defaultdict(list)
         self._products_of: dict[int, list[ConstraintData]] = defaultdict(list)
         self._linear: set[int] = set()
-        self.is_linear = all(constraint.body.polynomial_degree() in (0, 1) for constraint in keep)
+        self.is_linear = all(is_linear(constraint.body) for constraint in keep)
         kept = {id(constraint) for constraint in keep}
         for constraint in model.component_data_objects(Constraint, active=True):
             if id(constraint) not in kept and not self._add_if_linear(constraint):
@@ -68,9 +71,11 @@ class Presolve:
                     self._products_of[id(variable)].append(constraint)
 
     def _add_if_linear(self, constraint: ConstraintData) -> bool:
-        if id(constraint) in self._linear or constraint.body.polynomial_degree() not in (0, 1):
+        if id(constraint) in self._linear or not is_linear(constraint.body):
             return False
         form = generate_standard_repn(constraint.body, quadratic=False)
+        if not form.is_linear():
+            return False
         row = _Row(constraint, form.constant, list(zip(form.linear_coefs, form.linear_vars, strict=True)))
         self._linear.add(id(constraint))
         self._queue.append(row)
@@ -127,3 +132,12 @@ def presolved(
             variable.unfix()
         for constraint in presolve.dropped:
             constraint.activate()
+
+
+def fold_known_pressures(model: BlockData) -> None:
+    """Every equation is walked many times, and most of their length is polynomials in pressure."""
+    states = foldable_states(model)
+    with presolved(model, demand_constraints(model)) if states else nullcontext():
+        for state in states:
+            if state.pressure.fixed:
+                state.fold_pressure()

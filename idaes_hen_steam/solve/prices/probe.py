@@ -16,6 +16,7 @@ from idaes_hen_steam.site.cost_curve import UTILITY_CO2, Loads, Service, as_vect
 from idaes_hen_steam.solve.gdp.branching import Branching
 from idaes_hen_steam.solve.gdp.components import Limit, limited
 from idaes_hen_steam.solve.gdp.options import full_size_starts
+from idaes_hen_steam.solve.gdp.presolve import fold_known_pressures
 from idaes_hen_steam.solve.gdp.settled import Choice
 from idaes_hen_steam.solve.gdp.subsolvers import SubSolvers
 from idaes_hen_steam.solve.gdp.values import Address, Values, find, restore, snapshot
@@ -194,6 +195,7 @@ class Probe:
         self._solvers = solvers
         self.model = model = workspace.bare()
         self.networks = networks_of(model)
+        fold_known_pressures(model)
         self.chooser, self.order = Chooser(model), LoadOrder(self.networks)
         self.weights = [Weights()] * len(self.networks)
         self._pins = [
