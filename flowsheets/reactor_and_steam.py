@@ -160,7 +160,7 @@ def build_process() -> ConcreteModel:
     fs.reactor.volume.fix(8)
     fs.reactor.outlet.temperature.fix(410)
     fs.flash.deltaP.fix(-1.9e6)
-    fs.flash.control_volume.properties_out[0].temperature.fix(402)
+    fs.flash.control_volume.properties_out[0].temperature.fix(412)
     fs.condenser.outlet.temperature.fix(325)
 
     quietly = {"solver": "pounce_v2", "outlvl": idaeslog.ERROR}
@@ -190,7 +190,7 @@ def main() -> None:
     m = build_process()
     add_network(m)
     reactor, feed = m.fs.reactor.outlet.temperature[0], m.fs.preheater.outlet.temperature[0]
-    for temperature, bounds in ((reactor, (405, 435)), (feed, (330, 420))):
+    for temperature, bounds in ((reactor, (405, 430)), (feed, (330, 420))):
         temperature.unfix()
         temperature.bounds = bounds
     design = synthesize(m, workers=1)

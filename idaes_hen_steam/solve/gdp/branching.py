@@ -19,12 +19,19 @@ from pyomo.util.subsystems import TemporarySubsystemManager
 from idaes_hen_steam.solve.gdp.components import Limit, OrderedSet, limited, nonconvexities_of
 from idaes_hen_steam.solve.gdp.values import Values, restore, snapshot
 
-Push = Callable[[], AbstractContextManager[object]]
-"""Changes the model for one solve, which then serves as another start."""
+
+class Push(NamedTuple):
+    """A change to the model, for one solve, that takes `size` to the top of its useful range."""
+
+    change: Callable[[], AbstractContextManager[object]]
+    size: VarData
+
 
 MOST_NODES, MOST_SIZES = 200, 6
 # How far from a whole number a value may lie, and the share of the objective that counts as a saving.
 WHOLE, LEAST_SAVING = 1e-5, 1e-9
+# The share of the objective by which two solves of one optimum may differ.
+SAME = 1e-6
 UNFINISHED = (
     "The branching on your integer variables or special ordered sets was cut short, so other values of "
     "them may be better."
@@ -46,7 +53,7 @@ class Branching:
         self._model, self._solve, self._found = model, solve, nonconvexities_of(model)
         self._sizes = self._found.sizes[:MOST_SIZES]
         upwards = (size.variable for size in self._sizes if size.variable.has_ub())
-        self._pushes = [*pushes, *(partial(_rewarded, model, variable) for variable in upwards)]
+        self._pushes = [*pushes, *(Push(partial(_rewarded, model, size), size) for size in upwards)]
         self.is_finished = True
 
     def solve(self, discrete: bool = True) -> bool:
@@ -102,9 +109,8 @@ class Branching:
     def _best_of_starts(self, start: Values, limits: list[Limit]) -> _Outcome:
         best = self._attempt(start, limits)
         for push in self._pushes:
-            if (pushed := self._attempt(best.values or start, limits, push)).values:
-                other = self._attempt(pushed.values, limits)
-                best = other if other.beats(best) else best
+            other = self._from_the_top(best.values or start, limits, push)
+            best = other if other.beats(best) else best
         for variable, root in self._sizes:
             if root is not None:
                 fewer = [*limits, Limit(variable, root, root)]
@@ -112,10 +118,24 @@ class Branching:
                     best, limits = other, fewer
         return best
 
-    def _attempt(self, start: Values, limits: list[Limit], push: Push = nullcontext) -> _Outcome:
+    def _from_the_top(self, start: Values, limits: list[Limit], push: Push) -> _Outcome:
+        """The size is held there for one solve, or the solver would lose it while the costs catch up."""
+        if not (pushed := self._attempt(start, limits, push.change)).values:
+            return pushed
+        top = min(pushed.values[push.size], math.inf if push.size.ub is None else push.size.ub)
+        held = self._attempt(pushed.values, [*limits, Limit(push.size, top, top)])
+        free = self._attempt(held.values or pushed.values, limits)
+        return held if held.cost + SAME * abs(held.cost) < free.cost else free
+
+    def _attempt(
+        self,
+        start: Values,
+        limits: list[Limit],
+        change: Callable[[], AbstractContextManager[object]] = nullcontext,
+    ) -> _Outcome:
         model = self._model
         restore(model, start)
-        with limited(limits) as can_hold, push():
+        with limited(limits) as can_hold, change():
             if not (can_hold and self._solve()):
                 return _Outcome()
         return _Outcome(value(model.hen_steam_goal), snapshot(model), list(model.dual.items()))

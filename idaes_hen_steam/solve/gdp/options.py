@@ -26,7 +26,7 @@ def options_of(model: BlockData) -> list[Option]:
 def full_size_starts(model: BlockData) -> list[Push]:
     """One for each unit that is built under a law that is not linear, and so may have several optima."""
     laws = ((option, _capital_law(option)) for option in options_of(model) if option.switch.is_on)
-    return [partial(_free_of_charge, option, law) for option, law in laws if law]
+    return [Push(partial(_free_of_charge, o, law), o.meters[0].variable) for o, law in laws if law]
 
 
 def _capital_law(option: Option) -> list[ConstraintData]:

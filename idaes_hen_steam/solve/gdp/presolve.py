@@ -12,7 +12,6 @@ from dataclasses import dataclass
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.constraint import ConstraintData
 from pyomo.core.base.var import VarData
-from pyomo.core.expr import identify_variables
 from pyomo.environ import Constraint
 from pyomo.repn import generate_standard_repn
 
@@ -52,38 +51,47 @@ def _decided_value(row: _Row, weight: float, variable: VarData, known: float) ->
 
 
 class Presolve:
-    """`broken` are the constraints that cannot hold. The model `is_linear` if all its constraints are."""
+    """`broken` are the constraints that cannot hold."""
 
-    def __init__(self, model: BlockData, keep: Collection[ConstraintData], through_products: bool) -> None:
+    def __init__(self, model: BlockData, keep: Collection[ConstraintData]) -> None:
         self.fixed: list[VarData] = []
         self.dropped: list[ConstraintData] = []
         self.broken: list[ConstraintData] = []
         self._queue: deque[_Row] = deque()
         self._rows_of: dict[int, list[_Row]] = defaultdict(list)
-        self._products_of: dict[int, list[ConstraintData]] = defaultdict(list)
-        self._linear: set[int] = set()
-        self.is_linear = all(is_linear(constraint.body) for constraint in keep)
-        kept = {id(constraint) for constraint in keep}
-        for constraint in model.component_data_objects(Constraint, active=True):
-            if id(constraint) not in kept and not self._add_if_linear(constraint):
-                self.is_linear = False
-                for variable in identify_variables(constraint.body, False) if through_products else ():
-                    self._products_of[id(variable)].append(constraint)
+        self._keep, kept = keep, {id(constraint) for constraint in keep}
+        self._others = [c for c in model.component_data_objects(Constraint, active=True) if id(c) not in kept]
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether all the constraints that are left are."""
+        return all(is_linear(constraint.body) for constraint in (*self._others, *self._keep))
+
+    def run(self, through_products: bool) -> None:
+        while True:
+            known = len(self.fixed)
+            self._others = [constraint for constraint in self._others if not self._add_if_linear(constraint)]
+            self._work_through_queue()
+            if not through_products or len(self.fixed) == known or self.broken:
+                return
 
     def _add_if_linear(self, constraint: ConstraintData) -> bool:
-        if id(constraint) in self._linear or not is_linear(constraint.body):
+        if not is_linear(constraint.body):
             return False
-        form = generate_standard_repn(constraint.body, quadratic=False)
+        try:
+            form = generate_standard_repn(constraint.body, quadratic=False)
+        except (ArithmeticError, ValueError):  # What is fixed lies outside a function's domain.
+            self.broken.append(constraint)
+            return True
         if not form.is_linear():
             return False
         row = _Row(constraint, form.constant, list(zip(form.linear_coefs, form.linear_vars, strict=True)))
-        self._linear.add(id(constraint))
         self._queue.append(row)
         for variable in form.linear_vars:
             self._rows_of[id(variable)].append(row)
         return True
 
-    def run(self) -> None:
+    def _work_through_queue(self) -> None:
         while self._queue:
             row = self._queue.popleft()
             constraint, free = row.constraint, [term for term in row.terms if not term[1].fixed]
@@ -107,11 +115,6 @@ class Presolve:
         variable.fix(number, skip_validation=True)
         self.fixed.append(variable)
         self._queue.extend(self._rows_of[id(variable)])
-        for constraint in self._products_of[id(variable)]:
-            try:
-                self._add_if_linear(constraint)
-            except ZeroDivisionError:
-                self.broken.append(constraint)
 
 
 @contextmanager
@@ -120,12 +123,12 @@ def presolved(
 ) -> Iterator[Presolve]:
     """Fix what linear rows decide, but for those in `keep`.
 
-    `through_products` goes on to the equations that become linear on the way. That takes longer, but a
-    unit without flow leaves equations that say nothing, and would make the problem singular.
+    `through_products` goes on to the equations that become linear on the way. Otherwise a
+    unit without flow leaves equations that say nothing, and make the problem singular.
     """
-    presolve = Presolve(model, keep, through_products)
+    presolve = Presolve(model, keep)
     try:
-        presolve.run()
+        presolve.run(through_products)
         yield presolve
     finally:
         for variable in presolve.fixed:

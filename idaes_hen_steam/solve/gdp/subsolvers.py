@@ -208,11 +208,13 @@ class SubSolvers:
             if presolve.broken:
                 _log.debug(f"The subproblem breaks {presolve.broken[0].name}.")
                 return False
-            solver = self._simplex if presolve.is_linear and _has_linear_objective(model) else self._nlp
+            is_linear = presolve.is_linear and _has_linear_objective(model)
+            if is_linear and self._simplex.solve(model, clock.allowance(), SOLVED, lambda: False):
+                return True
             was_interrupted = clock.interrupted
-            solved = solver.solve(model, clock.allowance(), SOLVED, lambda: clock.interrupted)
+            solved = self._nlp.solve(model, clock.allowance(), SOLVED, lambda: clock.interrupted)
             if not solved and clock.interrupted and not was_interrupted:
-                solved = solver.solve(model, clock.allowance(), SOLVED, lambda: False)
+                solved = self._nlp.solve(model, clock.allowance(), SOLVED, lambda: False)
             return solved
 
     def solve_square(self, model: Any) -> bool:

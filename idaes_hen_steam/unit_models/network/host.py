@@ -105,7 +105,9 @@ def with_host_streams(
         for name, (unit, kind, _) in hosts.items()
     ]
     fields = case.model_dump()
-    return load_case({**fields, "streams": [*fields["streams"], *rows]})
+    fields["network"].pop("min_duty", None)  # It says nothing of a placeholder, nor of one period alone.
+    joined = load_case({**fields, "streams": [*fields["streams"], *rows]})
+    return case.model_copy(update={"streams": joined.streams})
 
 
 def link_hosts(network: BlockData) -> None:
