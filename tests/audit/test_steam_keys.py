@@ -66,6 +66,8 @@ def test_a_gas_turbine_may_bypass_its_boiler():
         ({"steam.emissions.2.co2": 2300}, "2,300.0 t/y for power bought, which emits 2,400.0"),
         ({ROW["valve"] + ".destination": "HP"}, "valve: its destination is 'HP', but its ports lead to LP"),
         ({ROW["gas"] + ".source": "LP"}, "gas: its source is 'LP'"),
+        ({ROW["valve"] + ".ports.1.pressure": 5}, "valve: its outlet is at 5 bar, not at the case's 4 bar"),
+        ({"steam.levels.1.h": 3}, "LP: its h is 3"),
         ({"steam.levels.1.spray_flow": 1}, "LP: spray_flow is 1,"),
         ({"steam.deaerator_steam_flow": 1}, "steam.deaerator_steam_flow is 1,"),
         ({"investment": lambda money: money + 1000}, "investment is"),

@@ -62,6 +62,8 @@ def test_running_costs_count_by_their_shares():
         ("column", {"heat_pumps.0.heat": 1}, "heat_pumps[0].heat is 1, but its periods give"),
         ("shifts", {f"{LOOP_ROW}.t_hot": 101}, "day: Loop: its t_hot is 101, but works out at 100"),
         ("shifts", {f"{LOOP_ROW}.level": 7000}, "day: Loop: its level is 7000"),
+        ("shifts", {f"{LOOP_ROW}.flow": 5.8}, "its flow is 5.8"),
+        ("shifts", {"units.0.moved": True}, "A: it is moved, but is no existing unit"),
         ("shifts", {f"{LOOP_ROW}.volume": 100}, "its volume is 100"),
         ("shifts", {"loops.0.storage": 7000}, "loops[0].storage is 7000"),
         ("shifts", {"loops": []}, "its loops are not those that are built"),

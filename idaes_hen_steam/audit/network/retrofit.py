@@ -60,8 +60,8 @@ class Retrofit:
                 yield f"{count} units claim to be the existing {name}"
         for unit in units:
             if unit.reuses is None:
-                continue
-            if unit.reuses not in self._old:
+                yield from [f"{unit.name}: it is moved, but is no existing unit"] * unit.moved
+            elif unit.reuses not in self._old:
                 yield f"{unit.name}: the case has no existing unit named {unit.reuses!r}"
             elif self._repiped_sides(unit):
                 if existing.repipe_cost is None:

@@ -74,6 +74,8 @@ class Balances:
     def _nonsense(self, row: EquipmentState) -> Iterator[str]:
         if not row.built and any((row.ports, row.flow, row.power, row.work, row.heat, row.fuel, row.co2)):
             yield "it is not built, and yet it runs"
+        if not row.built and abs(row.annual_cost) > 1:
+            yield "it is not built, and yet it has an annual_cost"
         for port in row.ports:
             if (port.level in self._pressures) != (port.node in _OF_A_LEVEL):
                 yield f"its {port.name} leads to the {spoken(place_of(port))}, which the plant does not have"

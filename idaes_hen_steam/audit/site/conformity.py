@@ -72,8 +72,11 @@ class Conformity:
         if (true := allowed[place]) is not None and differs(port.enthalpy, true, tolerances.ENTHALPY):
             yield f"its {port.name} has {port.enthalpy:.2f} kJ/kg, but the case gives it {true:.2f} kJ/kg"
         table = {"live steam": steam.boiler, "exhaust": steam.condenser}.get(port.node)
-        if table and differs(port.pressure, table.pressure, 2 * tolerances.PRESSURE * table.pressure):
-            yield f"its {port.name} is at {port.pressure:.6g} bar, not at the case's {table.pressure:g} bar"
+        bar = table.pressure if table else None
+        if port.node == "header" and port.level and port.enthalpy > self.plant.at.feed(port.level) + 1:
+            bar = self.plant.at.pressures[port.level]
+        if bar and differs(port.pressure, bar, 2 * tolerances.PRESSURE * bar):
+            yield f"its {port.name} is at {port.pressure:.6g} bar, not at the case's {bar:g} bar"
 
     def _check_repeats(self) -> Iterator[str]:
         listed = [work for work in self.working if work.piece.name or work.row.ports]

@@ -74,8 +74,10 @@ def header_faults(period: Period) -> Iterator[str]:
     for upper, lower in pairwise(rows):
         if pressures[lower] > pressures[upper] * (1 + 2 * tolerances.PRESSURE):
             yield f"{lower}: its pressure is above that of {upper}; levels keep the order of their highest"
-    for level in stated_levels(period.record):
-        if level.name in rows and (stated := level.steam_temperature) is not None:
+    for level in (level for level in stated_levels(period.record) if level.name in rows):
+        if level.h not in (None, rows[level.name].h):
+            yield f"{level.name}: its h is {level.h:g}, which is not the case's"
+        if (stated := level.steam_temperature) is not None:
             held = rows[level.name].temperature
             if held is None or differs(stated, held, tolerances.STEAM_TEMPERATURE):
                 given = "keeps it saturated" if held is None else f"holds it at {held:g}"

@@ -86,8 +86,11 @@ class _Circuit:
             yield f"{name}: over a cycle its tank gains {mean * self._hours:.6g} kWh"
 
     def _figure_faults(self, row: LoopState, figures: dict[str, float]) -> Iterator[str]:
-        blur = tolerances.LOOP_BALANCE * self._heat * max(self._hours, 1.0)
+        kilowatts = tolerances.LOOP_BALANCE * self._heat
+        kilowatt_hours = kilowatts * max(self._hours, 1.0)
+        blurs = {"storage": kilowatt_hours, "level": kilowatt_hours, "taken": kilowatts, "given": kilowatts}
+        blurs |= {"volume": kilowatt_hours / (row.t_hot - row.t_cold or 1.0), "annual_cost": 5.0}
         for key, true in figures.items():
-            room = 1e-6 if key.startswith("t_") else tolerances.COST_ITEM * abs(true) + blur
+            room = tolerances.COST_ITEM * abs(true) * (not key.startswith("t_")) + blurs.get(key, 1e-6)
             if (stated := getattr(row, key)) is not None and differs(stated, true, room):
                 yield f"{row.name}: its {key} is {stated:.6g}, but works out at {true:.6g}"
