@@ -141,5 +141,5 @@ def _costs(
         "boiler": boiler.flow_cost * 3600 * boiler_flow + (boiler.fixed_cost if built else 0.0),
         "turbine": turbine.power_cost * power + (turbine.fixed_cost if built else 0.0),
         "condenser": steam.condenser.cooling_price * condenser_duty if steam.condenser else 0.0,
-        "power_revenue": steam.sell_price * power * steam.operating_hours,
+        "power_revenue": steam.grid.sell_price * power * steam.operating_hours,
     }
