@@ -11,7 +11,6 @@ from idaes_hen_steam.case.exchangers import Rules
 from idaes_hen_steam.case.hints import shown, suggestion
 from idaes_hen_steam.case.periods import Period
 from idaes_hen_steam.case.schema import Schema
-from idaes_hen_steam.case.utilities import Utility as Utility
 from idaes_hen_steam.errors import InputError
 
 

@@ -55,6 +55,8 @@ def test_steam_alone_needs_no_laws_until_it_gets_streams(example):
         edited(example("site"), dict.fromkeys(("streams", "exchangers", "min_approach"), REMOVE))
     )
     assert load_case(case.model_dump()) == case
+    with pytest.raises(InputError, match="periods.low.load: there are no streams"):
+        load_case(case.model_dump() | {"periods": [{"name": "low", "share": 1, "load": 0.5}]})
     with pytest.raises(InputError, match="min_approach: missing\n  exchangers: missing"):
         load_case(case, streams=example("site")["streams"])
 

@@ -55,6 +55,11 @@ def test_periods_in_a_column_or_on_sheets(read, content, share):
     assert any("equally long" in note for note in table.notes) == (share == 0.5)
 
 
+def test_a_blank_under_a_period_means_all_year(read):
+    table = read("Stream,Ts,Tt,Q,Season\nA,9,8,1,Winter\nB,9,8,2,\nC,9,8,3,Summer")
+    assert duties(table.year) == [{"A": 1, "B": 2}, {"B": 2, "C": 3}]
+
+
 def test_a_row_may_hold_in_several_periods_or_in_none(read):
     text = "Stream,Ts,Tt,Q,Period\nA,90,80,1,\nB,90,80,2,1\nB,90,80,0,2\n"
     text += 'C,90,80,3,"1, 3"\nD,90,80,4,3\nE,9,8,5,all'
@@ -90,6 +95,8 @@ def test_start_and_end_times_cut_the_day(read, columns, first, second):
     ("content", "message"),
     [
         (seasons("Line", "X", "Y"), "come again for each value of 'Line'; head it 'Period'"),
+        ("Stream,Ts,Tt,CP,Season\nA,9,8,1,\nB,8,9,1,Winter", r"row 3 \(B\): it runs in one period only"),
+        (seasons("Period,Hours", "W,6.125", "S,8"), "'6.125' may be 6.125 or 6125"),
         (seasons("Zone,Line", "N,X", "N,Y"), "come again for each value of 'Line'"),
         (seasons("Period,Share", "W,0.25", "S,0.5"), "shares add up to 0.75"),
         (seasons("Period,Share", "W,0.25", "S,"), "period 'S' has none"),

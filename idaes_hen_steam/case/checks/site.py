@@ -29,6 +29,9 @@ def _period_faults(case: Schema) -> Iterator[str]:
     for name, count in Counter(period.name for period in case.periods).items():
         if count > 1:
             yield f"periods: duplicate name {name!r}"
+    for period in case.periods if "exchangers" in case.left_out else ():
+        if period.load != 1:
+            yield f"periods.{period.name}.load: there are no streams to multiply; give the levels' demands"
     total = sum(period.share for period in case.periods)
     if case.periods and abs(total - 1) > SHARE_TOLERANCE:
         yield f"periods: the shares add up to {total:.7g}, and must add up to 1"

@@ -63,7 +63,7 @@ def find_schedule(
         if named := _named(entries, by_sheet):
             _weigh(schedule, named, [*_listed_weights(sheets, named), *_stated_weights(settings, named)])
         elif any(_cells(entry, "start") for entry in entries):
-            cycles = (_number(abs(s.number), s.unit, "time") for s in settings if s.key == "cycle")
+            cycles = (_converted(abs(s.number), s.unit) for s in settings if s.key == "cycle")
             _cut_cycle(schedule, entries, next(cycles, None))
         else:
             streams = [entry for entry in entries if not entry.is_utility]
@@ -89,7 +89,7 @@ def _cells(entry: Entry, role: Role) -> list[tuple[SheetColumn, Cell]]:
 
 
 def _key(label: str) -> str:
-    """ "Winter" and "winter." are one period."""
+    """The same for "Winter" and "winter.", which are one period."""
     return unicodedata.normalize("NFKC", label).casefold().rstrip(".:!* ")
 
 
@@ -117,36 +117,41 @@ def _named(entries: list[Entry], by_sheet: Sequence[str]) -> dict[str, list[Entr
         own = _key(label) in spellings
         for name in [spellings[key] for key in meant(_key(label))] if own else named:
             named[name].append(entry)
+    streams = [(entry, label) for entry, label in zip(entries, labels, strict=True) if not entry.is_utility]
+    if len(named) == 1 and len({_key(label) in spellings for _, label in streams}) > 1:
+        entry = next(entry for entry, label in streams if _key(label) in spellings)
+        raise _EntryError(entry.fault("it runs in one period only, and no row names another; name them all"))
     return named if len(named) > 1 else {}
 
 
-def _number(cell: Cell, heading_unit: str, role: Role) -> float:
-    """A share, or hours."""
+def _number(cell: Cell, label: str, role: Role) -> float:
+    """A share, or else hours, in the unit of the cell or of its heading."""
+    if role != "share" and (hours := hour_of_day(cell)) is not None:
+        return hours
     if (numeral := parse(cell)) is None:
-        if role == "time" and (hours := hour_of_day(cell)) is not None:
-            return hours
         raise ValueError(f"{shown(cell)} is not a number")
-    if numeral.ambiguous and role == "time":  # Hours are not written to three places.
-        number = max(numeral.readings.values())
-    else:
-        number = min(numeral.readings.values())
-    if number < 0:
-        raise ValueError(f"{number:g} is below 0")
-    unit = re.split(r"/| per ", numeral.unit or heading_unit)[0]
-    if role == "share":
-        return number / 100 if units.is_spelling_of(unit, "%") else number
-    return (
-        units.convert(number, unit, "h")
-        if any(units.is_spelling_of(unit, t) for t in ("s", "min", "d"))
-        else number
-    )
+    small, large = min(numeral.readings.values()), max(numeral.readings.values())
+    if small < 0:
+        raise ValueError(f"{shown(cell)} is below 0")
+    if small < large and role == "time" and "," not in str(cell):
+        raise ValueError(f"{shown(cell)} may be {small:g} or {large:g}; write {small:.4f} or {large:g}")
+    heading = STREAMS.read(label)
+    return _converted(large if role == "time" else small, numeral.unit or (heading.unit if heading else ""))
+
+
+def _converted(number: float, unit: str) -> float:
+    """From a percentage or a time. Hours for each day or year stay as they are."""
+    unit = re.split(r"/| per ", unit)[0]
+    if units.is_spelling_of(unit, "%"):
+        return number / 100
+    is_time = any(units.is_spelling_of(unit, time) for time in ("s", "min", "d"))
+    return units.convert(number, unit, "h") if is_time else number
 
 
 def _figure(entry: Entry, role: Role) -> float | None:
     for column, cell in _cells(entry, role)[:1]:
-        heading = STREAMS.read(column.label)
         try:
-            return _number(cell, heading.unit if heading else "", "share" if role == "share" else "time")
+            return _number(cell, column.label, role)
         except ValueError as error:
             raise _EntryError(entry.fault(f"under {column.label!r}, {error}", column)) from None
     return None
@@ -177,18 +182,13 @@ def _listed_weights(sheets: Sequence[Sheet], named: dict[str, list[Entry]]) -> I
                     columns = {}
                 continue
             for role in [role for role in _WEIGHTS if role in columns][:1]:
-                heading = STREAMS.read(text_of(header.cell(columns[role])))
                 try:
-                    yield (
-                        name,
-                        _Weight(
-                            _number(row.cell(columns[role]), heading.unit if heading else "", role), role
-                        ),
-                    )
+                    number = _number(row.cell(columns[role]), text_of(header.cell(columns[role])), role)
                 except ValueError as error:
                     raise _EntryError(
                         f"row {row.number}, the {role} of period {shown(name)}: {error}"
                     ) from None
+                yield name, _Weight(number, role)
 
 
 def _stated_weights(
@@ -198,7 +198,7 @@ def _stated_weights(
     for setting in settings:
         if setting.sheet in named and setting.key in ("share", "hours"):
             role: Role = "share" if setting.key == "share" else "time"
-            yield setting.sheet, _Weight(_number(abs(setting.number), setting.unit, role), role)
+            yield setting.sheet, _Weight(_converted(abs(setting.number), setting.unit), role)
 
 
 def _weigh(schedule: Schedule, named: dict[str, list[Entry]], stated: list[tuple[str, _Weight]]) -> None:

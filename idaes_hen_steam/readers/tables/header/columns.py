@@ -210,7 +210,7 @@ def _role_and_unit(heading: Heading[Role]) -> tuple[Role, str]:
         first = "t_limit"
     if not heading.unit or (first not in BASES and first not in (*TEMPERATURES, "temperature", "t_limit")):
         return first, ""
-    if first == "h" and units.is_spelling_of(f"h{heading.unit}".replace("h", "h/", 1), "h/d"):
+    if first == "h" and units.is_spelling_of(heading.unit, "d"):
         return "time", ""  # "h/d" reads as h in days.
     choices = re.split(r"(?i) or ", heading.unit)
     if first not in BASES:

@@ -237,8 +237,7 @@ class RowReader:
         """False if the row is switched off."""
         row = entry.row
         self._check_width(row)
-        switches = dict(self._words.switches(row))
-        marks = self._words.marks(row, self._section)
+        marks, switches = self._words.marks(row, self._section), dict(self._words.switches(row))
         entry.is_utility = marks.is_utility or switches.get("is_utility", False)
         if not switches.get("active", True):
             self.notes.append(f"Switched off, and left out: {entry.place}.")

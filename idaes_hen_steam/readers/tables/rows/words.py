@@ -49,7 +49,9 @@ class Words:
         for column in self.unused():
             self._adopt(column)
             self._adopt_time(column)
-        self.periods = self._labels("period")
+        # A blank period means all of them, unless the streams are listed again under each.
+        names = self.texts(columns["name"]) if "name" in columns else []
+        self.periods = self._labels("period", may_carry=len(set(names)) < len(names))
         for column in self.unused():
             texts = self.texts(column)
             is_text = len(texts) == len(rows) and not any(map(parse, texts))
