@@ -8,7 +8,7 @@ from typing import Self
 from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.case.money import Carbon
 from idaes_hen_steam.case.steam import Level
-from idaes_hen_steam.core.saturation import saturation_pressure
+from idaes_hen_steam.core.saturation import saturation_pressure, saturation_temperature
 from idaes_hen_steam.core.sides import Temperatures
 from idaes_hen_steam.site.conditions import Conditions
 from idaes_hen_steam.site.cost_curve import DRAWN_POWER, INVESTED, UTILITY_CO2, Loads, Service
@@ -107,18 +107,10 @@ class Site:
             pressures[name] = above = max(min(bar, high, above), low)
         return pressures
 
-    def conditions_at(self, temperatures: Sequence[Temperatures]) -> tuple[Conditions, ...]:
-        """Those that give the levels and the heat pumps these temperatures."""
-        offset = self.kelvin_offset
-        cycles = [
-            {
-                pump.name: (period["cold", pump.name][0] + offset, period["hot", pump.name][0] + offset)
-                for pump in plant.pieces(HeatPump)
-                if ("cold", pump.name) in period and ("hot", pump.name) in period
-            }
-            for plant, period in zip(self.periods, temperatures, strict=True)
-        ]
-        return self.conditions(self.pressures_of(temperatures), cycles)
+    def temperatures_at(self, pressures: Mapping[str, float]) -> list[Temperatures]:
+        """The reverse of `pressures_of`."""
+        boiling = {name: saturation_temperature(bar) - self.kelvin_offset for name, bar in pressures.items()}
+        return [{("hot", name): (t, t) for name, t in boiling.items()}] * len(self.periods)
 
     def flow_limit(self, year: Sequence[Loads]) -> float:
         """kg/s that no flow of steam reaches at these loads, if sales have an end."""

@@ -1,6 +1,7 @@
-"""How the site's cost follows the free pressures, near a network's loads and pressures."""
+"""How the site's cost follows the free pressures."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import cache
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from idaes_hen_steam.site.sampling import level_prices
 
 # Where a level is priced, as shares of its range. Its present pressure is one more.
 _SCAN = np.linspace(0, 1, 7)
+_COARSE_SCAN = (1.0, 0.75, 0.5, 0.25, 0.0)
 # A level's prices are secants, from no load to its own and this share of all. A tangent would leap from
 # one side of a corner in the cost to the other, and the best networks sit on such corners.
 _REACH = 0.3
@@ -38,6 +40,24 @@ def scan_levels(
         }
         scans.append(level_prices(name, site.kelvin_offset, water.boiling_point(pressures[name]), prices))
     return tuple(scans)
+
+
+def cheapest_pressures(site: Site, year: Sequence[Loads]) -> dict[str, float]:
+    """The best of a coarse scan, of all levels together and then of each alone. A solver goes on from it."""
+
+    @cache
+    def cost(bars: tuple[float, ...]) -> float:
+        conditions = site.conditions(dict(zip(site.pressure_ranges, bars, strict=True)))
+        return Dispatcher(site, conditions, site.flow_limit(year)).choose(year, gap=_GAP).cost
+
+    def cheapest(trials: Iterable[dict[str, float]]) -> dict[str, float]:
+        return min(trials, key=lambda pressures: cost(tuple(pressures.values())))
+
+    scan = [site.pressures_at(share) for share in _COARSE_SCAN]
+    best = cheapest(scan)
+    for name in site.pressure_ranges:
+        best = cheapest([best, *(_moved(best, name, trial[name]) for trial in scan)])
+    return best
 
 
 def _moved(pressures: Mapping[str, float], level: str, bar: float) -> dict[str, float]:

@@ -13,6 +13,8 @@ from small_cases import HOT_OIL, ROOT, stream
 from idaes_hen_steam import load_case
 from idaes_hen_steam.site.cost_curve import INVESTED, UTILITY_CO2, Service
 from idaes_hen_steam.site.dispatcher import Dispatcher, Setup
+from idaes_hen_steam.site.model import Site
+from idaes_hen_steam.site.pressures import cheapest_pressures
 from idaes_hen_steam.site.prices import SitePrices
 
 CASES = ROOT / "benchmarks/cases"
@@ -123,3 +125,23 @@ def test_a_plant_is_priced_without_coolprop_or_pyomo():
         "SitePrices(load_case(sys.argv[1])); assert not {'CoolProp', 'pyomo'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", program, CASES / "steam" / "steam_only.toml"], check=True)
+
+
+def test_the_cheapest_pressure_may_be_one_at_which_another_machine_can_run(site_case):
+    level = {"name": "LP", "pressure": {"min": 2, "max": 8}, "demand": 2}
+    steam = {
+        "levels": [level],
+        "boilers": [{"name": "gas", "level": "LP", "efficiency": 1, "fuel_price": 60}],
+    }
+    warm = {"name": "warm", "kind": "hot", "t_supply": 90, "t_target": 80, "price": 0}
+    # Water boils at 120.2 degC at 2 bar, and at 131.4 degC a quarter of the way up.
+    pump = {
+        "name": "P",
+        "evaporating": 70,
+        "condensing": 131,
+        "carnot_efficiency": 0.5,
+        "source": "warm",
+        "sink": "LP",
+    }
+    case = site_case(steam | {"power": {"buy_price": 0.05}}, utilities=[warm], heat_pumps=[pump])
+    assert cheapest_pressures(Site.of(case), [{}]) == approx({"LP": 2})
