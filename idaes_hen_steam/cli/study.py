@@ -32,6 +32,7 @@ _HEADINGS = {
     "units": "units",
     "hot_utility": "hot, kW",
     "cold_utility": "cold, kW",
+    "power_bought": "bought, kW",
     "changes": "changes",
     "investment": "investment, $",
     "running_saving": "saves, $/y",
@@ -44,7 +45,7 @@ _HEADINGS = {
 }
 _FIGURES = (
     *("total_annual_cost", "saving", "investment", "payback", "co2", "cost_per_tonne", "mean_cost_per_tonne"),
-    *("units", "hot_utility", "cold_utility"),
+    *("units", "hot_utility", "cold_utility", "power_bought"),
 )
 # These are estimates, and shown to four figures.
 _ESTIMATES = ("investment", "running_saving", "net_present_value", "added_investment", "added_saving")

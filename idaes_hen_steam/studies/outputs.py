@@ -9,6 +9,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from idaes_hen_steam.core.network import SIDES
 from idaes_hen_steam.design.costs import Costs
 from idaes_hen_steam.design.result import Design
 from idaes_hen_steam.errors import StorageError
@@ -22,7 +23,16 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _FIGURES = (
-    *("total_annual_cost", "lower_bound", "units", "hot_utility", "cold_utility", "power", "co2"),
+    *(
+        "total_annual_cost",
+        "lower_bound",
+        "units",
+        "hot_utility",
+        "cold_utility",
+        "power",
+        "power_bought",
+        "co2",
+    ),
     *(f"costs.{item}" for item in Costs.model_fields),
 )
 # Columns of a retrofit, by their names in its appraisal.
@@ -111,18 +121,26 @@ def _appraised(design: Design) -> Appraisal:
 
 
 def _figures(design: Design) -> tuple[float | None, ...]:
-    """Heat and power are means over the year."""
-    record, streams = design.record, {stream.name for stream in design.case.streams}
-    sides = {unit.name: unit for unit in record.units}
-    duties = [(sides[u.name], period.share * u.duty) for period in record.periods for u in period.units]
-    duties = duties if record.periods else [(unit, unit.duty) for unit in record.units]
+    """Heat and power are means over the year. What a heat pump or a loop moves is no utility."""
+    record, case = design.record, design.case
+    sides = {unit.name: (unit.hot, unit.cold) for unit in record.units}
+    loads = [(sides[u.name], period.share * u.duty) for period in record.periods for u in period.units]
+    loads = loads if record.periods else [(sides[unit.name], unit.duty) for unit in record.units]
+    heats = [(kind, name, duty) for pair, duty in loads for kind, name in zip(SIDES, pair, strict=True)]
+    pumps = {pump.name: pump for pump in case.heat_pumps}
+    for row in record.heat_pumps:
+        heats += [
+            ("hot", pumps[row.name].source or "", row.source_heat),
+            ("cold", pumps[row.name].sink or "", row.sink_heat),
+        ]
+    utilities = {row.name for row in (*case.utilities, *(case.steam.levels if case.steam else ()))}
     return (
         record.total_annual_cost,
         record.lower_bound,
         len(record.units),
-        sum(duty for unit, duty in duties if unit.hot not in streams),
-        sum(duty for unit, duty in duties if unit.cold not in streams),
+        *(sum(duty for kind, name, duty in heats if kind == side and name in utilities) for side in SIDES),
         record.steam.power if record.steam else 0.0,
+        record.site_power.bought if record.site_power else 0.0,
         record.co2 or 0.0,
         *(getattr(record.costs, item) for item in Costs.model_fields),
     )
