@@ -91,6 +91,9 @@ class SteamPlantData(UnitModelBlockData):
         flow_limit = data.flow_limit(self.config.max_duty)
         self.mains = Mains(self, data, self.hardware, flow_limit, self.config.units or {})
         self.parts = install(self.mains)
+        for name in self.mains.replacements:
+            if self.component(name) is None:
+                raise InputError(f"units: {name!r} replaces nothing, since the case's plant has no {name}")
         self._add_power()
         self._add_ports()
         TransformationFactory("network.expand_arcs").apply_to(self.pipes)
