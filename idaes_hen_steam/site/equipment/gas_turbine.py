@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, ClassVar, Self
 from idaes_hen_steam.case import steam as tables
 from idaes_hen_steam.core import water
 from idaes_hen_steam.site.conditions import Conditions
-from idaes_hen_steam.site.equipment.base import Equipment, Path
+from idaes_hen_steam.site.equipment.base import USUAL_HEAT, Equipment, Path
 from idaes_hen_steam.site.equipment.turbines import generating
 from idaes_hen_steam.site.terms import header, total
 
@@ -42,6 +42,9 @@ class GasTurbine(Equipment):
     def most(self, flow_limit: float) -> float:
         """Its power does not depend on any use for steam."""
         return self.table.max_power
+
+    def most_steam(self) -> float:
+        return self.table.max_power / self.table.efficiency / USUAL_HEAT
 
     def steam_raised(self, at: Conditions) -> float:
         """kg/s for each kW of power, as far as both the pinch and the stack temperature allow."""
