@@ -14,7 +14,7 @@ from idaes_hen_steam.site.cost_curve import INVESTED, Loads, Service, as_vector,
 from idaes_hen_steam.site.equipment.base import USUAL_HEAT
 from idaes_hen_steam.site.form import LinearForm, Period, linear_form
 from idaes_hen_steam.site.model import Site
-from idaes_hen_steam.site.terms import EXCESS_CAPITAL, EXCESS_CO2, HEATED, SHORTFALLS, Column, sizing
+from idaes_hen_steam.site.terms import EXCESS_CAPITAL, EXCESS_CO2, HEATED, SHORTFALLS, Column
 
 # A kW that is out of balance, in any period, costs this many times a year of the dearest steam.
 PENALTY = 100.0
@@ -109,17 +109,6 @@ class Dispatch:
     @property
     def is_met(self) -> bool:
         return not self.penalty or not self.unmet
-
-    @cached_property
-    def sizes(self) -> dict[tuple[str, str], float]:
-        """The greatest load of each piece, by its name and the measure."""
-        form, sums, sizes = self.form, self.form.activities(self.values), {}
-        for (_, (kind, name, measure)), number in form.columns.items():
-            if kind == "size" and measure:
-                rows = (form.rows.get((period, sizing(name, measure))) for period in range(len(self.setups)))
-                room = max(sums[row] for row in rows if row is not None)
-                sizes[name, measure] = max(float(self.values[number] + room), 0.0)
-        return sizes
 
     @cached_property
     def periods(self) -> tuple[Operation, ...]:

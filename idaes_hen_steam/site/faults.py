@@ -10,6 +10,7 @@ from idaes_hen_steam.site.equipment.base import HEAT_FOR_FLOW
 from idaes_hen_steam.site.equipment.export import Export
 from idaes_hen_steam.site.equipment.heat_pump import HeatPump
 from idaes_hen_steam.site.model import Site
+from idaes_hen_steam.site.pressures import moved
 from idaes_hen_steam.site.terms import EXCESS_CAPITAL, EXCESS_CO2, Column
 
 # Makes any balance that can be met worth more than what it costs to meet it.
@@ -116,7 +117,15 @@ def _broken_limits(
 def check_site(site: Site, ceiling: Sequence[Loads]) -> None:
     """Refuse a site that fails whatever loads, up to `ceiling`, a network puts on it."""
     faults: list[str] = []
-    for pressures in {tuple(site.pressures_at(share).items()): None for share in _SHARES}:
+    # The levels together, and then each alone at an end of its range.
+    trials = [site.pressures_at(share) for share in _SHARES]
+    trials += [
+        moved(rest, name, bar)
+        for rest in trials[:3]
+        for name, ends in site.pressure_ranges.items()
+        for bar in ends
+    ]
+    for pressures in dict.fromkeys(tuple(trial.items()) for trial in trials):
         faults.append(shortfall(site, dict(pressures), [{}] * len(ceiling), ceiling))
         if not faults[-1]:
             return _check_sales(site, dict(pressures), ceiling)

@@ -34,7 +34,7 @@ def scan_levels(
         bars = [bar for bar in low * (high / low) ** _SCAN if abs(bar / pressures[name] - 1) > 1e-3]
         prices = {
             water.boiling_point(bar): _prices(
-                site, _moved(pressures, name, bar), name, year, plants, flow_limit
+                site, moved(pressures, name, bar), name, year, plants, flow_limit
             )
             for bar in ([*map(float, bars), pressures[name]] if bars else [])
         }
@@ -56,11 +56,11 @@ def cheapest_pressures(site: Site, year: Sequence[Loads]) -> dict[str, float]:
     scan = [site.pressures_at(share) for share in _COARSE_SCAN]
     best = cheapest(scan)
     for name in site.pressure_ranges:
-        best = cheapest([best, *(_moved(best, name, trial[name]) for trial in scan)])
+        best = cheapest([best, *(moved(best, name, trial[name]) for trial in scan)])
     return best
 
 
-def _moved(pressures: Mapping[str, float], level: str, bar: float) -> dict[str, float]:
+def moved(pressures: Mapping[str, float], level: str, bar: float) -> dict[str, float]:
     """`pressures` descend. The level pushes those aside that it would pass."""
     rank = list(pressures).index(level)
     return {

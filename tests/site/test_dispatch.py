@@ -118,7 +118,7 @@ def test_a_boiler_is_sized_for_its_peak_and_stands_still_under_its_least_flow(si
     case = site_case({"levels": [LP], "boilers": boilers}, periods=demands((0.7, 5), (0.3, 1), (0, 8)))
     found = cheapest(case)
     assert [setup.stopped for setup in found.setups] == [set(), {"gas"}, set()]
-    assert found.sizes == approx({("gas", "flow"): 5, ("electric", "flow"): 3})
+    assert [period.flow("gas") for period in found.periods] == approx([5, 0, 5])
     assert found.capital == approx(1000 + 2 * 3600 * 5)
     assert found.cost == approx(found.capital + RAISING * (0.7 * 5 * 30 / 0.8 + 0.3 * 90), rel=1e-5)
 
@@ -200,7 +200,6 @@ def test_only_a_tank_carries_heat_to_a_later_period(site_case, has_tank):
     found = cheapest(case, [{given: 100}, {taken: 500, given: 100}, {given: 150}])
     assert found.is_met == has_tank
     if has_tank:  # It gains 400 kW for six hours.
-        assert found.sizes == approx({("L", "heat"): 500, ("L", "storage"): 2400})
         assert found.cost == approx(500 + 4 * 500 + 2 * 2400)
 
 

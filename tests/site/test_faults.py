@@ -145,3 +145,11 @@ def test_a_main_hotter_than_all_that_reaches_it_is_named(site_case):
     levels = [LEVELS[0], LEVELS[1] | {"temperature": 200}]
     with pytest.raises(InfeasibleError, match="steam.levels.LPS.temperature"):
         SitePrices(site_case({"levels": levels, "boilers": [GAS | {"level": "MPS"}], "let_down": True}))
+
+
+def test_a_plant_that_works_only_with_one_level_high_and_one_low_is_not_refused(site_case):
+    # Throttling cools steam, so only the least drop, from 26 to 25 bar, leaves it hot enough.
+    high = {"name": "MPS", "pressure": {"min": 26, "max": 60}, "temperature": 300}
+    low = {"name": "LPS", "pressure": {"min": 3, "max": 25}, "temperature": 295, "demand": 2}
+    steam = {"levels": [high, low], "boilers": [GAS | {"level": "MPS"}], "let_down": True}
+    assert len(SitePrices(site_case(steam)).curve().levels) == 2
