@@ -36,9 +36,12 @@ def rate(
 
     problem = load_case(case)
     stored = None if design is None else Design.load(problem, design)
-    rating = rated.rate(_changed(stored.case if stored else problem, settings or []), stored, period)
+    own = [setting for setting in settings or () if setting.lstrip().startswith("existing.")]
+    measured = _changed(stored.case if stored else problem, own)
+    day = _changed(measured, [setting for setting in settings or () if setting not in own])
+    rating = rated.rate_on_day(measured, day, stored, period)
     path = None if out is None else rating.save(out)
-    for line in (*problem.notes, *(f"Warning: {warning}" for warning in rating.warnings)):
+    for line in (*measured.notes, *(f"Warning: {warning}" for warning in rating.warnings)):
         print(printable(line), file=sys.stderr)
     if as_json:
         print(rating.to_json(), end="")

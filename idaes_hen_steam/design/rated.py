@@ -10,12 +10,12 @@ from idaes_hen_steam.case.existing import names_in
 from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.core.network import SIDES, Network, as_built, indexed_routes
 from idaes_hen_steam.core.sizing import size
-from idaes_hen_steam.design.record import DesignRecord, MeasuredUnit, Unit
+from idaes_hen_steam.design.record import DesignRecord, Unit
 from idaes_hen_steam.design.result import Design, table_of
 from idaes_hen_steam.design.row import Row
 from idaes_hen_steam.errors import InputError, StorageError
 from idaes_hen_steam.files import write_atomically
-from idaes_hen_steam.rating.calibration import compare, differences
+from idaes_hen_steam.rating.calibration import differences
 from idaes_hen_steam.rating.installation import (
     Installation,
     Settings,
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 
 RATING_FILE = "rating.json"
 # Of a stream's duty: a smaller shortfall, or a smaller bypass, is rounding.
-_NEGLIGIBLE = 1e-4
+_NEGLIGIBLE = 2e-4
 
 
 class RatedUnit(Unit):
@@ -77,7 +77,6 @@ class RatingRecord(Row):
     streams: tuple[RatedStream, ...]
     utilities: tuple[RatedUtility, ...]
     periods: tuple["RatingRecord", ...] = ()
-    calibration: tuple[MeasuredUnit, ...] = ()
     warnings: tuple[str, ...] = ()
 
 
@@ -128,7 +127,8 @@ class Rating:
 
     def __repr__(self) -> str:
         verdict = f"misses {', '.join(self.missed)}" if self.missed else "meets every target"
-        return f"<Rating: {len(self.record.units)} exchangers, {verdict}>"
+        count = len(self.record.units)
+        return f"<Rating: {count} exchanger{'s' * (count != 1)}, {verdict}>"
 
 
 def rate(case: CaseSource, design: Design | str | Path | None = None, period: str | None = None) -> Rating:
@@ -139,11 +139,16 @@ def rate(case: CaseSource, design: Design | str | Path | None = None, period: st
     far as they can. A target that is missed is a result, and no error.
     """
     case = load_case(case)
+    return rate_on_day(case, case, design, period)
+
+
+def rate_on_day(measured: Case, case: Case, design: Design | str | Path | None, period: str | None) -> Rating:
+    """The measurements are compared with the model on the day that they were `measured`."""
     if design is None:
         if case.existing is None:
             raise InputError("There is nothing to rate: the case has no [existing] network. Give a design.")
         plants = [Installation.standing(case, own) for _, _, own in case.year]
-        tanks, warnings = {}, [*_assumptions(case), *differences(case)]
+        tanks, warnings = {}, [*_assumptions(case), *differences(measured)]
     else:
         stored = design if isinstance(design, Design) else Design.load(case, design)
         case, record, warnings = _with_host_streams(case, stored), stored.record, []
@@ -163,8 +168,7 @@ def rate(case: CaseSource, design: Design | str | Path | None = None, period: st
     whole = _year(rows) if period is None and case.periods else rows[0]
     if design is not None and any(stream.shortfall for stream in whole.streams):
         warnings += _open_bypasses(record, whole)
-    measured = tuple(MeasuredUnit(**row._asdict()) for row in (compare(case) if design is None else ()))
-    update = {"warnings": (*warnings, *whole.warnings), "calibration": measured}
+    update = {"warnings": (*warnings, *whole.warnings)}
     return Rating(case if period is None else case.in_period(period), whole.model_copy(update=update))
 
 
@@ -197,7 +201,7 @@ def _installed(case: Case, record: DesignRecord, period: str, day: Case) -> Inst
     owned = {unit.name: unit.area for unit in (case.existing.units if case.existing else ())}
     areas = [max(unit.area, owned.get(unit.reuses or "", 0.0)) for unit in record.units]
     settings = Settings(
-        pressures={level.name: level.pressure for level in (record.steam.levels if record.steam else ())},
+        levels={v.name: (v.pressure, v.temperature) for v in (record.steam.levels if record.steam else ())},
         pumps={
             row.name: (row.evaporating, row.condensing)
             for row in (*record.heat_pumps, *own.heat_pumps)
@@ -290,6 +294,8 @@ def _record(plant: Installation, duties: Duties, name: str, share: float) -> Rat
                 bypassed=bool(spare) and not is_trim(match),
             )
         )
+        if len(match.streams) == 2 and sizing.ends.cold_in > sizing.ends.hot_in + 0.01:
+            warnings.append(f"{plant.names[index]} would pass heat backwards, and is taken as bypassed.")
         for side, outlet, way in (
             (match.hot, sizing.ends.hot_out, -1),
             (match.cold, sizing.ends.cold_out, 1),

@@ -93,7 +93,7 @@ def _impossible(fit: Reconciliation, index: int) -> Iterator[str]:
         if lower in known and upper in known and known[lower] > known[upper] + noise:
             yield f"{row.name}: its {lower}, {known[lower]:g}, is above its {upper}, {known[upper]:g}"
             return
-    for key, t in known.items():
+    for key, t in known.items() if row.duty != 0 else ():
         if not coldest - noise <= t <= hottest + noise and key in ("hot_out", "cold_out"):
             supplies = f"{match.cold.name} comes at {coldest:g} and {match.hot.name} at {hottest:g}"
             yield f"{row.name}: its {key} is {t:g}, but {supplies}"
@@ -137,29 +137,36 @@ def _shown(key: str, value: float) -> str:
     return f"{value:,.{0 if value >= 100 else 2}f} kW" if key == "duty" else f"{value:.1f}"
 
 
+def _measured(row: ExistingUnit) -> dict[str, float]:
+    return {key: getattr(row, key) for key in MEASURED_KEYS if getattr(row, key) is not None}
+
+
+@lru_cache(maxsize=4)
+def _modelled(case: Case) -> dict[str, dict[str, float]]:
+    """Each unit's figures, by its name, as the existing network is rated at the case's own figures."""
+    simulation = Simulation(plant := Installation.standing(case))
+    rated = simulation.network(simulation.duties())
+    units = zip(plant.names, plant.matches, rated.units, rated.spans(), strict=True)
+    return {name: figures(match, unit.duty, spans) for name, match, unit, spans in units}
+
+
 @lru_cache(maxsize=4)
 def compare(case: Case) -> tuple[Comparison, ...]:
-    """Each measured unit, beside the existing network as it is rated at the case's own figures."""
+    """Each measured unit, beside the model."""
     if case.existing is None or not any(row.is_measured for row in case.existing.units):
         return ()
-    plant, fit = Installation.standing(case), Reconciliation(case)
-    simulation = Simulation(plant)
-    rated = simulation.network(simulation.duties())
+    fit, rows = Reconciliation(case), []
     if is_reconciled := case.existing.calibrate or len(fit.rows) <= _MOST_RECONCILED:
         fit.solve()
-    rated_spans, spans, rows = rated.spans(), fit.network.spans(), []
-    for index, (row, unit, match) in enumerate(zip(fit.rows, fit.network.units, plant.matches, strict=True)):
-        if not row.is_measured:
-            continue
+    modelled = _modelled(case)
+    units = zip(fit.rows, fit.network.units, fit.plant.matches, fit.network.spans(), strict=True)
+    for row, unit, match, spans in (each for each in units if each[0].is_measured):
         u = row.u if row.fitted else None
         if u is None and is_reconciled and unit.duty > 0:
-            u = _implied_u(size(match, unit.duty, spans[index], unit.shells), unit.duty, row.area)
-        measured = {key: getattr(row, key) for key in MEASURED_KEYS if getattr(row, key) is not None}
-        reconciled = figures(match, unit.duty, spans[index]) if is_reconciled else measured
-        modelled = figures(match, rated.units[index].duty, rated_spans[index])
-        rows.append(
-            Comparison(row.name, u, _clean_u(case, match, rated_spans[index]), measured, reconciled, modelled)
-        )
+            u = _implied_u(size(match, unit.duty, spans, unit.shells), unit.duty, row.area)
+        reconciled = figures(match, unit.duty, spans) if is_reconciled else _measured(row)
+        clean = _clean_u(case, match, spans)
+        rows.append(Comparison(row.name, u, clean, _measured(row), reconciled, modelled[row.name]))
     return tuple(rows)
 
 
@@ -182,11 +189,14 @@ def differences(case: Case) -> Iterator[str]:
 
     A temperature is judged against the change of its side in the unit, and may always be out by 0.5 K.
     """
-    for row in compare(case) if case.existing and not case.existing.calibrate else ():
-        missed = []
-        for key, value in row.measured.items():
-            side, modelled = key.partition("_")[0], row.modelled[key]
-            change = value if key == "duty" else abs(row.modelled[f"{side}_in"] - row.modelled[f"{side}_out"])
+    rows = case.existing.units if case.existing and not case.existing.calibrate else ()
+    measured = [row for row in rows if row.is_measured]
+    rated = _modelled(case) if measured else {}
+    for row in (row for row in measured if row.name in rated):
+        missed, own = [], rated[row.name]
+        for key, value in _measured(row).items():
+            side, modelled = key.partition("_")[0], own[key]
+            change = value if key == "duty" else abs(own[f"{side}_in"] - own[f"{side}_out"])
             if abs(modelled - value) > max(MOST_DIFFERENCE * change, 0.01 if key == "duty" else 0.5):
                 share = f" ({modelled / value - 1:+.1%})" if key == "duty" and value else ""
                 missed.append(f"{key} {_shown(key, value)}, modelled {_shown(key, modelled)}{share}")

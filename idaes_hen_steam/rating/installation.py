@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from idaes_hen_steam.case.exchangers import Rules
 from idaes_hen_steam.case.model import Case
+from idaes_hen_steam.case.tolerances import STEAM_TEMPERATURE
 from idaes_hen_steam.core.cycle import LEAST_LIFT, heating_cop
 from idaes_hen_steam.core.matches import Match, Matches
 from idaes_hen_steam.core.network import SIDES, Network, Step, as_built
@@ -23,7 +24,7 @@ Shares = Mapping[tuple[int, str], float]
 class Settings(NamedTuple):
     """What a design chose, by name. What it lacks stands at the end of its range, as `Site` says."""
 
-    pressures: Mapping[str, float] = {}
+    levels: Mapping[str, tuple[float, float | None]] = {}  # bar, and where that condensed in the flowsheet
     pumps: Mapping[str, tuple[float, float]] = {}  # evaporating and condensing
     loops: Mapping[str, tuple[float, float]] = {}  # cold and hot
     sizes: Mapping[str, float] = {}  # the most kW that a pump gives, or a loop takes or gives
@@ -58,8 +59,10 @@ class Site:
         self.temperatures: dict[SideKey, tuple[float, float]] = {}
         self.ties: dict[str, Tie] = {}
         for level in case.steam.levels if case.steam else ():
-            bar = _within(settings.pressures.get(level.name, math.inf), level.pressure_bounds)
-            t = saturation_temperature(bar) - case.kelvin_offset
+            chosen, t = settings.levels.get(level.name, (math.inf, None))
+            bar = _within(chosen, level.pressure_bounds)
+            true = saturation_temperature(bar) - case.kelvin_offset
+            t = t if t is not None and abs(t - true) < STEAM_TEMPERATURE else true
             self.temperatures["hot", level.name] = self.temperatures["cold", level.name] = t, t
         for loop in case.loops:
             cold, hot = settings.loops.get(loop.name, (-math.inf, math.inf))

@@ -87,7 +87,7 @@ def test_a_heater_that_is_too_small_misses_the_target():
     rating = rate(plant([C], [unit("HU", "Steam", "C", 32)], {"C": ["HU"]}, utilities=[steam]))
     outlet = 260 - 230 * math.exp(-1)
     assert rating.streams.loc["C", ["t_out", "shortfall"]].tolist() == approx([outlet, 16 * (250 - outlet)])
-    assert rating.missed == ["C"] and repr(rating) == "<Rating: 1 exchangers, misses C>"
+    assert rating.missed == ["C"] and repr(rating) == "<Rating: 1 exchanger, misses C>"
 
 
 def test_a_heater_upstream_gives_only_what_the_rest_lacks():
@@ -144,7 +144,7 @@ def test_every_unit_is_full_or_holds_a_stream_at_its_target(seed):
         assert not row.bypassed or 0 in (ends[hot.name].shortfall, ends[cold.name].shortfall)
     for name, row in streams.items():
         passed = sum(each.duty for each in rating.record.units if name in (each.hot, each.cold))
-        assert passed + ends[name].shortfall == approx(row.duty, rel=1e-4)
+        assert passed + ends[name].shortfall == approx(row.duty, rel=2e-4)
 
 
 def test_two_streams_that_nearly_balance_settle():
@@ -264,3 +264,19 @@ def test_bypasses_that_act_on_each_other_settle(seed):
     rating = rate(plant(hot + cold, units, routes, list(routes)))
     assert rating.units["bypassed"].any()
     assert rating.streams["t_out"].tolist() == approx(rating.streams["t_target"].tolist())
+
+
+def test_a_unit_that_would_run_backwards_is_a_warning():
+    rating = rate(plant([H, C | {"t_supply": 210}], *ONE, trims="HC"))
+    assert duties(rating)["E"] == 0 and rating.warnings == (
+        "E would pass heat backwards, and is taken as bypassed.",
+    )
+
+
+def test_another_day_is_not_held_against_the_measurements(tmp_path, capsys):
+    text = (RELEASED / "format-2-zones-barred" / "case.toml").read_text()
+    (case := tmp_path / "case.toml").write_text(text.replace('name = "E2",', 'name = "E2", duty = 2400,'))
+    command(case, settings=["streams.H1.t_supply=160"])
+    assert "misses what was measured" not in capsys.readouterr().err
+    command(case, settings=["existing.units.E2.duty=2000"])
+    assert "E2: the model misses what was measured: duty 2,000 kW" in capsys.readouterr().err

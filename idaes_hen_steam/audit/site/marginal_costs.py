@@ -53,7 +53,7 @@ class MarginalCosts:
             (piece, duty) for piece in self._pieces if not piece.is_load for duty in self._of(piece)
         ]
         self._columns = [_Column(self._rows(piece, duty)) for piece, duty in self._paths]
-        self._others = [*self._loads(), *self._grid()]
+        self._others = [*self._loads(), *self._grid(), *self._enlargements()]
 
     def unconfirmed(self) -> Iterator[tuple[str, float, str]]:
         """Each level whose stated cost is not one, with that cost and the side on which the true one lies."""
@@ -126,6 +126,12 @@ class MarginalCosts:
             yield _Column({("spray", level.name): -1.0})
             if level.return_temperature is None:
                 yield _Column({("returned", level.name): -1.0})
+
+    def _enlargements(self) -> Iterator[_Column]:
+        """A period that needs a piece larger than all the others do pays for that out of its own hours."""
+        for piece in self._pieces if (share := self._run.period.share) else ():
+            if piece.capital and ("size", piece.key) in self._limits:
+                yield _Column({("size", piece.key): -1.0, _COST: piece.capital.size_cost / share})
 
     def _grid(self) -> Iterator[_Column]:
         case, hours, pumps = self._plant.case, self._plant.hours, self._run.period.record.heat_pumps
