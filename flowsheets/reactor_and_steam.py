@@ -3,7 +3,7 @@
 A light olefin is dimerised in a cooled stirred tank. The effluent is let down into a heated flash, whose
 vapour is condensed and sent back. The site buys boiler steam for other users, so what the reactor raises is
 worth money, but only if the reactor runs hotter than the steam. The temperatures of the reactor and of its
-feed are chosen together with the exchangers.
+feed are chosen together with the exchangers. A hotter reactor also spares the flash its heating.
 The properties are round figures like hexene's and dodecene's. Kinetics and prices are made up.
 """
 
@@ -26,12 +26,10 @@ from idaes.models.properties.modular_properties.state_definitions import FTPx
 from idaes.models.unit_models import CSTR, Flash, Heater, Mixer, MomentumMixingType
 from pyomo.environ import (
     ConcreteModel,
-    Expression,
     Objective,
     SolverFactory,
     TransformationFactory,
     assert_optimal_termination,
-    maximize,
     value,
 )
 from pyomo.environ import units as u
@@ -40,19 +38,21 @@ from pyomo.network import Arc
 from idaes_hen_steam import WellMixed, build_flowsheet, synthesize
 
 FRESH_FEED = 50  # mol/s
-MARGIN = 0.01  # $ for each mol of dimer
-HOURS = 8000
 LAW = {"fixed_cost": 5000, "area_cost": 800, "area_exponent": 0.8, "u": 0.8}
 CASE = {
     "temperature_unit": "K",
     "min_approach": 10,
-    "utilities": [{"name": "water", "kind": "cold", "t_supply": 288, "t_target": 298, "price": 20}],
+    "utilities": [
+        {"name": "oil", "kind": "hot", "t_supply": 480, "t_target": 460, "price": 450},
+        {"name": "water", "kind": "cold", "t_supply": 288, "t_target": 298, "price": 20},
+    ],
     "network": {"stages": 2},
     "exchangers": {"process": LAW, "heater": LAW, "cooler": LAW},
     "steam": {
-        "operating_hours": HOURS,
-        "levels": [{"name": "LPS", "pressure": 4, "generation": True, "demand": 2}],
+        "operating_hours": 8000,
+        "levels": [{"name": "LPS", "pressure": 4, "generation": True, "demand": 2, "condensate_return": 0.5}],
         "boilers": [{"name": "package", "level": "LPS", "efficiency": 0.85, "fuel_price": 35}],
+        "deaerator": {"pressure": 1.2, "vent": True},
     },
 }
 BASE_UNITS = {"time": u.s, "length": u.m, "mass": u.kg, "amount": u.mol, "temperature": u.K}
@@ -179,18 +179,14 @@ def add_network(m: ConcreteModel) -> None:
     build_flowsheet(
         CASE, into=fs, heating=[fs.preheater, WellMixed(fs.flash)], cooling=[fs.reactor, fs.condenser]
     )
-    dimer = fs.flash.liq_outlet.flow_mol[0] * fs.flash.liq_outlet.mole_frac_comp[0, "dimer"]
-    fs.revenue = Expression(expr=MARGIN * 3600 * HOURS * dimer / (u.mol / u.s))
-    m.profit = Objective(
-        expr=fs.revenue - fs.costing.total_annual_cost / (u.USD_2020 / u.year), sense=maximize
-    )
+    m.cost = Objective(expr=fs.costing.total_annual_cost)  # The product's flow and purity are given.
 
 
 def main() -> None:
     m = build_process()
     add_network(m)
     reactor, feed = m.fs.reactor.outlet.temperature[0], m.fs.preheater.outlet.temperature[0]
-    for temperature, bounds in ((reactor, (405, 430)), (feed, (330, 420))):
+    for temperature, bounds in ((reactor, (405, 435)), (feed, (330, 420))):
         temperature.unfix()
         temperature.bounds = bounds
     design = synthesize(m, workers=1)
@@ -200,7 +196,7 @@ def main() -> None:
     print(
         f"Its heat: {-value(m.fs.reactor.heat_duty[0]) / 1e3:,.0f} kW, of which {raised:,.0f} kW raise steam"
     )
-    print(f"Profit {value(m.profit):,.0f} $/y; audit: {design.audit() or 'passed'}")
+    print(f"Cost {value(m.cost):,.0f} $/y; audit: {design.audit() or 'passed'}")
 
 
 if __name__ == "__main__":

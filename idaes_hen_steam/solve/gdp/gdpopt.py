@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -113,7 +114,7 @@ class _Run:
         self.starts, self.solvers, self.patience, self.found = starts, solvers, patience, found
         self.bypasses = bypasses
         self.optional: set[str] = set()
-        self.best, self.improved_at, self.values = float("inf"), len(starts), starts[0].values
+        self.best, self.improved_at, self.values = math.inf, len(starts), starts[0].values
         self.start: Start | None = None
         self.master: BlockData | None = None
         self.is_consistent = True  # Whether the present choice keeps the master problem's constraints.
@@ -180,7 +181,8 @@ class _Run:
         if not self.is_consistent:
             return False
         expected, demands = evaluate(model.hen_steam_goal), demand_constraints(model)
-        subproblem = Subproblem(model, lambda: self.solvers.solve_nlp(model, demands), self.bypasses)
+        brief = self.patience <= 1 and not self.start and math.isfinite(self.best)
+        subproblem = Subproblem(model, lambda: self.solvers.solve_nlp(model, demands, brief), self.bypasses)
         solved = self._branch(model, subproblem.solve)
         if self.start and (not solved or value(model.hen_steam_goal) > expected + 1e-5 * abs(expected)):
             # A local solver can lose a good start, so solve the flowsheet at the start's own loads too.

@@ -8,7 +8,6 @@ import threading
 from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
-from typing import Any
 
 import idaes.logger as idaeslog
 import pyomo_pounce  # noqa: F401  (registers the solver)
@@ -17,8 +16,9 @@ from pyomo.common.enums import CaptureOutputMode
 from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.common.tempfiles import TempfileManager
 from pyomo.core.base.block import BlockData
+from pyomo.core.base.constraint import ConstraintData
 from pyomo.environ import ConcreteModel, Constraint, Integers, Objective, SolverFactory, Suffix, Var, exp
-from pyomo.opt import SolverResults, TerminationCondition
+from pyomo.opt import OptSolver, SolverResults, TerminationCondition
 from pyomo.opt.solver import SystemCallSolver
 
 from idaes_hen_steam.errors import InputError
@@ -49,13 +49,13 @@ RELAY = "idaes_hen_steam.relay"
 class _Relay:
     """GDPopt takes its sub-solvers by name only."""
 
-    def __init__(self, **_: Any) -> None:
+    def __init__(self, **_: object) -> None:
         pass
 
     def available(self, exception_flag: bool = True) -> bool:
         return True
 
-    def solve(self, model: Any, to: Callable[[Any], bool]) -> SolverResults:
+    def solve(self, model: BlockData, to: Callable[[BlockData], bool]) -> SolverResults:
         results = SolverResults()
         results.solver.termination_condition = (
             TerminationCondition.optimal if to(model) else TerminationCondition.infeasible
@@ -123,7 +123,7 @@ def _without_objective(model: BlockData) -> Iterator[None]:
 class _Solver:
     """A Pyomo name, or a solver object, which then keeps its own options."""
 
-    def __init__(self, given: Any, role: str) -> None:
+    def __init__(self, given: str | OptSolver, role: str) -> None:
         self.name = given if isinstance(given, str) else ""
         self.label = f"the {role} solver {self.name or getattr(given, 'name', type(given).__name__)!r}"
         self.failure = ""
@@ -138,7 +138,12 @@ class _Solver:
             raise InputError(f"{self.label} is not installed, or Pyomo cannot find it")
 
     def solve(
-        self, model: Any, seconds: float, accepted: set[Any], give_up: Callable[[], bool], brief: bool = False
+        self,
+        model: BlockData,
+        seconds: float,
+        accepted: set[TerminationCondition],
+        give_up: Callable[[], bool],
+        brief: bool = False,
     ) -> bool:
         self.was_unbounded = False
         if seconds <= 0:
@@ -149,7 +154,7 @@ class _Solver:
                     ending = solve_with_highs(model, options_for(self.name, seconds, brief), give_up)
                     self.was_unbounded = ending in UNBOUNDED
                     return ending == TerminationCondition.feasible
-                return self._solve_through_pyomo(model, seconds, accepted)
+                return self._solve_through_pyomo(model, seconds, accepted, brief)
         except (InfeasibleConstraintException, subprocess.TimeoutExpired) as error:
             _log.debug(f"{model.name}: {error}")
         except Exception as error:
@@ -158,9 +163,11 @@ class _Solver:
                 self.failure = " ".join(str(error).split())[:200] or type(error).__name__
         return False
 
-    def _solve_through_pyomo(self, model: Any, seconds: float, accepted: set[Any]) -> bool:
-        arguments: dict[str, Any] = {"load_solutions": False}
-        if options := options_for(self.name, seconds):
+    def _solve_through_pyomo(
+        self, model: BlockData, seconds: float, accepted: set[TerminationCondition], brief: bool
+    ) -> bool:
+        arguments: dict[str, object] = {"load_solutions": False}
+        if options := options_for(self.name, seconds, brief):
             arguments["options"] = options
         elif math.isfinite(seconds):
             arguments["timelimit"] = math.ceil(seconds)
@@ -182,7 +189,9 @@ class _Solver:
 
 
 class SubSolvers:
-    def __init__(self, clock: Clock, nlp: Any = DEFAULT_NLP, mip: Any = DEFAULT_MIP) -> None:
+    def __init__(
+        self, clock: Clock, nlp: str | OptSolver = DEFAULT_NLP, mip: str | OptSolver = DEFAULT_MIP
+    ) -> None:
         self.clock = clock
         self.doubts: set[str] = set()  # Sentences on work that was left unfinished.
         self._nlp, self._mip = _Solver(nlp, "NLP"), _Solver(mip, "MILP")
@@ -200,7 +209,7 @@ class SubSolvers:
         lost = [f"At least one problem was lost, as {s.label} failed: {s.failure}" for s in broken]
         return [*lost, *sorted(self.doubts)]
 
-    def solve_nlp(self, model: Any, keep: Collection[Any] = ()) -> bool:
+    def solve_nlp(self, model: BlockData, keep: Collection[ConstraintData] = (), brief: bool = False) -> bool:
         """Solve and load the solution, with duals at least for the constraints in `keep`."""
         clock = self.clock
         found = nonconvexities_of(model)
@@ -212,16 +221,16 @@ class SubSolvers:
             if is_linear and self._simplex.solve(model, clock.allowance(), SOLVED, lambda: False):
                 return True
             was_interrupted = clock.interrupted
-            solved = self._nlp.solve(model, clock.allowance(), SOLVED, lambda: clock.interrupted)
+            solved = self._nlp.solve(model, clock.allowance(), SOLVED, lambda: clock.interrupted, brief)
             if not solved and clock.interrupted and not was_interrupted:
                 solved = self._nlp.solve(model, clock.allowance(), SOLVED, lambda: False)
             return solved
 
-    def solve_square(self, model: Any) -> bool:
+    def solve_square(self, model: BlockData) -> bool:
         """For checks that must be made whatever the time."""
         return self._nlp.solve(model, TRIAL_SECONDS, SOLVED, lambda: False)
 
-    def solve_mip(self, model: Any, brief: bool = False) -> bool:
+    def solve_mip(self, model: BlockData, brief: bool = False) -> bool:
         """Find a good solution of a master problem, not necessarily the best."""
         clock = self.clock
         discrete = [v for v in model.component_data_objects(Var) if not v.is_continuous() and not v.fixed]
