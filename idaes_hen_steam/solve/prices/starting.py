@@ -8,6 +8,7 @@ from idaes_hen_steam.flowsheet.plant.connections import estimate_steam
 from idaes_hen_steam.flowsheet.plant.system import UtilitySystemData, system_of
 from idaes_hen_steam.site.dispatcher import Setup
 from idaes_hen_steam.site.faults import SEVERE
+from idaes_hen_steam.site.pressures import cheapest_pressures
 from idaes_hen_steam.site.prices import SitePrices
 from idaes_hen_steam.solve.gdp.settled import Choice, present_choice
 from idaes_hen_steam.solve.prices.choices import outside_networks
@@ -21,12 +22,21 @@ WORTH_SOLVING = 1e-6
 def described_starts(model: BlockData, prices: Sequence[SitePrices | None], other: bool) -> Iterator[None]:
     """For sites that their linear forms describe. With `other`, only those cheaper than the present one."""
     networks = networks_of(model)
+    for network in () if other else networks:
+        _aim_unloaded(network)
     rows = [_setups(network, own, other) for network, own in zip(networks, prices, strict=True)]
     for rank in range(max(map(len, rows)) if other else max(1, *map(len, rows))):
         for network, setups in zip(networks, rows, strict=True):
             if setups or not other:
                 estimate_steam(network, setups[min(rank, len(setups) - 1)] if setups else None)
         yield
+
+
+def _aim_unloaded(network: NetworkBlock) -> None:
+    """With no streams no search has chosen the free pressures, and which equipment pays depends on them."""
+    system = system_of(network)
+    if system is not None and system.free_pressures() and not network.current_case().streams:
+        system.aim(system.site.temperatures_at(cheapest_pressures(system.site, system.loads())))
 
 
 def _setups(network: NetworkBlock, prices: SitePrices | None, other: bool) -> list[Sequence[Setup]]:
