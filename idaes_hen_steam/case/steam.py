@@ -282,14 +282,6 @@ class Steam(Table):
         return self.power.priced(self.turbine.power_price if self.turbine else None)
 
     @property
-    def sell_price(self) -> float:
-        return self.grid.sell_price
-
-    @property
-    def buy_price(self) -> float:
-        return self.grid.buy_price
-
-    @property
     def vents(self) -> bool:
         return self.deaerator is not None and self.deaerator.vent
 
