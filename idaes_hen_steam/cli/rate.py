@@ -11,7 +11,7 @@ from idaes_hen_steam.errors import InputError
 
 if TYPE_CHECKING:
     from idaes_hen_steam.case.model import Case
-    from idaes_hen_steam.design.rated import RatingRecord
+    from idaes_hen_steam.design.rating_record import RatingRecord
 
 
 def rate(

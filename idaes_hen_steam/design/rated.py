@@ -1,25 +1,22 @@
 """`rate`: what the existing network, or a stored design, does on the day that a case describes."""
 
-import json
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from idaes_hen_steam.case.existing import names_in
 from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.core.network import SIDES, Network, as_built, indexed_routes
 from idaes_hen_steam.core.sizing import size
-from idaes_hen_steam.design.record import DesignRecord, Unit
-from idaes_hen_steam.design.result import Design, table_of
-from idaes_hen_steam.design.row import Row
-from idaes_hen_steam.errors import InputError, StorageError
-from idaes_hen_steam.files import write_atomically
+from idaes_hen_steam.design.rating_record import RatedStream, RatedUnit, RatedUtility, Rating, RatingRecord
+from idaes_hen_steam.design.record import DesignRecord
+from idaes_hen_steam.design.result import Design
+from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.rating.calibration import differences
 from idaes_hen_steam.rating.installation import (
     Installation,
     Settings,
-    Site,
+    SiteSides,
     splittings,
     stated_shares,
     with_shares,
@@ -28,107 +25,10 @@ from idaes_hen_steam.rating.simulation import Duties, Simulation, is_trim
 from idaes_hen_steam.rating.tanks import simulate_year
 from idaes_hen_steam.readers.case_file import CaseSource, load_case
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-RATING_FILE = "rating.json"
 # Of a stream's duty: a smaller shortfall, or a smaller bypass, is rounding.
 _NEGLIGIBLE = 2e-4
-
-
-class RatedUnit(Unit):
-    """`area` is what its duty needs, of the `installed_area`. It could pass `spare` kW more.
-
-    It is `bypassed` if it has kW to spare, and is not a heater or cooler that can simply be turned down.
-    """
-
-    installed_area: float
-    spare: float
-    bypassed: bool
-
-
-class RatedStream(Row):
-    """`shortfall` is the kW by which it misses its target. A soft stream has none."""
-
-    name: str
-    t_out: float
-    t_target: float
-    shortfall: float
-
-
-class RatedUtility(Row):
-    """The kW that a utility, steam level, pump or loop gives to the network, and takes from it.
-
-    Only a pump draws `power`.
-    """
-
-    name: str
-    given: float
-    taken: float
-    power: float = 0.0
-
-
-class RatingRecord(Row):
-    """With `periods`, each unit is shown at its greatest duty, each stream at its worst, and mean loads."""
-
-    name: str = ""
-    share: float = 1.0
-    units: tuple[RatedUnit, ...]
-    streams: tuple[RatedStream, ...]
-    utilities: tuple[RatedUtility, ...]
-    periods: tuple["RatingRecord", ...] = ()
-    warnings: tuple[str, ...] = ()
-
-
-class Rating:
-    """What a network does. `record` holds everything in `rating.json`; the tables are views of it."""
-
-    def __init__(self, case: Case, record: RatingRecord) -> None:
-        self.case, self.record = case, record
-
-    @property
-    def units(self) -> "pd.DataFrame":
-        """One row for each exchanger, by name: as in a design, with its installed area and its bypass."""
-        return table_of(RatedUnit, self.record.units)
-
-    @property
-    def streams(self) -> "pd.DataFrame":
-        """One row for each stream, by name: where it ends, and the kW by which it misses its target."""
-        return table_of(RatedStream, self.record.streams)
-
-    @property
-    def utilities(self) -> "pd.DataFrame":
-        """One row for each utility, steam level, pump and loop that has an exchanger, by name."""
-        return table_of(RatedUtility, self.record.utilities)
-
-    @property
-    def missed(self) -> list[str]:
-        """The streams that miss their targets."""
-        return [stream.name for stream in self.record.streams if stream.shortfall]
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return self.record.warnings
-
-    def in_period(self, name: str) -> "Rating":
-        case = self.case.in_period(name)
-        return Rating(case, next((row for row in self.record.periods if row.name == name), self.record))
-
-    def to_json(self) -> str:
-        return json.dumps(self.record.model_dump(mode="json"), indent=2, allow_nan=False) + "\n"
-
-    def save(self, directory: str | Path) -> Path:
-        """Write `rating.json`, and return its path."""
-        folder = Path(directory)
-        try:
-            return write_atomically(folder / RATING_FILE, self.to_json())
-        except OSError as error:
-            raise StorageError(f"Cannot store the rating in {folder}: {error.strerror or error}.") from error
-
-    def __repr__(self) -> str:
-        verdict = f"misses {', '.join(self.missed)}" if self.missed else "meets every target"
-        count = len(self.record.units)
-        return f"<Rating: {count} exchanger{'s' * (count != 1)}, {verdict}>"
+# Of the steam loads: a plant that a design fills exactly may seem to lack this much.
+_STEAM_ROOM = 1e-3
 
 
 def rate(case: CaseSource, design: Design | str | Path | None = None, period: str | None = None) -> Rating:
@@ -160,11 +60,11 @@ def rate_on_day(measured: Case, case: Case, design: Design | str | Path | None, 
     # A tank makes each period depend on the others.
     wanted = [n for n, own in enumerate(case.year) if tanks or period in (None, own.name)]
     hours = [case.year[n].share * (case.cycle_hours or 0.0) for n in wanted]
-    rows = [
-        _record(plants[n], duties, *case.year[n][:2])
-        for n, duties in zip(wanted, simulate_year([plants[n] for n in wanted], hours, tanks), strict=True)
-        if period in (None, case.year[n].name)
-    ]
+    rows = []
+    for n, duties in zip(wanted, simulate_year([plants[n] for n in wanted], hours, tanks), strict=True):
+        if period in (None, case.year[n].name):
+            row = _record(plants[n], duties, case.year[n].name, case.year[n].share)
+            rows.append(row if design and record.custom_plant else _with_steam_checked(plants[n], row))
     whole = _year(rows) if period is None and case.periods else rows[0]
     if design is not None and any(stream.shortfall for stream in whole.streams):
         warnings += _open_bypasses(record, whole)
@@ -211,7 +111,7 @@ def _installed(case: Case, record: DesignRecord, period: str, day: Case) -> Inst
         sizes={row.name: row.heat for row in record.heat_pumps}
         | {row.name: row.heat for row in record.loops if row.heat is not None},
     )
-    return Installation(day, network, names, areas, Site(day, settings))
+    return Installation(day, network, names, areas, SiteSides(day, settings))
 
 
 def _check_fit(case: Case, record: DesignRecord) -> None:
@@ -317,6 +217,34 @@ def _record(plant: Installation, duties: Duties, name: str, share: float) -> Rat
     ]
     rows = {"units": units, "streams": streams, "utilities": utilities, "warnings": warnings}
     return RatingRecord.model_validate({"name": name, "share": share, **rows})
+
+
+def _with_steam_checked(plant: Installation, rating: RatingRecord) -> RatingRecord:
+    """With a warning if the case's steam plant, with all that it offers, cannot serve the rated loads.
+
+    A pump that may raise steam could make up for the plant, so then nothing is said.
+    """
+    case = plant.case
+    levels = {level.name for level in (case.steam.levels if case.steam else ())}
+    if not levels or any(pump.sink in levels for pump in case.heat_pumps):
+        return rating
+    from idaes_hen_steam.site.cost_curve import Service
+    from idaes_hen_steam.site.dispatcher import Dispatcher
+    from idaes_hen_steam.site.faults import shortfall
+    from idaes_hen_steam.site.model import Site
+
+    site = Site.of(case.model_copy(update={"heat_pumps": (), "loops": ()})).without_limits()
+    loads = {Service("used", row.name): row.given for row in rating.utilities if row.name in levels}
+    loads |= {Service("raised", row.name): row.taken for row in rating.utilities if row.name in levels}
+    pressures = site.pressures_of([plant.temperatures])
+    dispatcher = Dispatcher(site, site.conditions(pressures), site.flow_limit([loads]))
+    unmet = dispatcher.choose([loads], decided=dict.fromkeys(site.switches, True)).unmet
+    if sum(unmet.values()) <= _STEAM_ROOM * sum(loads.values()) or not (
+        cause := shortfall(site, pressures, [loads])
+    ):
+        return rating
+    warning = f"The steam plant cannot serve these loads. {cause}"
+    return rating.model_copy(update={"warnings": (*rating.warnings, warning)})
 
 
 def _power(plant: Installation, name: str, hot: float, cold: float) -> float:

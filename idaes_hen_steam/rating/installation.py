@@ -22,7 +22,7 @@ Shares = Mapping[tuple[int, str], float]
 
 
 class Settings(NamedTuple):
-    """What a design chose, by name. What it lacks stands at the end of its range, as `Site` says."""
+    """What a design chose, by name. What it lacks stands at the end of its range, as `SiteSides` says."""
 
     levels: Mapping[str, tuple[float, float | None]] = {}  # bar, and where that condensed in the flowsheet
     pumps: Mapping[str, tuple[float, float]] = {}  # evaporating and condensing
@@ -49,7 +49,7 @@ class Tie(NamedTuple):
         return hot, min(cold, (hot + self.spare_hot) * self.ratio)
 
 
-class Site:
+class SiteSides:
     """The temperatures of one period's steam, pumps and loops, in their ranges, and the ties between them.
 
     Without a setting a level has its highest pressure, a pump its greatest lift and a loop its widest span.
@@ -108,7 +108,7 @@ class Installation:
     """
 
     def __init__(
-        self, case: Case, network: Network, names: Sequence[str], areas: Sequence[float], site: Site
+        self, case: Case, network: Network, names: Sequence[str], areas: Sequence[float], site: SiteSides
     ) -> None:
         rules = Rules.model_construct(lmtd=case.network.lmtd, cross_zone_cost=0.0)
         pumps = tuple(pump.model_copy(update={"zone": None}) for pump in case.heat_pumps)
@@ -121,6 +121,7 @@ class Installation:
         ]
         network = network.only(kept)
         self.case, self.streams, self.ties = case, table.streams, dict(site.ties)
+        self.temperatures = site.temperatures
         self.network = network._replace(routes={name: network.routes.get(name, ()) for name in table.streams})
         self.names, self.areas = [names[index] for index in kept], [areas[index] for index in kept]
         self.matches: list[Match] = []
@@ -135,7 +136,7 @@ class Installation:
         network, rows = as_built(case), case.existing.units if case.existing else ()
         network = with_shares(network, stated_shares(case), [row.duty for row in rows])
         names, areas, day = [row.name for row in rows], [row.area for row in rows], period or case
-        return cls(day, network, names, areas, Site(day, Settings()))
+        return cls(day, network, names, areas, SiteSides(day, Settings()))
 
 
 def stated_shares(case: Case) -> Shares:

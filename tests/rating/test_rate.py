@@ -280,3 +280,14 @@ def test_another_day_is_not_held_against_the_measurements(tmp_path, capsys):
     assert "misses what was measured" not in capsys.readouterr().err
     command(case, settings=["existing.units.E2.duty=2000"])
     assert "E2: the model misses what was measured: duty 2,000 kW" in capsys.readouterr().err
+
+
+def test_steam_that_the_plant_cannot_raise_is_a_warning():
+    """3520 kW condense 2.2 kg/s at 50 bar."""
+    boiler = {"name": "gas", "level": "HP", "efficiency": 0.9, "fuel_price": 30, "max_flow": 2.5}
+    steam = {"operating_hours": 8000, "levels": [{"name": "HP", "pressure": 50}], "boilers": [boiler]}
+    steam["deaerator"] = {"pressure": 2, "vent": True}
+    case = plant([C], [unit("HU", "HP", "C", 1000)], {"C": ["HU"]}, steam=steam)
+    assert rate(case).warnings == ()
+    (warning,) = rate(override(case, "streams.C.cp", 24)).warnings
+    assert "cannot serve these loads" in warning and "HP falls short of steam" in warning
