@@ -7,7 +7,6 @@ from pyomo.environ import Var, units, value
 
 from idaes_hen_steam.core.cycle import LEAST_LIFT
 from idaes_hen_steam.errors import InputError
-from idaes_hen_steam.properties.cycle_fit import FluidCycle, fit_cycle
 from idaes_hen_steam.unit_models.base import (
     POWER,
     Performance,
@@ -16,6 +15,7 @@ from idaes_hen_steam.unit_models.base import (
     declare_documented_block,
     equal,
 )
+from idaes_hen_steam.unit_models.cycle_fit import FluidCycle, fit_cycle
 from idaes_hen_steam.unit_models.initialization import CalculatingInitializer
 from idaes_hen_steam.unit_models.states import guess
 

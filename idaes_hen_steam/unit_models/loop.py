@@ -6,7 +6,6 @@ from pyomo.common.config import Bool, ConfigValue
 from pyomo.environ import Set, Var, units
 
 from idaes_hen_steam.case.loops import MIN_SPAN
-from idaes_hen_steam.design.plant_record import WATER_CP
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.unit_models.base import (
     POWER,
@@ -76,9 +75,7 @@ class LoopData(SteadyUnitData):
 
     def _add_circuit(self) -> None:
         self.capacity = Var(initialize=0, units=units.W, doc="The most that it takes or gives")
-        self.heat_capacity = Var(
-            initialize=1e3 * WATER_CP, units=units.J / units.kg / units.K, doc="Of its fluid"
-        )
+        self.heat_capacity = Var(initialize=4190, units=units.J / units.kg / units.K, doc="Of its fluid")
         self.heat_capacity.fix()
 
         @self.Expression(doc="At its capacity")
