@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from textwrap import wrap
 
 from idaes_hen_steam.design.result import Design
 from idaes_hen_steam.report.facts.appraisal import appraisal_of
@@ -18,6 +19,7 @@ from idaes_hen_steam.report.text import during, number, printable
 
 # Of more periods than this, the summary leaves each one's loads to the report.
 _MOST_PERIODS = 6
+_WIDTH = 110  # of a paragraph
 # A Windows console in a legacy code page has none of these.
 _PLAIN = str.maketrans({"²": "2", "₂": "2", "³": "3", "–": "-"})
 
@@ -53,7 +55,9 @@ def _lines(facts: Facts) -> Iterator[str]:
     yield from _sections([steam.emissions(facts), periods.costs(facts), overview.costs(facts), alternatives])
     yield from _sections([measurements.coefficients(facts)])
     if notes := notes_on_operation(facts):
-        yield from ("", "Notes on operation", *(f"  {note}" for note in notes))
+        yield from ("", "Notes on operation")
+    for note in notes:
+        yield from _wrapped(f"{note.subject}: {'; '.join(note.cases)}. {note.advice}", "  ")
     yield from _investment(facts)
     yield from _verdict(facts)
 
@@ -143,8 +147,12 @@ def _verdict(facts: Facts) -> Iterator[str]:
     else:
         gap = "" if design.gap is None else f" (gap {design.gap:.1%})"
         yield f"No design costs less than {facts.bound}{gap}."
-        yield from filter(None, [facts.meaning_of_gap])
+        yield from _wrapped(facts.meaning_of_gap or "")
     yield from (f"Warning: {warning}" for warning in design.warnings)
+
+
+def _wrapped(text: str, indent: str = "") -> list[str]:
+    return wrap(text, _WIDTH, initial_indent=indent, subsequent_indent=2 * indent, break_on_hyphens=False)
 
 
 def _sections(parts: Iterable[Table]) -> Iterator[str]:

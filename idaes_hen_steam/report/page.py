@@ -178,7 +178,11 @@ def _key_figures(facts: Facts, appraisal: Appraisal) -> Iterator[Tile]:
 
 
 def _network_figures(facts: Facts) -> Iterator[Tile]:
-    heat = {name: f"{number(kw)} kW" for name, kw in heat_figures(facts).items() if kw or "utility" in name}
+    heat = {
+        name: f"{number(kw)} kW"
+        for name, kw in heat_figures(facts).items()
+        if kw >= 0.05 or "utility" in name
+    }
     area = sum(built.installed_area for built in facts.units)
     shells = sum(built.shells or 1 for built in facts.units)
     in_shells = f", in {counted(shells, 'shell')}" if shells > len(facts.units) else ""
@@ -190,11 +194,16 @@ def _network_figures(facts: Facts) -> Iterator[Tile]:
             f"{number(tightest.closest.approach, 1)} K",
             f"in {tightest.unit.name}{allowed}",
         )
-    yield Tile("Hot utility", heat["Hot utility"], f"target {heat['Hot utility target']}")
-    raised = (
-        f"; {heat['Of that, steam raised']} of it raises steam" if "Of that, steam raised" in heat else ""
-    )
-    yield Tile("Cold utility", heat["Cold utility"], f"target {heat['Cold utility target']}{raised}")
+    asides = {
+        "Hot utility": {"Heat pumps' sources": "more comes from heat pumps' sources"},
+        "Cold utility": {
+            "Of that, steam raised": "of it raises steam",
+            "Heat pumps' sinks": "more goes to heat pumps' sinks",
+        },
+    }
+    for name, own in asides.items():
+        remarks = (f"; {heat[key]} {words}" for key, words in own.items() if key in heat)
+        yield Tile(name, heat[name], f"target {heat[f'{name} target']}{''.join(remarks)}")
     yield from (
         Tile(name, heat[name]) for name in ("Heat from heat pumps", "Heat from loops") if name in heat
     )

@@ -42,7 +42,7 @@ def notes(design):
 def test_a_stream_with_nothing_to_hold_its_target_and_a_cross_are_noted(tmp_path, capsys):
     assert notes(one_exchanger()) == {
         "Nothing holds the target": ["H and C"],
-        "The temperatures cross": ["E1 by 30 K (2 shells if of the 1-2 kind)"],
+        "The temperatures cross": ["E1 by 30 K (2 shells)"],
     }
     print_summary(one_exchanger())
     for text in (capsys.readouterr().out, written(one_exchanger(), tmp_path)[0]):
@@ -134,7 +134,7 @@ def test_no_section_is_empty(tmp_path):
 def test_the_gap_is_explained_with_the_kind_of_bound(capsys, kind, said):
     design = small_design()
     print_summary(changed(design, lower_bound=19_999.9, bound_kind=kind, total_annual_cost=25_000))
-    summary = capsys.readouterr().out
+    summary = " ".join(capsys.readouterr().out.split())
     assert all(text in summary for text in ("less than 19,990 $/y", "save more than 20.0%", said))
 
 

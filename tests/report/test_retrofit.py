@@ -78,7 +78,7 @@ def test_a_network_that_cannot_run_is_drawn_and_has_no_saving(tmp_path):
     document = design.case.model_dump()
     document["existing"]["units"][3]["area"] = 1
     page, sheets = written(Design(load_case(document), design.record), tmp_path)
-    short = re.search(r"cannot bring every stream to its target \(B is (\d+) kW short\)", page)
+    short = re.search(r"no loads were found .* B is (\d+) kW short", page)
     duty = 360 - int(short[1])
     assert duty == pytest.approx((350 - (370 - duty / 6)) / math.log(350 / (370 - duty / 6)), abs=1)
     assert 'aria-label="Before"' in page

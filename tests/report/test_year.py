@@ -71,7 +71,7 @@ def test_the_pump_lifts_heat_over_the_pinch_on_the_grand_composite_curve():
     assert {
         "HP condenser: 1,000 kW",
         "HP evaporator: 780 kW",
-        "HP: COP 4.54, draws 220 kW, 4,000 h/y",
+        "HP: COP 4.54, draws 220 kW",
     } <= set(texts(figure))
     ((foot, neck),) = (line for line in lines(figure, MACHINE) if line[0][0] == line[-1][0])
     assert neck[1] < foot[1]

@@ -107,11 +107,11 @@ def _why_it_cannot_stand(today: Facts | None) -> str:
     short = [(op.shortfall(stream), stream.name, op.name) for op in operations for stream in op.case.streams]
     kw, stream, period = max(short, default=(0.0, "", ""))
     if kw:
-        missed = f"{stream} is {number(kw)} kW short{during(period)}"
-        return f"the network as it stands cannot bring every stream to its target ({missed})"
+        missed = f"with each unit passing what it can, {stream} is {number(kw)} kW short{during(period)}"
+        return f"no loads were found at which the existing network meets every target; {missed}"
     runs = (run for operation in operations for run in operation.runs if run.unit.duty)
     tight = [run.unit.name for run in runs if run.closest.approach < (run.allowed or 0.0) - 0.01]
     if tight:
         names = listing(dict.fromkeys(tight))
-        return f"the network as it stands meets its targets, but comes closer than the case allows in {names}"
+        return f"the existing network meets its targets, but comes closer than the case allows in {names}"
     return "this design holds no cost for the network as it stands"

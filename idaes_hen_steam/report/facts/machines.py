@@ -11,15 +11,15 @@ from idaes_hen_steam.report.text import number, shorten
 
 
 def captions_of(operation: Operation, notation: Notation, loads: bool = True) -> dict[str, list[str]]:
-    """By name, a title and up to two short lines for a drawing. Without `loads`, only what is built."""
+    """By name, a title and up to three short lines for a drawing. Without `loads`, only what is built."""
     lines = {
-        **{pump.name: list(_of_pump(pump, notation)) * loads for pump in operation.running_pumps},
+        **{pump.name: list(_of_pump(operation, pump, notation)) * loads for pump in operation.running_pumps},
         **{loop.name: list(_of_loop(loop, notation)) for loop in operation.record.loops},
     }
     return {name: [shorten(name, 10, 120), *own] for name, own in lines.items()}
 
 
-def _of_pump(pump: HeatPumpState, notation: Notation) -> Iterator[str]:
+def _of_pump(operation: Operation, pump: HeatPumpState, notation: Notation) -> Iterator[str]:
     yield (f"COP {number(pump.cop, 2)}, " if pump.cop else "") + f"draws {number(pump.power)} kW"
     details = []
     if pump.evaporating_pressure is not None and pump.condensing_pressure is not None:
@@ -29,6 +29,11 @@ def _of_pump(pump: HeatPumpState, notation: Notation) -> Iterator[str]:
         details.append(f"{number(pump.hours)} h/y")
     if details:
         yield ", ".join(details)
+    if outside := operation.outside_heat(pump):
+        way = {"hot": "from", "cold": "to"}
+        yield ", ".join(
+            f"{number(kw)} kW {way[kind]} {shorten(name, 10, 80)}" for (kind, name), kw in outside.items()
+        )
 
 
 def _of_loop(loop: LoopState, notation: Notation) -> Iterator[str]:

@@ -24,9 +24,6 @@ class Note(NamedTuple):
     cases: list[str]
     advice: str
 
-    def __str__(self) -> str:
-        return f"{self.subject}: {'; '.join(self.cases)}. {self.advice}"
-
 
 def notes_on_operation(facts: Facts) -> list[Note]:
     bypasses = {built.name: bypass for built in facts.units if (bypass := bypass_of(facts, built))}
@@ -49,7 +46,8 @@ def notes_on_operation(facts: Facts) -> list[Note]:
         Note(
             "The temperatures cross",
             list(_crossed(facts)),
-            "Each is priced as truly counter-current, as a plate or double-pipe exchanger can be.",
+            "Each is priced as truly counter-current, as a plate or double-pipe exchanger can be. "
+            "Built of 1-2 shells, it would need as many as shown.",
         ),
     ]
     return [note for note in notes if note.cases]
@@ -152,5 +150,5 @@ def _crossed(facts: Facts) -> Iterator[str]:
         if cross > _LEAST_CROSS:
             needed = [fewest_shells(r.sizing.ends, r.match.law.min_ft) for r in runs if r.sizing and r.match]
             shells = max(filter(None, needed), default=0)
-            in_shells = f" ({counted(shells, 'shell')} if of the 1-2 kind)" if all(needed) else ""
+            in_shells = f" ({counted(shells, 'shell')})" if all(needed) else ""
             yield f"{built.name} by {number(cross)} K{in_shells}"

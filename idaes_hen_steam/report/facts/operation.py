@@ -3,7 +3,6 @@
 A design that fails its audit is described too, so nothing here assumes that it fits its case.
 """
 
-from collections import defaultdict
 from functools import cached_property
 
 from idaes_hen_steam.case.exchangers import UnitClass
@@ -177,6 +176,20 @@ class Operation:
     def load(self, side: Side) -> float:
         return sum(unit.duty for unit in self.record.units if getattr(unit, side.kind) == side.name)
 
+    def outside_heat(self, pump: HeatPumpState) -> dict[SideKey, float]:
+        """The kW that a pump draws from its source and gives to its sink, past the network."""
+        found: dict[SideKey, float] = {}
+        for offer in (offer for offer in self.case.heat_pumps if offer.name == pump.name):
+            found = {
+                ("hot", offer.source or ""): pump.source_heat,
+                ("cold", offer.sink or ""): pump.sink_heat,
+            }
+        return {side: kw for side, kw in found.items() if kw > 1e-4 * pump.heat}
+
+    def pumped(self, side: Side) -> float:
+        """The kW on a utility from being the source or the sink of heat pumps."""
+        return sum(self.outside_heat(pump).get(side.key, 0.0) for pump in self.running_pumps)
+
     @property
     def emissions(self) -> dict[str, float]:
         """t/y by source: the plant's as the design states them, and each bought utility by itself."""
@@ -186,13 +199,8 @@ class Operation:
         if power and not steam:
             megawatt_hours = power.bought * (self.case.hours or 0.0) / 1000
             found["power bought"] = megawatt_hours * self.case.grid.co2 / 1000
-        drawn: dict[str | None, float] = defaultdict(float)
-        offered = {pump.name: pump for pump in self.case.heat_pumps}
-        for pump in (pump for pump in self.running_pumps if pump.name in offered):
-            drawn[offered[pump.name].source] += pump.source_heat
-            drawn[offered[pump.name].sink] += pump.sink_heat
         for side in (side for side in self.site_sides if side.role == "utility" and side.co2):
-            found[side.name] = side.co2 * (self.load(side) + drawn[side.name])
+            found[side.name] = side.co2 * (self.load(side) + self.pumped(side))
         return found
 
     def _case_at_chosen_pressures(self) -> Case:

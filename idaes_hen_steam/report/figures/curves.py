@@ -92,7 +92,7 @@ def draw_grand_composite(
         if (low := pump_bars.get(("cold", name))) and (high := pump_bars.get(("hot", name))):
             x, t_low, t_high = max(chart.x(sum(high.heat) / 2), 8.0), low.temperature[0], high.temperature[0]
             drawn += arrow([(x, chart.y(t_low)), (x, chart.y(t_high))], MACHINE)
-            notes.append(((t_low + t_high) / 2, f"{caption[0]}: {', '.join(caption[1:])}", MACHINE))
+            notes += (((t_low + t_high) / 2, f"{caption[0]}: {line}", MACHINE) for line in caption[1:])
     for pinch in process.targets.pinches:
         drawn.append(Circle(0, chart.y((pinch.hot + pinch.cold) / 2), 3, PINCH))
     if process.pinch:
@@ -114,7 +114,8 @@ def _caption(supply: Supply) -> str:
     elif supply_type(side) == "steam raised":
         name += " raised"
     target = "" if supply.target is None or supply.load is None else f" (target {number(supply.target)})"
-    return f"{name}: {f'{number(load)} kW' if load > 0 else 'unused'}{target}"
+    none = "no exchanger" if side.role == "pump" else "unused"
+    return f"{name}: {f'{number(load)} kW' if load > 0 else none}{target}"
 
 
 def _in_view(supplies: Sequence[Supply], temperatures: Sequence[float]) -> list[Supply]:

@@ -238,12 +238,13 @@ def utilities(operation: Operation, notation: Notation) -> Table:
         Column("Own approach, K", 1, optional=True),
         Column("Load, kW", 0),
         Column("Target, kW", 0),
+        Column("On heat pumps, kW", 0, optional=True),
     ]
     rows = [
         (
             *(s.side.name, supply_type(s.side), s.t_supply, s.t_target),
             None if s.side.approach == operation.case.min_approach / 2 else s.side.approach,
-            *(s.load, s.target),
+            *(s.load, s.target, operation.pumped(s.side) or None),
         )
         for s in (operation.supplies if operation.case.streams else ())
     ]

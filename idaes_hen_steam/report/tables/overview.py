@@ -60,6 +60,8 @@ def heat_figures(facts: Facts) -> dict[str, float]:
             "Heat recovered": operation.duty("process"),
             "Heat recovered target": targets.heat_recovery,
             "Heat from heat pumps": operation.duty("heater", roles=("pump",)),
+            "Heat pumps' sources": sum(pump.source_heat for pump in operation.running_pumps),
+            "Heat pumps' sinks": sum(pump.sink_heat for pump in operation.running_pumps),
             "Heat from loops": operation.duty("heater", roles=("loop",)),
         }
 
@@ -74,7 +76,11 @@ def _network_summary(facts: Facts) -> list[Cells]:
         ("Area", sum(built.unit.area for built in facts.units), "m²"),
         ("Smallest approach", tightest.closest.approach if tightest else None, "K"),
         ("Smallest approach allowed", tightest.allowed if tightest else None, "K"),
-        *((name, kw, "kW") for name, kw in heat_figures(facts).items() if kw or "utility" in name),
+        *(
+            (name, kw, "kW")
+            for name, kw in heat_figures(facts).items()
+            if unless_zero(kw) or "utility" in name
+        ),
     ]
     if not facts.is_pinched:
         return [*rows, ("Pinch", "none: a threshold problem", None)]
