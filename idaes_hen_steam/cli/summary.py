@@ -17,8 +17,8 @@ from idaes_hen_steam.report.tables import machines, measurements, network, overv
 from idaes_hen_steam.report.tables.table import Cells, Column, Table, optional, stacked, texts
 from idaes_hen_steam.report.text import during, number, printable
 
-# Of more periods than this, the summary leaves each one's loads to the report.
-_MOST_PERIODS = 6
+# Of more periods than these, the summary leaves each one's loads, and each one's costs, to the report.
+_MOST_PERIODS, _MOST_COSTED = 6, 24
 _WIDTH = 110  # of a paragraph
 # A Windows console in a legacy code page has none of these.
 _PLAIN = str.maketrans({"²": "2", "₂": "2", "³": "3", "–": "-"})
@@ -52,7 +52,8 @@ def _lines(facts: Facts) -> Iterator[str]:
     yield from _site(facts)
     alternatives = overview.alternatives(facts, audited=False)
     alternatives = alternatives.without("Area", "Hot utility", "Matches gained", "Matches lost")
-    yield from _sections([steam.emissions(facts), periods.costs(facts), overview.costs(facts), alternatives])
+    by_period = [periods.costs(facts)] if len(facts.operations) <= _MOST_COSTED else []
+    yield from _sections([steam.emissions(facts), *by_period, overview.costs(facts), alternatives])
     yield from _sections([measurements.coefficients(facts)])
     if notes := notes_on_operation(facts):
         yield from ("", "Notes on operation")

@@ -28,7 +28,7 @@ _HOT_CURVE = Line((), HOT, 2.2)
 _COLD_CURVE = Line((), COLD, 2.2)
 _GRAND_CURVE = Line((), INK, 2.2)
 _LEVEL = Line((), STEAM, 0.9, DASH)
-_LOAD = Line((), STEAM, 4)
+_LOAD = Line((), STEAM, 6)
 _NAME_WIDTH = 110.0
 _ROLE_NAMES = {"steam": "steam level", "pump": "heat pump or loop", "loop": "heat pump or loop"}
 
