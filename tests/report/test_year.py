@@ -88,7 +88,11 @@ def test_the_tank_fills_by_day_and_empties_at_night(day):
 
 @pytest.mark.parametrize(
     ("price", "said"),
-    [(0.0314, "under about 0.031 EUR/kWh"), (0, "No price of power would do"), (None, "not worked out")],
+    [
+        (0.0314, "under about 0.031 EUR/kWh"),
+        (0, "No lower price of power would do"),
+        (None, "not worked out"),
+    ],
 )
 def test_a_pump_that_is_not_built_says_at_what_price_it_would_be(price, said):
     (sentence,) = unbuilt_pumps(Facts(seasonal_design(price)))

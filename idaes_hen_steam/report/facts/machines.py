@@ -55,7 +55,9 @@ def unbuilt_pumps(facts: Facts) -> list[str]:
         if break_even is None:
             verdict = "The price of power at which it would pay was not worked out in this run"
         elif break_even <= 0:
-            verdict = "No price of power would do: even with free power, the search finds no use that pays"
+            # Against another machine, the more efficient one gains as the price rises.
+            which = "lower price" if any(pump.built for pump in states.values()) else "price"
+            verdict = f"No {which} of power would do: even with free power, the search finds no use that pays"
         else:
             mean = " on the year's mean" * facts.has_periods
             verdict = (

@@ -15,6 +15,8 @@ from idaes_hen_steam.report.text import counted, during, listing, number, percen
 DOUBTFUL_FALL = 0.3
 LEAST_BYPASS = 0.005
 _LEAST_CROSS = 0.1  # K
+# K. Stream tables often give condensing steam a fall of one degree.
+_STEAM_GLIDE = 1.01
 
 
 class Note(NamedTuple):
@@ -139,7 +141,8 @@ def _flow_through(built: BuiltUnit, period: str, kind: Kind) -> float | None:
     if side is None or run.heat_capacity_flow(kind) is None:
         return None
     if not side.is_stream:
-        return run.heat_capacity_flow(kind)
+        condenses = kind == "hot" and run.change(kind) <= _STEAM_GLIDE
+        return None if condenses else run.heat_capacity_flow(kind)
     return run.fraction(kind) * (1 - bypass.share if bypass and bypass.kind == kind else 1.0)
 
 
