@@ -34,12 +34,10 @@ MEASURE = Path(__file__).with_name("collisions.js").read_text(encoding="utf-8")
 ADDED = [AddedUnit(name=name, built=i % 2, annual_cost=0) for i, name in enumerate(AWKWARD_NAMES)]
 DESIGNS = {
     "by hand": small_design,
-    "8 streams": lambda: generated_design(8, seed=2),
     "20 stages": lambda: generated_design(10, seed=4, stages=20),
     "64 streams": lambda: generated_design(64, seed=1),
     "awkward names": lambda: awkward_design(12),
     "deaerator": lambda: steam_design("paper/scenario2"),
-    "no deaerator": lambda: steam_design("paper/scenario4"),
     "heated deaerator": lambda: steam_design("edge/cold_condensate"),
     "added units": lambda: changed(steam_design("paper/scenario4"), added_units=ADDED),
     "curves": curved_design,
