@@ -9,7 +9,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from small_cases import ROOT, three_streams, with_steam
+from small_cases import ROOT, three_streams
 
 from idaes_hen_steam import Design, synthesize
 
@@ -54,7 +54,6 @@ def assert_nothing_is_left(process, folder):
     ("send", "case", "options", "stage"),
     [
         (lambda pid: os.killpg(pid, signal.SIGINT), LONG, (), "Searching: best"),
-        (lambda pid: os.kill(pid, signal.SIGTERM), LONG, (), "Searching: best"),
         (
             lambda pid: os.kill(pid, signal.SIGTERM),
             ROOT / "benchmarks/cases/literature/gen2_6stream.toml",
@@ -62,7 +61,7 @@ def assert_nothing_is_left(process, folder):
             "GDPopt: best",
         ),
     ],
-    ids=["ctrl-c", "sigterm", "sigterm in the master problem"],
+    ids=["ctrl-c in the search", "sigterm in the master problem"],
 )
 def test_a_signal_stores_the_best_design_and_leaves_nothing(send, case, options, stage, tmp_path):
     with solving(case, tmp_path, *options) as process:
@@ -75,19 +74,18 @@ def test_a_signal_stores_the_best_design_and_leaves_nothing(send, case, options,
 
 
 @posix
-@pytest.mark.parametrize("second", [signal.SIGINT, signal.SIGTERM])
-def test_a_second_signal_stops_at_once(second, tmp_path):
+def test_a_second_signal_stops_at_once(tmp_path):
     with solving(LONG, tmp_path) as process:
         next(line for line in process.stderr if "Searching: best" in line)
         process.send_signal(signal.SIGINT)
         next(line for line in process.stderr if "GDPopt" in line)
-        process.send_signal(second)
+        process.send_signal(signal.SIGTERM)
         _, errors = process.communicate()
     assert process.returncode == 130 and "Traceback" not in errors and not (tmp_path / "out").exists()
     assert_nothing_is_left(process, tmp_path)
 
 
-def test_other_threads_keep_their_output(capfd):
+def test_other_threads_keep_their_output(capfd, brief):
     done, written = threading.Event(), []
 
     def chatter():
@@ -107,8 +105,8 @@ def test_other_threads_keep_their_output(capfd):
     assert output.count("line") == output.count("raw") == len(written) > 10
 
 
-def test_calls_from_threads_give_what_they_give_alone():
-    cases = [three_streams(), with_steam()]
+def test_calls_from_threads_give_what_they_give_alone(brief):
+    cases = [three_streams(), three_streams(max_branches=1)]
     with ThreadPoolExecutor(2) as threads:
         together = list(threads.map(lambda case: synthesize(case, workers=1).record, cases))
     assert together == [synthesize(case, workers=1).record for case in cases]

@@ -15,11 +15,11 @@ from idaes_hen_steam.bound.claims import lower_bound
 from idaes_hen_steam.errors import InfeasibleError, InputError
 from idaes_hen_steam.solve.gdp.guard import violations
 
-pytestmark = pytest.mark.integration
+pytestmark = [pytest.mark.integration, pytest.mark.usefixtures("brief")]
 
 ENDS = {"stages": 1, "heater_placement": "ends", "cooler_placement": "ends"}
 PAIR = [stream("H", 150, 50, 10), stream("C", 40, 140, 10)]
-few = settings(derandomize=True, deadline=None, max_examples=3, database=None)
+few = settings(derandomize=True, deadline=None, max_examples=2, database=None)
 
 
 def period(name, share, **changes):

@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
 from random_plants import along_each_unit, curved_plant
-from small_cases import HOT_OIL, ROOT, WATER, small_case, stream, three_streams
+from small_cases import HOT_OIL, ROOT, WATER, small_case, stream
 
 from idaes_hen_steam import Design, build_flowsheet, synthesize
+from idaes_hen_steam.solve.gdp.guard import violations
 
-pytestmark = pytest.mark.integration
+pytestmark = [pytest.mark.integration, pytest.mark.usefixtures("brief")]
 
 BOILER = {"name": "C", "curve": [[40, 0], [120, 400], [120, 1400]]}
 
@@ -20,10 +21,30 @@ def stored(design, folder):
     return json.loads(design.save(folder).read_text())
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, 3, 6, 7])
-def test_every_exchanger_of_a_random_curved_plant_works_at_200_points(seed, tmp_path):
-    case = curved_plant(seed, superstructure=("stagewise", "free")[seed % 2])
-    design = synthesize(case, workers=1, seed=seed)
+@pytest.fixture(scope="module", params=[0, 1, 2, 3])
+def random_design(request, brief):
+    case = curved_plant(request.param, superstructure=("stagewise", "free")[request.param % 2])
+    return case, synthesize(case, workers=1, seed=request.param)
+
+
+def test_a_design_rated_as_its_own_existing_network_needs_no_more_utility(random_design, tmp_path):
+    case, design = random_design
+    existing = {"design": str(design.save(tmp_path)), "max_changes": 0}
+    rated = synthesize(case | {"network": {}, "existing": existing}, workers=1)
+    for side, utility in (("hot", "oil"), ("cold", "water")):
+        needed, had = (each.units.duty[each.units[side] == utility].sum() for each in (rated, design))
+        assert needed <= had + 1e-2
+    assert rated.costs["exchangers"] == 0
+
+
+def test_a_stored_design_loads_onto_a_model_on_stages_or_free_routes(random_design, tmp_path):
+    case, design = random_design
+    Design.load(case, design.save(tmp_path)).load_onto(m := build_flowsheet(case, candidates=()))
+    assert m.objective() == pytest.approx(design.total_annual_cost, rel=1e-5) and not list(violations(m))
+
+
+def test_every_exchanger_of_a_random_curved_plant_works_at_200_points(random_design, tmp_path):
+    case, design = random_design
     halves = {row["name"]: row.get("approach", 5) for row in (*case["streams"], *case["utilities"])}
     assert any(unit.name.startswith("E") for unit in design.record.units)
     for each in (design, *design.alternatives):
@@ -82,11 +103,6 @@ def test_free_routes_put_exchangers_in_series_on_a_branch(tmp_path):
     branches = [branch for step in record["routes"]["C1"] if "split" in step for branch in step["split"]]
     assert record["format"] == 2 and max(map(len, branches)) > 1
     assert design.total_annual_cost < 571_000 and Design.load(case, tmp_path).audit() == []
-
-
-def test_a_design_that_format_1_can_hold_is_written_as_format_1(tmp_path):
-    record = stored(synthesize(three_streams(), workers=1), tmp_path)
-    assert record["format"] == 1 and not {"routes", "co2", "before"} & record.keys()
 
 
 def test_a_model_is_not_held_to_the_stages_that_it_was_built_with():

@@ -4,13 +4,14 @@ import math
 
 import pytest
 from pyomo.environ import Constraint, LogicalConstraint, atmost
-from random_plants import curved_plant
-from small_cases import LAW, ROOT, small_case, stream, three_streams
+from small_cases import small_case, stream, three_streams
 
 from idaes_hen_steam import Design, build_flowsheet, load_case, synthesize
-from idaes_hen_steam.errors import InfeasibleError
+from idaes_hen_steam.errors import InfeasibleError, OutOfTime
+from idaes_hen_steam.solve.run.clock import OUT_OF_TIME
+from idaes_hen_steam.solve.run.searching import Searches
 
-pytestmark = pytest.mark.integration
+pytestmark = [pytest.mark.integration, pytest.mark.usefixtures("brief")]
 
 PAIR = [stream("H", 150, 50, 10), stream("C", 40, 140, 10)]
 
@@ -61,33 +62,30 @@ def test_a_large_exchanger_is_several_shells_and_crossing_zones_costs_piping():
 
 
 def largest_area(m, exchangers):
-    m.own = Constraint(list(exchangers), rule=lambda _, *slot: exchangers[slot].area <= 100)
-    return lambda units: units.area.max() <= 100.001
+    m.own = Constraint(expr=exchangers["H", "C", 1].area <= 20)
 
 
 def bounded_area(m, exchangers):
-    for unit in exchangers.values():
-        unit.area.setub(100)
-    return lambda units: units.area.max() <= 100.001
+    exchangers["H", "C", 1].area.setub(20)
 
 
 def few_units(m, exchangers):
-    m.own = LogicalConstraint(expr=atmost(5, [unit.built.indicator_var for unit in exchangers.values()]))
-    return lambda units: len(units) <= 5
+    m.own = LogicalConstraint(expr=atmost(2, [unit.built.indicator_var for unit in exchangers.values()]))
 
 
 def few_binaries(m, exchangers):
-    m.fs.network.own = Constraint(expr=sum(u.built.binary_indicator_var for u in exchangers.values()) <= 5)
-    return lambda units: len(units) <= 5
+    m.fs.network.own = Constraint(expr=sum(u.built.binary_indicator_var for u in exchangers.values()) <= 2)
 
 
-@pytest.mark.parametrize("constrain", [largest_area, bounded_area, few_units, few_binaries])
-def test_a_users_constraint_that_the_best_network_breaks_is_obeyed(constrain):
-    """MINLPLib's best for this case costs 154,896 $/y, in six units of up to 150 m2."""
-    m = build_flowsheet(ROOT / "benchmarks/cases/literature/gen1_4stream.toml")
-    holds = constrain(m, m.fs.network.exchanger)
-    design = synthesize(m, workers=1, time_limit=12)
-    assert holds(design.units) and 154_950 < design.total_annual_cost < 165_000
+@pytest.mark.parametrize(
+    ("constrain", "recovered"), [(largest_area, 400), (bounded_area, 400), (few_units, 0), (few_binaries, 0)]
+)
+def test_a_users_constraint_that_the_best_network_breaks_is_obeyed(constrain, recovered):
+    """Unconstrained, three units recover 700 kW. 20 m2 pass 80 / (1 / 10 + 1 / 10)."""
+    streams = [stream("H", 150, 50, 10), stream("C", 70, 170, 10)]
+    m = build_flowsheet(small_case(streams, stages=1, heater_placement="ends", cooler_placement="ends"))
+    constrain(m, m.fs.network.exchanger)
+    assert synthesize(m, workers=1).units.duty["CU1"] == pytest.approx(1000 - recovered, rel=1e-5)
 
 
 def test_a_constraint_on_a_total_leaves_the_network_open():
@@ -140,18 +138,30 @@ def test_an_existing_network_that_cannot_reach_a_target_names_the_stream_and_the
     case = retrofit(20, max_changes=0)
     del case["existing"]["units"][1]
     case["existing"]["routes"]["C"] = ["E"]
-    with pytest.raises(InfeasibleError, match=r"C lacks 4(50|49\.9)"):
-        synthesize(case, workers=1)
+    with pytest.raises(InfeasibleError, match=r"C lacks 4(50|49\.9)") as refusal:
+        synthesize(case, workers=1, time_limit=30)
+    assert "Allow more" not in str(refusal.value)
 
 
-@pytest.mark.parametrize("seed", range(10, 16))
-def test_a_design_rated_as_its_own_existing_network_needs_no_more_utility(seed, tmp_path):
-    case = curved_plant(seed, superstructure=("stagewise", "free")[seed % 2])
-    case["exchangers"] = dict.fromkeys(case["exchangers"], LAW) if seed % 3 == 0 else case["exchangers"]
-    design = synthesize(case, workers=1, seed=seed)
-    existing = {"design": str(design.save(tmp_path)), "max_changes": 0}
-    rated = synthesize(case | {"network": {}, "existing": existing}, workers=1)
-    for side, utility in (("hot", "oil"), ("cold", "water")):
-        needed, had = (each.units.duty[each.units[side] == utility].sum() for each in (rated, design))
-        assert needed <= had + 1e-2
-    assert rated.costs["exchangers"] == 0
+def test_the_plant_is_rated_as_it_is_though_a_rule_bars_one_of_its_units():
+    case = retrofit(20) | {"network": {"forbidden_matches": [["H", "C"]]}}
+    design = synthesize(case, workers=1)
+    assert design.record.before.total_annual_cost == pytest.approx(450 * 110, rel=2e-4)
+    assert design.total_annual_cost == pytest.approx(1000 * 110) and design.audit() == []
+
+
+def test_an_exchanger_between_zones_stays_and_no_alternative_is_dearer_than_doing_nothing():
+    case = retrofit(20, price=1) | {"streams": [PAIR[0] | {"zone": "north"}, PAIR[1]]}
+    design = synthesize(case, workers=1)
+    assert design.total_annual_cost == pytest.approx(450 * 11, rel=2e-4)
+    assert all(other.total_annual_cost <= 450 * 11 for other in design.alternatives)
+
+
+def test_with_no_time_to_search_a_retrofit_is_the_plant_as_it_stands(monkeypatch):
+    def out_of_time(*_):
+        raise OutOfTime(OUT_OF_TIME)
+
+    monkeypatch.setattr(Searches, "run", out_of_time)
+    design = synthesize(retrofit(20), workers=1)
+    assert design.total_annual_cost == pytest.approx(450 * 110, rel=2e-4)
+    assert "as it stands" in design.warnings[0] and design.audit() == []

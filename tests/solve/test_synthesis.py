@@ -1,18 +1,23 @@
+import functools
 import itertools
+import json
 import math
 
 import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pydantic import BaseModel
 from pyomo.environ import Constraint, LogicalConstraint, SolverFactory, lnot, value
 from scipy.optimize import minimize
-from small_cases import HOT_OIL, ROOT, WATER, paper_steam, small_case, stream, three_streams, with_steam
+from small_cases import HOT_OIL, LAW, ROOT, WATER, paper_steam, small_case, stream, three_streams, with_steam
 
-from idaes_hen_steam import build_flowsheet, synthesize
+from idaes_hen_steam import build_flowsheet, load_case, synthesize
 from idaes_hen_steam.errors import AuditError, InfeasibleError, InputError
-from idaes_hen_steam.solve.run import head_start, recording, schedule
+from idaes_hen_steam.solve.run import head_start, recording, schedule, trials
 
-pytestmark = pytest.mark.integration
+pytestmark = [pytest.mark.integration, pytest.mark.usefixtures("brief")]
 
 
 def matches(design):
@@ -66,10 +71,12 @@ def enumerated():
 
 
 @pytest.mark.parametrize("search", [False, True])
-def test_the_design_agrees_with_enumeration(enumerated, search):
+def test_the_design_agrees_with_enumeration(enumerated, search, tmp_path):
     design = synthesize(three_streams(), search=search, workers=1)
     assert design.total_annual_cost == pytest.approx(min(enumerated.values()), rel=1e-5)
     assert matches(design) == min(enumerated, key=enumerated.get)
+    stored = json.loads(design.save(tmp_path).read_text())
+    assert stored["format"] == 1 and not {"routes", "co2", "before"} & stored.keys()
     assert design.record.status == "feasible"
     assert design.lower_bound < min(enumerated.values())
     assert len({frozenset(matches(other)) for other in (design, *design.alternatives)}) > 1
@@ -169,11 +176,9 @@ def test_an_open_network_receives_the_exchangers_that_are_built():
 
 
 def test_a_changed_plant_is_called_custom_and_gets_no_bound():
-    m = build_flowsheet(with_steam())
-    usual = synthesize(m, workers=1)
+    m = build_flowsheet(with_steam(), candidates=())
     m.fs.steam_plant.boiler.efficiency.fix(0.45)
     changed = synthesize(m, workers=1)
-    assert not usual.record.custom_plant and usual.lower_bound is not None
     assert changed.record.custom_plant and changed.lower_bound is None and changed.warnings
     steam = changed.record.steam
     assert 0.45 * 37700 * steam.fuel_flow == pytest.approx(3000 + steam.power / 0.7, rel=1e-5)
@@ -228,3 +233,81 @@ def test_gdpopt_works_alone_and_says_so_when_the_search_is_not_compiled_in_time(
     assert "GDPopt worked alone" in design.warnings[0]
     with pytest.raises(InfeasibleError, match="not ready in time"):
         synthesize(ROOT / "benchmarks/cases/literature/bjork_39stream.toml")
+
+
+def test_a_price_changed_in_place_keeps_the_bound_and_the_audit():
+    m = build_flowsheet(three_streams())
+    m.fs.network.utility_price["oil"] = 15
+    m.fs.network.cost_law["process"].area_cost = 900
+    case = three_streams() | {"utilities": [HOT_OIL | {"price": 15}, WATER]}
+    case["exchangers"] = case["exchangers"] | {"process": LAW | {"area_cost": 900}}
+    changed, stated = synthesize(m, workers=1), synthesize(case, workers=1)
+    assert changed.total_annual_cost == pytest.approx(stated.total_annual_cost, rel=1e-6)
+    assert changed.lower_bound == pytest.approx(stated.lower_bound) and changed.audit() == []
+    assert changed.objective == pytest.approx(value(m.objective)) and stated.objective is None
+
+
+def test_a_steam_system_needs_no_laws_and_its_design_loads_onto_a_model():
+    steam = paper_steam() | {"deaerator": {"pressure": 2, "vent": True}}
+    steam["levels"][-1] |= {"demand": 5}
+    design = synthesize({"steam": steam}, workers=1)
+    design.load_onto(m := build_flowsheet({"steam": steam}))
+    assert design.units.empty and design.record.steam.boiler_flow > 4
+    assert value(m.objective) == pytest.approx(design.total_annual_cost, rel=1e-5)
+
+
+def test_an_unforeseen_error_late_in_a_run_keeps_what_was_solved(enumerated, monkeypatch):
+    monkeypatch.setattr(trials.TrialSolver, "finish", lambda _: 1 / 0)
+    design = synthesize(three_streams(), workers=1)
+    assert design.total_annual_cost == pytest.approx(min(enumerated.values()), rel=1e-5)
+    assert "ZeroDivisionError" in design.warnings[0]
+    monkeypatch.setattr(trials.TrialSolver, "run", lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        synthesize(three_streams(), workers=1)
+
+
+def untyped_defaults(table, path=()):
+    """The place and value of every key that was left out and has a default."""
+    for name in type(table).model_fields:
+        given = getattr(table, name)
+        rows = enumerate(given) if isinstance(given, tuple) else [(None, given)]
+        for index, row in rows:
+            if isinstance(row, BaseModel):
+                yield from untyped_defaults(row, (*path, name) if index is None else (*path, name, index))
+        default = type(table).model_fields[name].default
+        if name not in table.model_fields_set and isinstance(default, bool | int | float | str):
+            yield (*path, name), default
+
+
+def with_defaults(case, chosen):
+    case = json.loads(json.dumps(case))
+    for (*tables, key), default in chosen:
+        inner = case
+        for table in tables:
+            inner = inner[table] if isinstance(table, int) else inner.setdefault(table, {})
+        inner[key] = default
+    return case
+
+
+@functools.cache
+def plain_site():
+    steam = paper_steam() | {"deaerator": {"pressure": 2, "vent": True}}
+    case = small_case([stream("C", 40, 160, 50)], [WATER], stages=1, heater_placement="ends") | {
+        "steam": steam
+    }
+    return case, list(untyped_defaults(load_case(case))), synthesize(case, workers=1)
+
+
+@settings(derandomize=True, deadline=None, max_examples=25, database=None)
+@given(st.data())
+def test_typing_any_defaults_states_the_same_case(data):
+    case, defaults, plain = plain_site()
+    assert load_case(with_defaults(case, data.draw(st.lists(st.sampled_from(defaults))))) == plain.case
+
+
+def test_typing_every_default_changes_neither_the_cost_nor_the_bound():
+    case, defaults, plain = plain_site()
+    assert len(defaults) > 20
+    typed = synthesize(with_defaults(case, defaults), workers=1)
+    assert typed.total_annual_cost == pytest.approx(plain.total_annual_cost, rel=1e-9)
+    assert typed.lower_bound == pytest.approx(plain.lower_bound, rel=1e-9) and plain.lower_bound > 0

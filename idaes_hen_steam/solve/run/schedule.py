@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Hashable, Sequence
+from contextlib import nullcontext
 from itertools import islice
 
 import idaes.logger as idaeslog
@@ -47,6 +48,8 @@ BINDING = 1e-4
 RUN_PER_BUILD = 7.0
 # The share of a time limit that may go to alternatives, and that the search gets under users' constraints.
 ALTERNATIVES_SHARE, CONSTRAINED_SHARE = 0.1, 0.3
+# The share of its time that GDPopt alone keeps for trying other numbers of shells.
+SHELLS_SHARE = 0.2
 # Seconds that GDPopt is left to work alone when the search is still being compiled.
 ALONE_SECONDS = 6.0
 NOT_COMPILED = "The search, which is compiled on first use, was not ready in time."
@@ -127,7 +130,9 @@ class Schedule:
             trials = self._search(started, share * self._clock.remaining())
             if workspace.is_live:
                 trials.insert(1, loosened(workspace, trials[0]))
-            solver.solve(trials[: DESIGNS + workspace.is_live], PATIENCE)
+            # A master problem copies the steam plant thrice, only to choose what its linear form has chosen.
+            is_settled = not workspace.is_users and any(network.case.steam for network in workspace.networks)
+            solver.solve(trials[: DESIGNS + workspace.is_live], 0 if is_settled else PATIENCE)
             if solver.found.best is None or (
                 workspace.is_constrained and self._change(solver.found.best) > BINDING
             ):
@@ -248,10 +253,17 @@ class Schedule:
         solver, skeletons = self._solver, skeletons or self._skeletons()
         rated = [solution.structures[0] if solution else None for solution in self._rated]
         known = without_search(self._workspace, skeletons, rated)
+        varies_shells = any(
+            needs_search(network.case) and any(network.matches.of(unit).has_shells for unit in skeleton.units)
+            for network, skeleton in zip(self._workspace.networks, skeletons, strict=True)
+        )
         if known and not patience:
             solver.run(skeletons, known, patience)
         if patience or solver.found.best is None:
-            solver.run(skeletons, known if patience else [], patience, guess=True)
+            with self._clock.portion(1 - SHELLS_SHARE) if varies_shells else nullcontext():
+                solver.run(skeletons, known if patience else [], patience, guess=True)
+        if varies_shells:
+            solver.vary_shells()
         solver.finish()
 
     def _live_values(self, solution: Solution | None = None) -> list[float]:

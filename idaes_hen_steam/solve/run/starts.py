@@ -125,6 +125,21 @@ def _end_utility(
     return matches[min(margins, key=margins.__getitem__)] if margins else None
 
 
+def in_other_shells(trial: Trial) -> Iterator[Trial]:
+    """With one 1-2 unit in one shell fewer, or one more."""
+    for index, structure in enumerate(trial.structures):
+        for number, unit in enumerate(structure.units):
+            for shells in filter(None, (unit.shells - 1, unit.shells + 1)) if unit.shells else ():
+                units = (
+                    *structure.units[:number],
+                    unit._replace(shells=shells),
+                    *structure.units[number + 1 :],
+                )
+                structures = list(trial.structures)
+                structures[index] = structure._replace(units=units)
+                yield trial._replace(structures=tuple(structures))
+
+
 def may_mix(workspace: Workspace, skeletons: Sequence[Network]) -> bool:
     """Whether a master problem on these is small enough to be worth building."""
     return not workspace.has_periods and sum(len(skeleton.units) for skeleton in skeletons) <= MOST_SHARED

@@ -14,7 +14,7 @@ from idaes_hen_steam.solve.prices.pricing import Pricing
 from idaes_hen_steam.solve.run.host_curves import HostCurves
 from idaes_hen_steam.solve.run.settings import Progress
 from idaes_hen_steam.solve.run.solutions import Solution, Solutions
-from idaes_hen_steam.solve.run.starts import Trial, batches, loosened, starts_for
+from idaes_hen_steam.solve.run.starts import Trial, batches, in_other_shells, loosened, starts_for
 from idaes_hen_steam.solve.run.workspace import Workspace, live_variables
 from idaes_hen_steam.unit_models.network import networks_of
 from idaes_hen_steam.unit_models.network.first_guess import first_guess
@@ -98,6 +98,13 @@ class TrialSolver:
             )
             trials.append(Trial(tuple(guesses)))
         return trials
+
+    def vary_shells(self) -> None:
+        """For loads that the search did not choose. A count of shells holds them near where they started."""
+        self._clock.has_design |= self.found.best is not None and not self._workspace.has_hosts
+        best = None
+        while self.found.best is not best and (best := self.found.best):
+            self.solve(list(in_other_shells(best.as_trial())))
 
     def finish(self) -> None:
         """Tidy the best solutions, give the best the cheapest plant, and check on the hosts' packages."""

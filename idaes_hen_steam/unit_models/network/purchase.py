@@ -211,7 +211,10 @@ class Capital:
         may_enlarge &= not (purchase.owned and _is_ruled_out(unit.enlarged, unit.as_it_is))
         if unit.match.has_shells:
             is_free = unit.is_built and (may_enlarge or not purchase.owned)
-            set_free(unit.shells, (shells or self.cheapest_shells()) if is_free else self._own_shells)
+            set_free(
+                unit.shells,
+                max(shells or self.cheapest_shells(), self._own_shells) if is_free else self._own_shells,
+            )
         in_series = round(unit.shells.value) if unit.match.has_shells else None
         for run in self.runs:
             run.set_area(in_series or 1)
