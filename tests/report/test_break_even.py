@@ -5,7 +5,9 @@ from report.routed_designs import FREE, routed
 from report.seasonal_design import COP, PUMP
 
 from idaes_hen_steam.case import load_case
+from idaes_hen_steam.design.costs import Costs
 from idaes_hen_steam.design.plant_record import HeatPumpState
+from idaes_hen_steam.design.record import DesignRecord
 from idaes_hen_steam.solve.run.break_even import with_break_even_prices
 from idaes_hen_steam.solve.run.clock import Clock
 from idaes_hen_steam.solve.run.settings import Settings
@@ -45,6 +47,26 @@ def test_it_is_the_price_at_which_the_power_eats_up_the_saving():
     saving = 1000 * 100 + LIFTED * 10 - 100 * more_area - 20_000
     expected = saving / (8000 * 1000 / COP)
     assert 0.95 * expected < break_even_price(20_000, periods=SEASONS) <= expected
+
+
+def test_with_no_streams_a_pump_is_weighed_against_the_boiler():
+    """A kWh of steam costs 0.03 / 0.9 in gas, and 60 / 8,000 in the pump's capital."""
+    steam = {
+        "deaerator": {"pressure": 1.5, "vent": True},
+        "levels": [{"name": "LPS", "pressure": 2.5, "demand": 2}],
+        "boilers": [{"name": "Gas", "level": "LPS", "efficiency": 0.9, "fuel_price": 30}],
+    }
+    pump = PUMP | {"name": "HP", "evaporating": 75, "condensing": 138, "source": "Waste", "sink": "LPS"}
+    waste = {"name": "Waste", "kind": "hot", "t_supply": 90, "t_target": 85, "price": 0}
+    case = load_case(
+        COLUMN
+        | {"streams": [], "utilities": [waste], "steam": steam, "heat_pumps": [pump | {"heat_cost": 60}]}
+    )
+    unbuilt = [HeatPumpState(name="HP", built=False)]
+    record = DesignRecord(stages=1, total_annual_cost=0, costs=Costs(), units=(), heat_pumps=unbuilt)
+    (state,) = with_break_even_prices(case, record, Clock(None), SETTINGS).heat_pumps
+    expected = (0.03 / 0.9 - 60 / 8000) * 0.5 * 411.15 / 63
+    assert 0.95 * expected < state.break_even_price <= expected
 
 
 def test_a_pump_that_costs_more_than_it_saves_has_none():

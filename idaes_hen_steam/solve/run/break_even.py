@@ -22,6 +22,7 @@ _PRECISION, _LEAST_SHARE = 0.04, 0.01
 _FIRST_STEPS, _FURTHER_STEPS = 30, 1
 # Seconds that must be left to begin another search.
 _LEAST_TIME = 1.0
+_NO_HEAT = 1e-3  # kW
 
 
 def with_break_even_prices(
@@ -86,14 +87,17 @@ class _Trials:
         if self._clock.remaining() <= 0:
             raise OutOfTime
         ((best,),) = searches.proposals(1)
-        pumps = {name for period in best.pump_heats for name, heat in period.items() if heat > 0}
+        pumps = {name for period in best.pump_heats for name, heat in period.items() if heat > _NO_HEAT}
         self._starts[frozenset(pumps)] = best
         return pumps
 
 
 def _chosen_by_site(case: Case) -> set[str]:
     """With no streams, a pump can only work from its source to its sink."""
-    return {name for setup in SitePrices(case).setups_for([{} for _ in case.year]) for name in setup.built}
+    periods = SitePrices(case).nearest([{} for _ in case.year]).periods
+    return {
+        pump.name for pump in case.heat_pumps if any(period.flow(pump.name) > _NO_HEAT for period in periods)
+    }
 
 
 def _with_power_at(case: Case, share: float) -> Case:
