@@ -217,7 +217,7 @@ def test_all_of_it_at_once_beside_a_network():
     m.tariff = Piecewise(m.bill, m.drawn, **TARIFF)
     m.switch = Constraint(expr=m.paid == tanh(m.x))
     m.no_bounds = Disjunction(expr=[[m.free == 3], [m.free == 7]])
-    m.objective.expr += 1000 * (m.x - 2) ** 2 + 100 * (m.paid + m.bill + m.free + (m.n - 2.4) ** 2)
+    m.objective.expr += 1000 * (m.x - 2) ** 2 + 100 * (m.paid + m.bill + m.free + cosh(m.n - 2.4))
     synthesize(m, workers=1)
     assert [m.x.value, m.n.value, m.bill.value, m.free.value] == approx([1.99644, 2, 35, 3], abs=1e-4)
     assert m.n.is_integer() and m.tariff.SOS2_sosconstraint.active and list(violations(m)) == []

@@ -228,14 +228,20 @@ def _refuse_if_rough(statement: ComponentData, node: Node) -> None:
     # Pyomo cannot write an Expr_if for a solver even where a Param decides it.
     if name not in _ROUGH or (is_fixed(node) and name != "Expr_if"):
         return
-    if name == "abs":
-        low, high = compute_bounds_on_expr(node.arg(0))
-        if (low is not None and low >= 0) or (high is not None and high <= 0):
-            return
+    if name == "abs" and _keeps_its_sign(node.arg(0)):
+        return
     raise InputError(
         f"{statement.name} has {name}(), which is not smooth. State it as a Disjunction "
         "or a Piecewise, or use smooth_abs or smooth_max of idaes.core.util.math"
     )
+
+
+def _keeps_its_sign(expression: Node) -> bool:
+    try:
+        low, high = compute_bounds_on_expr(expression)
+    except KeyError:  # Pyomo has no bounds for some functions.
+        return False
+    return (low is not None and low >= 0) or (high is not None and high <= 0)
 
 
 def _sizes_in(node: Node) -> list[Size]:

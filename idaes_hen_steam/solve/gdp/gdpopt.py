@@ -14,16 +14,16 @@ from pyomo.contrib.gdpopt.solve_subproblem import solve_subproblem
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.constraint import ConstraintData
 from pyomo.core.expr import differentiate, identify_variables
-from pyomo.environ import Block, Constraint, ExternalFunction, Var, value
+from pyomo.environ import Block, Constraint, Var, value
 from pyomo.gdp import GDP_Error
 from pyomo.gdp.disjunct import DisjunctData
-from pyomo.repn import generate_standard_repn
 from pyomo.util.subsystems import TemporarySubsystemManager
 
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.flowsheet.plant.connections import demand_constraints, estimate_steam
 from idaes_hen_steam.solve.gdp.branching import UNFINISHED, Branching
 from idaes_hen_steam.solve.gdp.gradients import evaluate, gradient
+from idaes_hen_steam.solve.gdp.linearity import is_linear
 from idaes_hen_steam.solve.gdp.master import BIG_M, guide_master, is_bounded
 from idaes_hen_steam.solve.gdp.options import full_size_starts, optional_units, options_of, switch
 from idaes_hen_steam.solve.gdp.presolve import fold_known_pressures
@@ -132,7 +132,6 @@ class _Run:
         networks = networks_of(master)
         if solver.iteration == 1:
             self.master = master
-            _fold_external_functions(master)
             tools.jacobians = _NumericJacobians()
             self.undecided = [d for d in tools.disjunct_list if not d.indicator_var.fixed]
             self.counts = [count for network in networks for count in network.counts() if not count.fixed]
@@ -174,8 +173,8 @@ class _Run:
             for network, suggested in zip(networks_of(model), networks_of(self.master), strict=True):
                 network.adopt(suggested)
                 estimate_steam(network)
-        if (objective := tools.component("objective_value")) is not None:  # It stands for a nonlinear one.
-            objective.set_value(value(model.hen_steam_goal, exception=False), skip_validation=True)
+        if (height := model.component("hen_steam_height")) is not None:
+            height.set_value(value(model.hen_steam_goal, exception=False), skip_validation=True)
 
     def _solve_subproblem(self, model: BlockData) -> bool:
         if not self.is_consistent:
@@ -235,16 +234,12 @@ def _is_in_a_disjunct(row: ConstraintData) -> bool:
     return block is not None
 
 
-def _fold_external_functions(master: BlockData) -> None:
-    """An external function of fixed variables is a constant to GDPopt, but not to the MILP solver."""
-    if not any(True for _ in master.component_objects(ExternalFunction)):
-        return
-    for constraint in master.component_data_objects(Constraint, active=True):
-        form = generate_standard_repn(constraint.body, quadratic=False)
-        if form.is_constant():
-            constraint.deactivate()
-        else:
-            constraint.set_value((constraint.lb, form.to_expression(), constraint.ub))
+def _lift_objective(model: BlockData) -> None:
+    """State a nonlinear one as a constraint. GDPopt would, but fails to bound functions such as `cosh`."""
+    if not is_linear(model.hen_steam_goal):
+        model.hen_steam_height = Var(initialize=0, doc="No less than the objective")
+        model.hen_steam_lift = Constraint(expr=model.hen_steam_height >= model.hen_steam_goal, doc="For cuts")
+        model.hen_steam_objective.set_value(model.hen_steam_height)
 
 
 def _drop_logic(subproblem: BlockData) -> None:
@@ -273,7 +268,11 @@ def run_gdpopt(
         unit.built.del_component("sections")  # They hold for one subproblem only, and would bind the master.
     fold_known_pressures(model)
     has_choices = patience and any(not disjunct.indicator_var.fixed for disjunct in disjuncts_of(model))
-    solver = _LocalOuterApproximation() if has_choices or has_free_logic(model) else _StartsAlone(run)
+    if has_choices or has_free_logic(model):
+        _lift_objective(model)
+        solver = _LocalOuterApproximation()
+    else:
+        solver = _StartsAlone(run)
     try:
         with contextlib.suppress(_Finished):
             solver.solve(

@@ -3,8 +3,9 @@
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.constraint import ConstraintData
 from pyomo.core.expr import identify_variables
-from pyomo.environ import Constraint, ConstraintList, Transformation, TransformationFactory
+from pyomo.environ import Constraint, ConstraintList, ExternalFunction, Transformation, TransformationFactory
 from pyomo.gdp import Disjunct
+from pyomo.repn import generate_standard_repn
 
 from idaes_hen_steam.core.network import units_in
 from idaes_hen_steam.flowsheet.plant.connections import hottest_steam
@@ -20,13 +21,27 @@ class _BigM(Transformation):
     """Leaves out the rows of disjuncts that have no M for want of bounds. The subproblems hold them."""
 
     def _apply_to(self, model: BlockData, **options: object) -> None:
+        if any(True for _ in model.component_objects(ExternalFunction)):
+            for row in model.component_data_objects(Constraint, active=True):
+                _fold_constants(row)
         ours = {id(u) for n in networks_of(model) for block in (n, *n.periods) for u in block.units}
         for disjunct in model.component_data_objects(Disjunct, active=True, descend_into=EVERYWHERE):
             if id(disjunct.parent_block()) not in ours:
                 for row in disjunct.component_data_objects(Constraint, active=True):
-                    if not is_bounded(row):
+                    if is_bounded(row):
+                        _fold_constants(row)
+                    else:
                         row.deactivate()
         TransformationFactory("gdp.bigm").apply_to(model, assume_fixed_vars_permanent=True, **options)
+
+
+def _fold_constants(row: ConstraintData) -> None:
+    """A function of fixed variables is a constant to GDPopt, but not to its big-M or to a MILP solver."""
+    form = generate_standard_repn(row.body, quadratic=False)
+    if form.is_constant():
+        row.deactivate()
+    else:
+        row.set_value((row.lb, form.to_expression(), row.ub))
 
 
 def is_bounded(row: ConstraintData) -> bool:
