@@ -137,6 +137,14 @@ def _verdict(case: Case, record: DesignRecord, seconds: float | None) -> Verdict
     # Another release may have found a slightly higher quick bound.
     if (thorough := _quick(case, THOROUGH).value) is not None and least <= thorough:
         return Verdict(False, "The quick lower bound is confirmed.")
+    levels = case.steam.levels if case.steam else ()
+    if (
+        record.bound_kind is None
+        and quick.value is not None
+        and sum(len(set(v.pressure_bounds)) - 1 for v in levels) > 3
+    ):
+        # Formats 1 and 2 were bounded on more bands than an enclosure of so many pressures can have.
+        return Verdict(False, f"The lower bound is not confirmed. A bound of {money(quick.value)} is.")
     if quick.value is None:
         return Verdict(True, f"{start}. {quick.reason}")
     return Verdict(True, f"{start}: it works out at {money(quick.value)}")

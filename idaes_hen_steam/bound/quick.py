@@ -24,11 +24,12 @@ class Effort(NamedTuple):
     refinements: int  # prices of area, for one choice of equipment
     precision: float  # the share of the bound that more of them could still add
     columns: float  # summed over all programmes solved, after which no further choice is told apart
+    fineness: int  # multiplies the intervals and the bands
     strict: bool
 
 
-USUAL = Effort(8, 2e-3, 2e5, strict=False)
-THOROUGH = Effort(40, 1e-5, 2e6, strict=True)
+USUAL = Effort(8, 2e-3, 2e5, 1, strict=False)
+THOROUGH = Effort(40, 1e-5, 2e6, 2, strict=True)
 # A programme takes about as long to set off as one of this many columns takes to solve.
 _OVERHEAD = 500
 # Of one period. Several share as many columns; a few of share 0 come on top, and coarsen no other.
@@ -55,6 +56,7 @@ class QuickBound:
         self._law = CommonLaw(case, every)
         self._programme = programme = LinearProgramme()
         thinning = math.sqrt(max(sum(period.share > 0 for period in case.year), len(matches) / 4))
+        thinning /= effort.fineness
         site = Enclosure(case, max(round(_BANDS / thinning), 2))
         intervals = max(round(_INTERVALS / thinning), _FEWEST_INTERVALS)
         relaxation = Relaxation(programme, site, matches, self._law.weight, intervals, _POOLS)

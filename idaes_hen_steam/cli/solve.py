@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from idaes_hen_steam.design.result import Design
 
 # Seconds kept back from the time limit for starting Python, writing the results and exiting.
-_CLOSING, _CLOSING_PER_POINT = 1.0, 0.008
+_CLOSING, _CLOSING_PER_POINT, _CLOSING_PER_PERIOD = 1.0, 0.008, 0.06
 
 
 @collecting_seldom()
@@ -80,6 +80,7 @@ def solve(
 
         if time_limit is not None:
             closing = _CLOSING + _CLOSING_PER_POINT * sum(min(len(s.points), 8) for s in problem.streams)
+            closing += _CLOSING_PER_PERIOD * len(problem.periods) * (1 + len(problem.streams) / 10)
             time_limit = max(time_limit - (time.monotonic() - started) - closing, 1e-3)
         design = synthesize(
             problem,
