@@ -22,7 +22,7 @@ def with_defaults(written, whole, is_typed):
 def plain():
     case = with_steam("free_pressure")
     case["streams"], case["steam"]["levels"] = case["streams"][1:], case["steam"]["levels"][1:2]
-    return case, synthesize(case, search=False).record
+    return case, synthesize(case, workers=1).record
 
 
 @pytest.mark.integration
@@ -32,7 +32,7 @@ def test_typing_defaults_changes_neither_the_cost_nor_the_bound(plain, seed, sha
     whole, chance = load_case(case).model_dump(mode="json", exclude_none=True), random.Random(seed)
     whole["steam"]["makeup_temperature"] = 20
     typed = with_defaults(case, whole, lambda: chance.random() < share)
-    found = synthesize(typed, search=False).record
+    found = synthesize(typed, workers=1).record
     assert typed != case and design.lower_bound is not None
     assert found.total_annual_cost == pytest.approx(design.total_annual_cost, rel=1e-7)
     assert found.lower_bound == pytest.approx(design.lower_bound, rel=1e-7)
