@@ -17,15 +17,14 @@ from idaes_hen_steam.search.rows import Draft
 from idaes_hen_steam.search.shortfall import describe_shortfall
 from idaes_hen_steam.search.starts import from_network
 from idaes_hen_steam.search.translate import to_proposal
-from idaes_hen_steam.search.worker import Worker
+from idaes_hen_steam.search.worker import AGREEMENT, Worker
 from idaes_hen_steam.site.cost_curve import CostCurve
 
 STEP_WORK = 16_000_000  # for each worker
 ARCHIVE_SIZE = 60
 RESUMED = 4  # networks polished again after a change of prices
 
-# When to settle. Effort is counted in steps of one worker.
-AGREEMENT = 1e-5  # two runs end at the same network if their costs differ by less than this share
+# When to settle. Effort is counted in steps of one worker, over the root of the number of periods.
 PROGRESS = 2e-4  # the least saving, as a share of the cost, that renews the patience
 IDLE_EFFORT_PER_STREAM = 3
 AGREEING_RUNS = 4
@@ -33,6 +32,7 @@ MOST_AGREEING_RUNS = 100
 PATIENT_SECONDS = 60  # the budget at which the idle effort may reach the square of the number of streams
 STREAMS_RATED_IN_A_STEP = 16
 SECONDS_PER_AGREEING_RUN = 4
+DOUBT = 3  # multiplies the patience under a time limit, while too few runs have ended at the best cost
 
 
 class StructureSearch:
@@ -57,7 +57,7 @@ class StructureSearch:
         capital_weight: float = 1.0,
     ) -> None:
         warm_up()
-        self._seconds = seconds
+        self._seed, self._seconds = seed, seconds
         self._problem = problem = Problem(case, curve, allowed, capital_weight)
         self._pool = Pool(problem)
         self._bench = Annealer(problem)
@@ -128,8 +128,8 @@ class StructureSearch:
         leader, streams = self._leader, self._problem.stream_count
         if not streams or self._has_news:
             return not streams
-        effort = self._steps * len(self._workers)
-        idle = (self._steps - self._progress_step) * len(self._workers)
+        each = len(self._workers) / self._problem.period_count**0.5
+        effort, idle = each * self._steps, each * (self._steps - self._progress_step)
         if not (leader and leader.feasible):
             return idle > IDLE_EFFORT_PER_STREAM * streams
         if self._problem.max_changes == 0:
@@ -144,6 +144,8 @@ class StructureSearch:
         patience = max(
             IDLE_EFFORT_PER_STREAM * streams, streams**2 * self._seconds / PATIENT_SECONDS, effort / 2
         )
+        if agreeing < AGREEING_RUNS:
+            patience *= DOUBT
         return (is_easy and effort >= streams**2 / 2) or idle > patience
 
     @property
@@ -162,6 +164,14 @@ class StructureSearch:
         feasible = [candidate for candidate in self._archive if candidate.feasible]
         feasible.sort(key=lambda candidate: candidate.true_cost)
         return [to_proposal(self._problem, candidate) for candidate in feasible[:count]]
+
+    def baseline(self, runs: int) -> Proposal | None:
+        """What a search of all periods at once has to beat: each is designed alone, and these are merged.
+
+        A period gets the best of `runs`. None if the merged network breaks a rule that holds for the year.
+        """
+        found = Worker(self._problem, f"{self._seed} baseline").baseline(runs)
+        return to_proposal(self._problem, found) if found and found.feasible else None
 
     def reprice(self, curve: CostCurve | None) -> None:
         """Go on under another curve of the same levels. What was found is costed again at once."""

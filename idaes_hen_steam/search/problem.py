@@ -27,6 +27,7 @@ TOKEN_CHARGE = 1e-3
 STEAM_SLACK = 0.1  # K by which a curve's temperatures may lie outside those of the table of matches
 LEAST_CAPITAL_WEIGHT = 1e-9
 TYPICAL_COP = 3.0
+SMALL_AREA = 0.1  # of a typical unit's
 NO_CURVE = CostCurve((), ())
 
 
@@ -71,7 +72,9 @@ class Problem:
             1e-3 * self._dearest_heat() * self.typical_duty,
             1e-6,
         )
-        self.barrier = self._barrier()
+        # The scale of the cost barriers between structures, which sets the annealing temperatures.
+        self.barrier = math.sqrt(self._charge(1.0) * self.typical_cost)
+        self.small_charge = max(self._charge(SMALL_AREA), 0.1 * self.barrier)
 
     @property
     def period_count(self) -> int:
@@ -273,15 +276,12 @@ class Problem:
         )
         return self.capital_weight * law_cost(law, area)
 
-    def _barrier(self) -> float:
-        """The scale of the cost barriers between structures, which sets the annealing temperatures.
-
-        It is the geometric mean of a typical unit's cost and the intercept of the cost law's tangent there.
-        """
+    def _charge(self, size: float) -> float:
+        """The intercept of the cost law's tangent, at this share of a typical unit's area."""
         law = self.case.exchangers.process
         fixed_cost = max(self.capital_weight * law.fixed_cost, TOKEN_CHARGE * self.typical_cost)
-        intercept = fixed_cost + max(0.0, 1 - law.area_exponent) * (self.typical_cost - fixed_cost)
-        return math.sqrt(intercept * self.typical_cost)
+        area_cost = (self.typical_cost - fixed_cost) * size**law.area_exponent
+        return fixed_cost + max(0.0, 1 - law.area_exponent) * area_cost
 
 
 def _stage_count(case: Case, allowed: Collection[Slot] | None) -> int:

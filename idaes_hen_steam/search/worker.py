@@ -21,7 +21,13 @@ from idaes_hen_steam.search.kernels.layout import NONE, SHORTFALL
 from idaes_hen_steam.search.merging import merged
 from idaes_hen_steam.search.pool import Part, Pool, split
 from idaes_hen_steam.search.problem import UNLIMITED, Problem
-from idaes_hen_steam.search.ranges import FREEDOMS, STRICTNESS, ranges_for
+from idaes_hen_steam.search.ranges import (
+    FOCUS_SIZES,
+    FREEDOMS,
+    STRICTNESS,
+    moves_per_stream,
+    temperatures_for,
+)
 from idaes_hen_steam.search.rows import Draft, joined
 from idaes_hen_steam.search.starts import fitted, from_network, lone_units
 
@@ -40,6 +46,9 @@ TOLERATED_RISE = 0.1  # barriers: how much dearer, on average, a network that a 
 BANNING_SHARE = 0.3  # of the jobs on the leader
 PLAIN_SHARE = 0.2  # of the runs do without heat pumps and loops, so that offering them loses nothing
 MOST_MERGED = 3  # periods that are designed alone for the start of a run
+EVEN_SHARE_STREAMS = 50  # at this size the leader gets half the jobs
+MOST_PATIENCE = 8  # times `MAX_FAILURES`, for a promising run
+AGREEMENT = 1e-5  # two runs end at the same network if their costs differ by less than this share
 SAME_COST = 1e-6
 MAX_FAILURES = 20  # jobs in a row that end a run
 
@@ -55,7 +64,7 @@ class Worker:
     def __init__(self, problem: Problem, seed: str, annealer: Annealer | None = None) -> None:
         self._problem = problem
         self._streams = range(problem.stream_count)
-        self._ranges = ranges_for(problem)
+        self._temperatures = temperatures_for(problem)
         self._random = random.Random(seed)
         self.annealer = annealer or Annealer(problem, self._random.getrandbits(63))
         self.starts: deque[Draft] = deque()
@@ -65,6 +74,8 @@ class Worker:
         self._lone_units = [lone_units(problem, stream) for stream in self._streams]
         self._freedoms = FREEDOMS if problem.is_free else (0.0,)
         self._leader: Candidate | None = None
+        self._first_costs: list[float] = []
+        self._last_costs: list[float] = []
         self._findings = Findings()
         self._task = self._search()
 
@@ -89,12 +100,11 @@ class Worker:
     def _search(self) -> Iterator[None]:
         while True:
             yield from self._take_starts()
-            temperature = self._draw(self._ranges.temperatures)
+            temperature = self._draw(self._temperatures)
             self.annealer.offer_circuits(
                 not len(self._problem.circuits) or self._random.random() > PLAIN_SHARE
             )
-            if candidate := (yield from self._build(temperature)):
-                outcome = yield from self._improve(candidate, temperature)
+            if outcome := (yield from self._run(temperature)):
                 self._findings.run_costs.append(outcome.cost)
                 yield from self._do_without_a_match(self._leader or outcome)
 
@@ -103,7 +113,7 @@ class Worker:
             draft = self.starts.popleft()
             if self.annealer.load(draft) == NONE and not (yield from self._finish(self._streams)):
                 self.annealer.load(draft)
-                yield from self._anneal(self._streams, self._ranges.temperatures[0], STRICTNESS[1])
+                yield from self._anneal(self._streams, self._temperatures[0], STRICTNESS[1])
 
     def _first_draft(self) -> Draft:
         """The existing network, or utilities alone."""
@@ -119,35 +129,61 @@ class Worker:
             self._report(candidate, self._streams)
         if periods > 1 and (count := self._random.randint(0, min(periods, MOST_MERGED))):
             chosen = self._random.choices(range(periods), self._problem.period_weights.tolist(), k=count)
-            draft = (yield from self.merge(dict.fromkeys(chosen), [temperature])) or draft
-            temperature = self._ranges.temperatures[0]
+            draft = (yield from self._merge(dict.fromkeys(chosen), runs=0)) or draft
+            temperature = self._temperatures[0]
         for strictness in (self._draw(STRICTNESS), STRICT):
             self.annealer.load(draft)
             if candidate := (yield from self._anneal(self._streams, temperature, strictness)):
                 return candidate
         return None
 
-    def merge(self, periods: Iterable[int], temperatures: Sequence[float]) -> Task[Draft | None]:
-        """Design some periods alone, each by the best of one run at each temperature, and merge them."""
+    def baseline(self, runs: int) -> Candidate | None:
+        """Every period designed alone, merged and polished. It is done at once, and is no part of `work`."""
+
+        def task() -> Task[None]:
+            if draft := (yield from self._merge(range(self._problem.period_count), runs)):
+                self.annealer.load(draft)
+                yield from self._finish(self._streams)
+
+        deque(task(), maxlen=0)
+        return self._leader
+
+    def _merge(self, periods: Iterable[int], runs: int) -> Task[Draft | None]:
+        """Design some periods alone and merge them. Each is the best of some runs, or else of one job."""
         designs = {}
         for period in periods:
             self.annealer.take_on(alone := self._problem.alone(period))
             worker = Worker(alone, str(self._random.random()), self.annealer)
             if not alone.built:
                 worker._freedoms = (0.0,)  # Only networks on the grid can be aligned.
-            for temperature in temperatures:
-                if candidate := (yield from worker._build(temperature)):
-                    yield from worker._improve(candidate, temperature)
+            for _ in range(max(runs, 1)):
+                yield from (worker._run if runs else worker._build)(self._draw(self._temperatures))
             if worker._leader:
                 designs[period] = worker._leader
         self.annealer.take_on(self._problem)
         return fitted(self._bench, merged(self._problem, designs)) if designs else None
 
-    def _improve(self, candidate: Candidate, temperature: float) -> Task[Candidate]:
+    def _run(self, temperature: float) -> Task[Candidate | None]:
+        """One that does better than most before it goes on for longer, unless one of those ended there."""
+        if not (candidate := (yield from self._build(temperature))):
+            return None
+        failures = min(MAX_FAILURES, 2 * len(self._streams))
+        best = yield from self._improve(candidate, temperature, failures)
+        earlier = np.array(self._first_costs)
+        self._first_costs.append(best.cost)
+        patience = min((len(earlier) + 1) // (1 + np.count_nonzero(earlier < best.cost)), MOST_PATIENCE)
+        if patience > 2 and not np.isclose([*earlier, *self._last_costs], best.cost, AGREEMENT).any():
+            best = yield from self._improve(
+                best, min(temperature, 3 * self._temperatures[0]), patience * failures
+            )
+            self._last_costs.append(best.cost)
+        return best
+
+    def _improve(self, candidate: Candidate, temperature: float, most_failures: int) -> Task[Candidate]:
         # The larger the problem, the less one run can achieve, and the more work the leader gets.
-        leader_share = len(self._streams) / (len(self._streams) + self._ranges.even_share_streams)
+        leader_share = len(self._streams) / (len(self._streams) + EVEN_SHARE_STREAMS)
         best, failures = candidate, 0
-        while failures < min(MAX_FAILURES, 2 * len(self._streams)):
+        while failures < most_failures:
             yield from self._take_starts()
             if self._leader and self._random.random() < leader_share:
                 yield from self._challenge(self._leader)
@@ -173,7 +209,7 @@ class Worker:
     def _challenge(self, leader: Candidate) -> Task[Candidate | None]:
         if self._random.random() < BANNING_SHARE:
             return self._do_without_a_match(leader)
-        return self._rework(leader, self._draw(self._ranges.temperatures))
+        return self._rework(leader, self._draw(self._temperatures))
 
     def _rework(self, candidate: Candidate, temperature: float) -> Task[Candidate | None]:
         short = candidate.unit_streams[candidate.units["kind"] == SHORTFALL].tolist()
@@ -186,17 +222,17 @@ class Worker:
     def _do_without_a_match(self, candidate: Candidate) -> Task[Candidate | None]:
         """Find a runner-up that lacks one of a network's matches. Now and then it proves to be better."""
         if not len(candidate.units):  # Every stream is stopped.
-            return self._rework(candidate, self._ranges.temperatures[0])
+            return self._rework(candidate, self._temperatures[0])
         unit = self._random.randrange(len(candidate.units))
         focus = self._choose_focus(candidate, int(candidate.unit_streams[unit]))
         self.annealer.load(candidate.draft)
         return self._anneal(
-            focus, self._draw(self._ranges.temperatures), STRICTNESS[1], candidate.units["match"][unit]
+            focus, self._draw(self._temperatures), STRICTNESS[1], candidate.units["match"][unit]
         )
 
     def _choose_focus(self, candidate: Candidate, first: int) -> list[int]:
         """Some whole sub-networks, or a connected piece of a large one, beginning at a stream."""
-        size = min(len(self._streams), round(self._draw(self._ranges.focus_sizes)))
+        size = min(len(self._streams), round(self._draw(FOCUS_SIZES)))
         focus: dict[int, None] = {}
         seeds, changed = [first], candidate.unit_streams[candidate.units["is_change"]].tolist()
         if changed and len(changed) >= self._problem.max_changes:
@@ -214,9 +250,9 @@ class Worker:
     ) -> Task[Candidate | None]:
         self.annealer.focus_on(focus)
         yield from self.annealer.anneal(
-            (temperature, min(FINAL_TEMPERATURE, COOLING * temperature)),
+            (temperature, min(FINAL_TEMPERATURE, self._temperatures[0] / 2, COOLING * temperature)),
             (strictness, max(strictness, FINAL_STRICTNESS)),
-            round(self._draw(self._ranges.moves_per_stream) * len(focus)),
+            round(self._draw(moves_per_stream(len(focus))) * len(focus)),
             self._random.choice(self._freedoms),
             banned,
         )

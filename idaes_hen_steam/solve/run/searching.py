@@ -185,3 +185,12 @@ class Searches:
         """The best of every network together, then the second best of each, and so on."""
         lists = [self._ranked(index, count) for index in range(len(self._searches))]
         return [[own[min(rank, len(own) - 1)] for own in lists] for rank in range(max(map(len, lists)))]
+
+
+def merged_cost(case: Case, seed: int = 0, runs: int = 3) -> float | None:
+    """The annual cost if each period is designed alone, as the best of `runs`, and all are merged."""
+    prices = OwnPrices(case)
+    found = search.StructureSearch(case, prices.curve(0), seed=seed, workers=1, seconds=None).baseline(runs)
+    if found is None or (exact := prices.exact_cost(0, found)) is None:
+        return found.cost if found else None
+    return found.cost - found.site_cost + exact
