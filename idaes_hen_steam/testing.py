@@ -1,14 +1,13 @@
 """A check of mass and energy balances for any solved IDAES unit model, this package's or your own."""
 
 from collections.abc import Iterable
-from typing import Any
 
-from idaes.core import MaterialFlowBasis
+from idaes.core import MaterialFlowBasis, StateBlockData, UnitModelBlockData
 from pyomo.environ import units
 from pyomo.network import Port
 
 from idaes_hen_steam.errors import InputError
-from idaes_hen_steam.unit_models.ports import energy_supplied, is_inlet, number, state_behind
+from idaes_hen_steam.unit_models.ports import Quantity, energy_supplied, is_inlet, number, state_behind
 
 __all__ = ["assert_unit_balances"]
 
@@ -18,12 +17,12 @@ _POWER_SLACK = 1.0  # W
 
 
 def assert_unit_balances(
-    unit: Any,
+    unit: UnitModelBlockData,
     *,
-    inlets: Iterable[Any] | None = None,
-    outlets: Iterable[Any] | None = None,
-    heat: Any = None,
-    work: Any = None,
+    inlets: Iterable[Port] | None = None,
+    outlets: Iterable[Port] | None = None,
+    heat: Quantity | float | None = None,
+    work: Quantity | float | None = None,
     tolerance: float = 1e-6,
 ) -> None:
     """Raise `AssertionError` unless mass and energy balance around a solved, steady `unit`.
@@ -52,7 +51,9 @@ def assert_unit_balances(
         raise AssertionError(f"{unit.name} does not balance: " + "; ".join(faults))
 
 
-def _mass_faults(entering: list[Any], leaving: list[Any], tolerance: float, time: float) -> list[str]:
+def _mass_faults(
+    entering: list[StateBlockData], leaving: list[StateBlockData], tolerance: float, time: float
+) -> list[str]:
     by_mass = all(
         _has_mass_basis(state) or _molar_mass(state, name) is not None
         for state in entering + leaving
@@ -68,7 +69,11 @@ def _mass_faults(entering: list[Any], leaving: list[Any], tolerance: float, time
 
 
 def _energy_faults(
-    entering: list[Any], leaving: list[Any], supplied: list[float], tolerance: float, time: float
+    entering: list[StateBlockData],
+    leaving: list[StateBlockData],
+    supplied: list[float],
+    tolerance: float,
+    time: float,
 ) -> list[str]:
     flows_in, flows_out = ([_enthalpy_flow(state) for state in side] for side in (entering, leaving))
     if _balances(flows_in + supplied, flows_out, tolerance, _POWER_SLACK):
@@ -85,8 +90,8 @@ def _balances(entering: list[float], leaving: list[float], tolerance: float, sla
 
 
 def _streams(
-    unit: Any, inlets: Iterable[Any] | None, outlets: Iterable[Any] | None, time: float
-) -> tuple[list[Any], list[Any]]:
+    unit: UnitModelBlockData, inlets: Iterable[Port] | None, outlets: Iterable[Port] | None, time: float
+) -> tuple[list[StateBlockData], list[StateBlockData]]:
     """The states that enter and the states that leave."""
     ports = list(unit.component_data_objects(Port, descend_into=False))
     entering, leaving = _members(inlets), _members(outlets)
@@ -100,18 +105,18 @@ def _streams(
     return [state_behind(port, time) for port in entering], [state_behind(port, time) for port in leaving]
 
 
-def _members(ports: Iterable[Any] | None) -> list[Any]:
+def _members(ports: Iterable[Port] | None) -> list[Port]:
     return [member for port in ports or () for member in (port.values() if port.is_indexed() else [port])]
 
 
-def _has_mass_basis(state: Any) -> bool:
+def _has_mass_basis(state: StateBlockData) -> bool:
     # On a mass basis IDAES's Helmholtz packages still declare a molar one, so their variables are asked too.
     return (
         state.get_material_flow_basis() == MaterialFlowBasis.mass or "flow_mass" in state.define_state_vars()
     )
 
 
-def _molar_mass(state: Any, name: str) -> Any:
+def _molar_mass(state: StateBlockData, name: str) -> Quantity | None:
     """From wherever IDAES's packages keep it. Asking the state could add unsolved variables to it."""
     package = state.params
     by_component = package.component("mw_comp")
@@ -121,7 +126,7 @@ def _molar_mass(state: Any, name: str) -> Any:
     return package.component("mw") if own is None and len(state.component_list) == 1 else own
 
 
-def _flow(state: Any, by_mass: bool) -> float:
+def _flow(state: StateBlockData, by_mass: bool) -> float:
     molar = not _has_mass_basis(state)
     total = 0.0
     for phase, name in state.phase_component_set:
@@ -132,5 +137,5 @@ def _flow(state: Any, by_mass: bool) -> float:
     return total
 
 
-def _enthalpy_flow(state: Any) -> float:
+def _enthalpy_flow(state: StateBlockData) -> float:
     return sum(number(state.get_enthalpy_flow_terms(phase), units.W) for phase in state.phase_list)

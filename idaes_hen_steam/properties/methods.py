@@ -1,17 +1,18 @@
 """Initializing and scaling steam states. Their properties are explicit, so neither needs a solver."""
 
 from collections.abc import Iterable
-from typing import Any
 
-from idaes.core import StateBlock
+from idaes.core import StateBlock, StateBlockData
 from idaes.core.initialization import InitializationStatus
 from idaes.core.initialization.initializer_base import InitializerBase
 from idaes.core.scaling import CustomScalerBase
 from idaes.core.util.exceptions import InitializationError
 from idaes.core.util.initialization import fix_state_vars, revert_state_vars
+from pyomo.common.collections import ComponentMap
+from pyomo.environ import Var
 
 
-def _check_fixed_states(states: Iterable[Any]) -> None:
+def _check_fixed_states(states: Iterable[StateBlockData]) -> None:
     """A polynomial gives nonsense outside the range it was fitted to, so refuse a state fixed there."""
     for state in states:
         for variable in (state.pressure, state.enth_mol):
@@ -22,7 +23,7 @@ def _check_fixed_states(states: Iterable[Any]) -> None:
                 )
 
 
-def _within_bounds(variable: Any) -> bool:
+def _within_bounds(variable: Var) -> bool:
     slack = 1e-6 * max(abs(variable.value), 1)  # solvers relax bounds a little
     too_low = variable.has_lb() and variable.value < variable.lb - slack
     too_high = variable.has_ub() and variable.value > variable.ub + slack
@@ -32,11 +33,11 @@ def _within_bounds(variable: Any) -> bool:
 class SteamInitializer(InitializerBase):
     """Checks that what is fixed lies in the package's range. A state has no equations to solve."""
 
-    def initialize(self, model: Any, *args: Any, **kwargs: Any) -> InitializationStatus:
+    def initialize(self, model: StateBlock, *args: object, **kwargs: object) -> InitializationStatus:
         _check_fixed_states(model.values())
         return super().initialize(model, *args, **kwargs)
 
-    def initialization_routine(self, model: Any) -> None:
+    def initialization_routine(self, model: StateBlock) -> None:
         """Every property is an expression of the state variables, so nothing is left to calculate."""
 
 
@@ -60,7 +61,7 @@ class SteamScaler(CustomScalerBase):
     }
 
     def variable_scaling_routine(
-        self, model: Any, overwrite: bool = False, submodel_scalers: Any = None
+        self, model: StateBlockData, overwrite: bool = False, submodel_scalers: ComponentMap | None = None
     ) -> None:
         for name in self.default_scaling_factors:
             component = model.component(name)  # unlike getattr, this builds nothing
@@ -69,7 +70,7 @@ class SteamScaler(CustomScalerBase):
                     self.scale_variable_by_default(member, overwrite=overwrite)
 
     def constraint_scaling_routine(
-        self, model: Any, overwrite: bool = False, submodel_scalers: Any = None
+        self, model: StateBlockData, overwrite: bool = False, submodel_scalers: ComponentMap | None = None
     ) -> None:
         """A state has no constraints."""
 
@@ -84,8 +85,8 @@ class SteamStateMethods(StateBlock):
         fix_state_vars(self)
 
     def initialize(
-        self, state_args: dict[str, float] | None = None, hold_state: bool = False, **_: Any
-    ) -> dict[Any, bool] | None:
+        self, state_args: dict[str, float] | None = None, hold_state: bool = False, **_: object
+    ) -> dict[object, bool] | None:
         """The older IDAES interface: gives free state variables the values in `state_args`.
 
         With `hold_state` they stay fixed, and the result is the `flags` for `release_state`.
@@ -97,6 +98,6 @@ class SteamStateMethods(StateBlock):
         self.release_state(flags)
         return None
 
-    def release_state(self, flags: dict[Any, bool] | None, outlvl: Any = None) -> None:
+    def release_state(self, flags: dict[object, bool] | None, outlvl: int | None = None) -> None:
         if flags is not None:
             revert_state_vars(self, flags)

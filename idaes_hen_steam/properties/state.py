@@ -1,7 +1,5 @@
 """The state block of the CoolProp steam property package."""
 
-from typing import Any
-
 from idaes.core import (
     EnergyBalanceType,
     MaterialBalanceType,
@@ -10,6 +8,7 @@ from idaes.core import (
     declare_process_block_class,
 )
 from idaes.core.util.math import smooth_max, smooth_min
+from pyomo.core.expr.numvalue import NumericValue
 from pyomo.environ import Expression, Var, sqrt, value
 from pyomo.environ import units as pyunits
 
@@ -34,7 +33,7 @@ _OF_PRESSURE = {"scaled_pressure": 1, "temperature_sat": pyunits.K, "enth_mol_sa
 _SMOOTHING = 0.05 / ENTHALPY_SCALE
 
 
-def _scaled(enthalpy: Any) -> Any:
+def _scaled(enthalpy: NumericValue) -> NumericValue:
     return enthalpy / (ENTHALPY_SCALE * _ENTHALPY)
 
 
@@ -62,7 +61,7 @@ class CoolPropSteamStateData(StateBlockData):
     def define_state_vars(self) -> dict[str, Var]:
         return {"flow_mol": self.flow_mol, "enth_mol": self.enth_mol, "pressure": self.pressure}
 
-    def define_display_vars(self) -> dict[str, Any]:
+    def define_display_vars(self) -> dict[str, NumericValue]:
         return {
             "Molar Flow": self.flow_mol,
             "Mass Flow": self.flow_mass,

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from functools import partial
 from operator import getitem
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from idaes.core import StateBlock, UnitModelBlockData, declare_process_block_class, useDefault
 from idaes.core.util.config import is_physical_parameter_block
@@ -36,7 +36,7 @@ def equal(left: Quantity, right: Quantity, unit: Quantity) -> Quantity:
     return units.convert(left, unit) == units.convert(right, unit)
 
 
-def declare_documented_block(name: str) -> Callable[[type], Any]:
+def declare_documented_block(name: str) -> Callable[[type], type]:
     """IDAES's `declare_process_block_class`, with the docstring also on the class that users call."""
     return lambda data_class: declare_process_block_class(name, doc=data_class.__doc__ or "")(data_class)
 

@@ -1,5 +1,7 @@
 """Saturated water, also on a property package that does not offer it by name."""
 
+from functools import partial
+
 from idaes.core import StateBlock, StateBlockData
 from pyomo.common.modeling import unique_component_name
 from pyomo.environ import Block, Constraint, Expression, units, value
@@ -60,6 +62,9 @@ class _Probes:
     def _target(self, n: int) -> float:
         return (_QUALITIES if self._by_quality else _OFFSETS)[n]
 
+    def _miss(self, n: int) -> float:
+        return value(self._measure(n)) - self._target(n)
+
     def _add_properties(self) -> None:
         wet, dry = self.states.values()
         if not self._has_temperature:
@@ -83,7 +88,7 @@ class _Probes:
             quality = _QUALITIES[n] if self._by_quality else (-0.01, 1.01)[n]
             rise = water.wet_steam(bar, quality) - water.water_enthalpy(bar, _COLD)
             guess_property(probe, "enth_mol", value(probe.enth_mol) + _GRAMS_A_MOLE * rise)
-            solve_for(thermal_variable(probe), lambda n=n: value(self._measure(n)) - self._target(n))
+            solve_for(thermal_variable(probe), partial(self._miss, n))
 
 
 def require_saturation(states: StateBlock, user: str) -> None:

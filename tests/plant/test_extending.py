@@ -5,8 +5,12 @@ from CoolProp.CoolProp import PropsSI
 from idaes.core import UnitModelCostingBlock, declare_process_block_class
 from idaes.models.unit_models import Compressor, Heater, Turbine
 from plant.plant_rig import (
+    BOILER,
     CASES,
+    FEED,
+    GAS,
     assert_record_balances,
+    enthalpy,
     extension_script,
     loaded_plant,
     set_loads,
@@ -18,7 +22,7 @@ from plant.plant_rig import (
 from pyomo.environ import Constraint, NonNegativeReals, Var, units, value
 from pyomo.util.check_units import assert_units_consistent
 
-from idaes_hen_steam import Boiler, ExtractionTurbine, build_flowsheet, synthesize
+from idaes_hen_steam import Boiler, Condenser, ExtractionTurbine, build_flowsheet, synthesize
 from idaes_hen_steam.audit.steam_cycle import balance_cycle
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.testing import assert_unit_balances
@@ -170,19 +174,21 @@ def offer(m, unit_class, level, **where):
 
 @pytest.mark.integration
 def test_steam_does_not_flow_uphill_through_an_added_pipe():
-    m = build_flowsheet(CASES / "edge" / "only_cold.toml")
+    levels = [{"name": "MPS", "pressure": 15, "demand": 1}, {"name": "LPS", "pressure": 3}]
+    boilers = [GAS | {"level": "MPS"}, GAS | {"name": "cheap", "level": "LPS", "fuel_price": 1}]
+    m = build_flowsheet(site_case(levels=levels, boilers=boilers))
     pipe, _ = offer(m, Heater, "MPS", steam_from="LPS")
     pipe.heat_duty.fix(0)
     design = synthesize(m, workers=1)
     assert not design.added_units.built["offered"]
-    assert design.total_annual_cost == pytest.approx(
-        synthesize(design.case, workers=1).total_annual_cost, rel=1e-4
-    )
+    assert design.costs["fuel"] == pytest.approx(240 * (enthalpy(15) - FEED) / 0.8, rel=1e-3)
 
 
 @pytest.mark.integration
 def test_an_added_turbines_power_is_in_the_design_and_is_sold():
-    m = build_flowsheet(CASES / "edge" / "only_cold.toml")
+    levels = [{"name": "MPS", "pressure": 15}, {"name": "LPS", "pressure": 3, "demand": 4}]
+    main = {"isentropic_efficiency": 0.7, "generator_efficiency": 1, "power_cost": 0, "power_price": 0.076}
+    m = build_flowsheet(site_case(levels=levels, boiler=BOILER, turbine=main))
     turbine, choice = offer(m, Turbine, "LPS", steam_from="MPS")
     turbine.outlet.pressure.fix(3e5)
     turbine.efficiency_isentropic.fix(0.8)
@@ -270,6 +276,7 @@ def test_a_subclass_replaces_a_unit_and_is_costed_like_it():
         ({"furnace": Boiler}, "'furnace' cannot be replaced; choose from boiler"),
         ({"turbine": Boiler}, "subclass of ExtractionTurbineData"),
         ({"boiler": "Boiler"}, "subclass of BoilerData"),
+        ({"condenser": Condenser}, "'condenser' replaces nothing"),
     ],
 )
 def test_a_wrong_replacement_is_refused(replacement, reason):
@@ -279,7 +286,7 @@ def test_a_wrong_replacement_is_refused(replacement, reason):
 
 @pytest.mark.integration
 def test_the_script_rejects_the_boiler_at_one_price_and_chooses_it_at_the_other(capsys):
-    script.main(CASES / "edge" / "only_cold.toml")
+    script.main(CASES / "steam" / "steam_only.toml")
     printed = capsys.readouterr().out
     assert "At 0.076 $/kWh the electric boiler is rejected" in printed
     assert "At 0.01 $/kWh the electric boiler is chosen" in printed

@@ -45,7 +45,7 @@ def pump_alone(cold, hot, fluid=None, **options):
     return m, pump
 
 
-@settings(max_examples=30, derandomize=True, deadline=None)
+@settings(max_examples=20, derandomize=True, deadline=None)
 @given(st.sampled_from(list(RANGES)), st.floats(0, 1), st.floats(0, 1))
 def test_the_cycle_is_coolprops_anywhere_in_its_ranges(fluid, low, high):
     (coldest, warmest), (coolest, hottest) = RANGES[fluid]

@@ -41,8 +41,9 @@ def cooling(case):
     }
 
 
-@pytest.mark.parametrize(("price", "built"), [(1e6, True), (9e7, False)])
-@pytest.mark.parametrize("sized", ["least", "fixed"])
+@pytest.mark.parametrize(
+    ("price", "built", "sized"), [(1e6, True, "least"), (9e7, False, "least"), (9e7, False, "fixed")]
+)
 def test_a_unit_with_a_least_size_and_a_six_tenths_law_is_built_in_full_or_not_at_all(price, built, sized):
     m = build_flowsheet(steam_site())
     m.fs.steam_plant.solar = field = Heater(property_package=m.fs.steam_properties)

@@ -5,7 +5,8 @@ from idaes.core import FlowsheetBlock, UnitModelCostingBlock
 from plant.plant_rig import FEED, GAS, enthalpy, near, rows_of, site_case, solve, solved_site
 from pyomo.environ import Block, ConcreteModel, Objective, value
 
-from idaes_hen_steam import HeatExchangerNetwork, HenSteamCosting, build_flowsheet, load_case
+from idaes_hen_steam import Boiler, HeatExchangerNetwork, HenSteamCosting, build_flowsheet, load_case
+from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.flowsheet.plant.results import site_results
 from idaes_hen_steam.flowsheet.plant.system import add_utility_system
 
@@ -93,13 +94,38 @@ def test_the_linear_form_reads_just_as_the_unit_models_do():
     case = year(((0.6, 2), (0.4, 5), (0, 1)), (BASE | {"min_flow": 1.5}, PEAK), carbon={"price": 20})
     case["periods"][1]["steam"] |= {"boilers": {"peak": {"blowdown": 0.03, "fuel_price": 31}}}
     case["steam"]["power"] = {"demand": 100, "buy_price": 0.1, "co2": 300}
+    case["utilities"] = [
+        {"name": "W", "kind": "hot", "t_supply": 80, "t_target": 70, "price": 3, "co2": 0.01}
+    ]
+    pump = {
+        "name": "HP",
+        "source": "W",
+        "sink": "LP",
+        "evaporating": 60,
+        "condensing": {"min": 115, "max": 130},
+    }
+    case["heat_pumps"] = [pump | {"carnot_efficiency": 0.6, "max_heat": 900, "heat_cost": 10}]
     full, expected = solved_site(case)
+    assert expected.periods[0].heat_pumps[0].heat == near(900)
     m = solve(lean_model(case))
     assert m.fs.utility_system.plants == ()
     assert m.objective() == pytest.approx(full.objective(), rel=1e-6)
     for found, other in zip(site_results(m.fs.period["p0"].network).periods, expected.periods, strict=True):
         assert found.costs.by_item == pytest.approx(other.costs.by_item, rel=1e-5)
+        assert found.heat_pumps[0].power == pytest.approx(other.heat_pumps[0].power, 1e-5, 1e-2)
         assert found.co2 == pytest.approx(other.co2, rel=1e-5)
         for row, same in zip(found.steam.equipment, other.steam.equipment, strict=True):
             assert (row.name, row.built) == (same.name, same.built)
             assert (row.flow, row.annual_cost) == pytest.approx((same.flow, same.annual_cost), 1e-5, 1e-4)
+
+
+def test_an_option_is_refused_by_name():
+    m = build_flowsheet(year())
+    period = m.fs.period["p0"]
+    period.steam_plant.own = unit = Boiler(property_package=m.fs.steam_properties)
+    prices = {"fixed_cost": 1, "flow_cost": 0, "fuel_price": 1, "operating_hours": 8000}
+    unit.costing = UnitModelCostingBlock(
+        flowsheet_costing_block=period.costing, costing_method_arguments=prices
+    )
+    with pytest.raises(InputError, match=r"a case with \[\[periods\]\]"):
+        period.steam_plant.add_option(unit, "LP")

@@ -231,13 +231,12 @@ def test_no_variable_of_the_site_is_unbounded():
     assert [v.name for v in variables if not v.fixed and None in v.bounds] == []
 
 
-@pytest.mark.integration
 def test_the_marginal_cost_agrees_with_solving_again_for_a_little_more():
     case, level = steam_case("steam_only"), 2
-    first = synthesize(case, workers=1)
+    first, _ = results(case)
     case["steam"]["levels"][level]["demand"] += 0.05
-    extra = synthesize(case, workers=1).total_annual_cost - first.total_annual_cost
-    assert first.record.steam.levels[level].marginal_cost == pytest.approx(extra / (0.05 * TONNES), rel=0.01)
+    extra = build_flowsheet(case).objective() - first.costs.total
+    assert first.steam.levels[level].marginal_cost == pytest.approx(extra / (0.05 * TONNES), rel=0.01)
 
 
 @pytest.mark.integration

@@ -1,7 +1,6 @@
 """The units and the whole synthesis on other property packages, through the example script."""
 
 import contextlib
-import csv
 import io
 import re
 import runpy
@@ -109,18 +108,13 @@ def printed(script):
     return output.getvalue()
 
 
-def best_known(case):
-    with (ROOT / "benchmarks" / "best_known.csv").open(encoding="utf-8") as file:
-        return next(float(row["best_known"]) for row in csv.DictReader(file) if row["case"] == case)
-
-
 def printed_cost(printed, name):
     costs = printed.split("Total annual cost")[1]
     return float(re.search(rf"{name} +([\d,]+) ", costs)[1].replace(",", ""))
 
 
 def test_the_script_runs_with_or_without_the_helmholtz_library(printed):
-    assert printed_cost(printed, "CoolProp") == pytest.approx(best_known("steam/steam_only"), rel=1e-3)
+    assert printed_cost(printed, "CoolProp") == pytest.approx(32_874_429, rel=1e-3)  # the best known
     assert ("iapws95 is left out" in printed) != iapws95_available()
     assert "WARNING" not in printed
 

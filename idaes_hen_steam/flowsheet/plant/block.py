@@ -83,6 +83,7 @@ class SteamPlantData(UnitModelBlockData):
             raise InputError(f"{self.name} needs the argument case, with [steam] and without [[periods]]")
         if len(self.flowsheet().time) != 1:
             raise InputError(f"{self.name} needs a flowsheet with one time point")
+        self.case: Case = case
         data = Plant.of(case)
         self.hardware: Hardware = self.config.hardware or Hardware(self, is_shared=False)
         self.utilities: UtilityAccount | None = None
@@ -111,12 +112,12 @@ class SteamPlantData(UnitModelBlockData):
         self.operation = Block([piece.name for piece in data.equipment if piece.min_flow])
 
     def _add_power(self) -> None:
-        self.grid = Grid(self, self.data.case, self.mains.flow_limit * MOST_ENTHALPY / 1e3)
+        self.grid = Grid(self, self.case, self.mains.flow_limit * MOST_ENTHALPY / 1e3)
         for part in self.parts:
-            if part.draws_power:
-                self.power_balance.add_motor(-part.power)
-            elif part.power is not None:
-                self.power_balance.add_generator(part.power)
+            if (power := part.power) is not None and part.draws_power:
+                self.power_balance.add_motor(-power)
+            elif power is not None:
+                self.power_balance.add_generator(power)
 
     def _add_ports(self) -> None:
         mains, generating = self.mains, self.generating_levels
@@ -174,15 +175,15 @@ class SteamPlantData(UnitModelBlockData):
         if self.component("turbine") is not None:
             for alias, name in (("power_price", "sell_price"), ("operating_hours", "operating_hours")):
                 add_object_reference(self.turbine.costing, alias, self.power_balance.costing.component(name))
-        if self.data.case.carbon is not None:
-            costing.set_carbon(self.data.case.carbon)
+        if self.case.carbon is not None:
+            costing.set_carbon(self.case.carbon)
 
     def restate(self, case: Case) -> None:
         """Take the demands, efficiencies and prices of a case that calls for the very same units.
 
         The limits on its flows stay as they were built.
         """
-        self.mains.data = Plant.of(case)
+        self.case, self.mains.data = case, Plant.of(case)
         self.mains.specify()
         self.grid.specify(case)
         pieces = {piece.name: piece for piece in self.data.equipment}
@@ -277,12 +278,9 @@ class SteamPlantData(UnitModelBlockData):
         for level in generation.keys() - set(self.generating_levels):
             if generation[level]:
                 raise InputError(f"{self.name}: the level {level} has no generation")
-        asked = {
-            Service(kind, level): max(kilowatts, 0.0)
-            for kind, given in (("used", loads), ("raised", generation))
-            for level, kilowatts in given.items()
-        }
-        site, year = Site.of(self.data.case), [asked | {UTILITY_CO2: 0.0}]
+        asked = {Service("used", level): max(kilowatts, 0.0) for level, kilowatts in loads.items()}
+        asked |= {Service("raised", level): max(kilowatts, 0.0) for level, kilowatts in generation.items()}
+        site, year = Site.of(self.case), [asked | {UTILITY_CO2: 0.0}]
         conditions = replace(self.mains.conditions(), outlets=self.measure())
         dispatch = Dispatcher(site, [conditions], min(site.flow_limit(year), self.mains.flow_limit)).choose(
             year, decided=self.hardware.decided(), heated=[self.decided_heating()], severity=SEVERE

@@ -47,7 +47,8 @@ class LinearPlants:
         self, block: BlockData, site: Site, periods: Sequence[Period], hardware: Hardware, max_duty: float
     ) -> None:
         self._block, self._periods, self._hardware, self._max_duty = block, periods, hardware, max_duty
-        self._others = {row.name for row in (*periods[0].case.heat_pumps, *periods[0].case.loops)}
+        case = periods[0].case
+        self._others = {pump.name for pump in case.heat_pumps} | {loop.name for loop in case.loops}
         # The costing block prices and limits carbon and capital, for the whole flowsheet.
         plants = tuple(replace(plant, carbon=Carbon()) for plant in site.periods)
         site = replace(site, periods=plants, capital_limit=None)
@@ -198,4 +199,4 @@ def _shape(written: object) -> Hashable:
         return tuple(map(_shape, written.values()))
     if isinstance(written, list | tuple):
         return tuple(map(_shape, written))
-    return (written == 0, written == 1) if isinstance(written, float) else written  # type: ignore[return-value]
+    return (written == 0, written == 1) if isinstance(written, float) else written

@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from idaes.core import StateBlockData, UnitModelBlockData
+from idaes.core import StateBlockData, UnitModelBlockData, UnitModelCostingBlock
 from idaes.core.util.misc import add_object_reference
 from pyomo.core.base.units_container import UnitsError
 from pyomo.core.base.var import VarData
@@ -42,8 +42,8 @@ class Option:
     def __init__(
         self, unit: UnitModelBlockData, declared: Declared, grid: Grid | None, account: UtilityAccount | None
     ) -> None:
+        self.unit, self.costing, self.fuel = unit, _checked_costing(unit), declared.fuel
         _check(unit, declared, grid, account)
-        self.unit, self.costing, self.fuel = unit, costing_of(unit), declared.fuel
         unit.parent_block().add_component(f"{unit.getname()}_choice", choice := Block(concrete=True))
         self.choice, self.switch = choice, Switch(choice)
         self.built, self.absent = self.switch.on, self.switch.off
@@ -54,7 +54,7 @@ class Option:
         choice.declared = ConstraintList(doc="What the unit is declared to do")
         self._count_power(declared.power, grid)
         if declared.fuel is not None and grid is not None:
-            self._burn(declared, grid.case.hours or 0.0)
+            self._burn(declared.fuel, declared, grid.case.hours or 0.0)
         self.supplies: dict[str, VarData] = {}
         for number, (name, heat) in enumerate((declared.supplies or {}).items(), 1):
             assert account is not None
@@ -101,8 +101,8 @@ class Option:
                 )
             grid.balance.add_either(self.power)
 
-    def _burn(self, declared: Declared, hours: float) -> None:
-        block, energy = self.costing, declared.fuel * hours * units.hour / units.year
+    def _burn(self, fuel: Quantity, declared: Declared, hours: float) -> None:
+        block, energy = self.costing, fuel * hours * units.hour / units.year
         prices = {"price": (declared.fuel_price, units.USD_2020), "co2": (declared.fuel_co2, units.kg)}
         for name, (amount, unit) in prices.items():
             parameter = Param(initialize=amount, mutable=True, units=unit / units.MWh, doc="Of its fuel")
@@ -177,15 +177,19 @@ def check_does_something(unit: UnitModelBlockData, declared: Declared) -> None:
         raise InputError(f"{unit.name} does nothing: give it a level, power or supplies")
 
 
-def _check(
-    unit: UnitModelBlockData, declared: Declared, grid: Grid | None, account: UtilityAccount | None
-) -> None:
+def _checked_costing(unit: UnitModelBlockData) -> UnitModelCostingBlock:
     if hasattr(unit, "built_when"):
         raise InputError(f"{unit.name} is already an option")
     if (costing := costing_of(unit)) is None:
         raise InputError(f"{unit.name} needs a UnitModelCostingBlock before it is added as an option")
     if costing.costing_package.year.has_periods:
         raise InputError(f"{unit.name}: a unit cannot be added as an option to a case with [[periods]]")
+    return costing
+
+
+def _check(
+    unit: UnitModelBlockData, declared: Declared, grid: Grid | None, account: UtilityAccount | None
+) -> None:
     if declared.fuel is None and (declared.fuel_price or declared.fuel_co2):
         raise InputError(f"{unit.name}: fuel_price and fuel_co2 need fuel")
     if min(declared.fuel_price, declared.fuel_co2) < 0:

@@ -92,10 +92,13 @@ class Period:
 
     def loads(self) -> dict[Service, float]:
         """What the network now asks."""
-        network, kinds = self.network, {"hot": "used", "cold": "raised"}
+        network = self.network
         asked = {Service("used", level): duty for level, duty in network.level_duty.items()}
         asked |= {Service("raised", level): duty for level, duty in network.level_generation.items()}
-        asked |= {Service(kinds[kind], name): duty for (kind, name), duty in network.side_duty.items()}
+        asked |= {
+            Service("used" if kind == "hot" else "raised", name): duty
+            for (kind, name), duty in network.side_duty.items()
+        }
         asked[UTILITY_CO2] = network.utility_co2
         return {service: max(value(load), 0.0) for service, load in asked.items()}
 

@@ -213,6 +213,7 @@ class Pump:
     def _discharge_quality(self, cop: float) -> float:
         from CoolProp.CoolProp import PropsSI
 
+        assert self.piece.table.fluid is not None
         points = (self.evaporating.value, 1), (self.condensing.value, 0), (self.condensing.value, 1)
         suction, liquid, vapour = (PropsSI("H", "T", t, "Q", q, self.piece.table.fluid) for t, q in points)
         return (suction - liquid) * cop / (cop - 1) / (vapour - liquid)

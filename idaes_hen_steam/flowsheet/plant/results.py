@@ -1,7 +1,6 @@
 """What a solved flowsheet says of all that serves a network: steam, pumps, loops, power, costs and CO2."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from idaes.core import UnitModelBlockData
@@ -113,10 +112,10 @@ class _Reader:
             balance = period.grid.state([*(power for power, _ in powers), *(-kw for kw in drawn)], own_tariff)
             emitted += period.grid.emissions(balance)
         co2 = sum(emission.co2 for emission in emitted) + _other_co2(period.costing, counted)
-        amounts = Counter(period.costing.amounts())
-        amounts.update(self._of_the_year)
+        parts = [period.costing.amounts(), self._of_the_year]
         if system.linear is not None and plant is not None:
-            amounts.update(plant.power_balance.costing.costing_package.amounts())
+            parts.append(plant.power_balance.costing.costing_package.amounts())
+        amounts = {category: sum(part.get(category, 0.0) for part in parts) for category in parts[0]}
         hours = None if period.case.hours is None else period.share * period.case.hours
         return PeriodResults(
             steam=steam,
@@ -172,14 +171,14 @@ def _with_marginal_costs(system: UtilitySystemData, states: Sequence[SteamState]
     little more, if it still describes the plant.
     """
     is_described = system.is_as_described()
-    prices = [
+    prices: list[Mapping[str, float | None]] = [
         {} if is_described and system.case.periods else _duals(period, state)
         for period, state in zip(system.periods, states, strict=True)
     ]
     if is_described and any(len(own) < len(system.site.levels) for own in prices):
         dispatcher = system.dispatcher()
         solved = marginal_costs(dispatcher, dispatcher.run(system.setups(), system.loads()))
-        prices = [dict(linear) | own for linear, own in zip(solved, prices, strict=True)]
+        prices = [{**linear, **own} for linear, own in zip(solved, prices, strict=True)]
     for state, own in zip(states, prices, strict=True):
         levels = tuple(
             level.model_copy(update={"marginal_cost": own.get(level.name)}) for level in state.levels

@@ -236,7 +236,7 @@ class UtilitySystemData(ProcessBlockData):
             return
         self.case, self.site, period.case = case, Site.of(case), case
         if period.plant is not None:
-            period.plant.mains.data = self.site.periods[0]
+            period.plant.case, period.plant.mains.data = case, self.site.periods[0]
         tables = {name: getattr(case, name) for name in ("steam", "power", "carbon", "heat_pumps", "loops")}
         period.network.case = period.network.case.model_copy(update=tables)
         self._description.accept(parameter for parameter, _ in changed)
