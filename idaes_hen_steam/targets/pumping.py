@@ -48,7 +48,7 @@ def pump_target(
     own = pump if isinstance(pump, HeatPump) else None
     machine = pump if isinstance(pump, HeatPump) else _Carnot(pump)
     approach = min_approach / 2 if own is None or own.approach is None else own.approach
-    low, high = max(curve.coldest - approach, 1 - kelvin_offset), curve.hottest + approach - lift
+    low, high = max(curve.coldest + approach - lift, 1 - kelvin_offset), curve.hottest - approach
     if own:
         low = max(own.evaporating_bounds[0], own.condensing_bounds[0] - lift)
         high = min(own.evaporating_bounds[1], own.condensing_bounds[1] - lift)

@@ -24,6 +24,11 @@ def test_a_column_needs_its_own_lift_and_two_approaches():
     assert found.power == approx(1100 / (0.5 * 383.15 / 40))
 
 
+def test_a_lift_may_be_wider_than_the_process():
+    found = pump_target(COLUMN, 10, 60)
+    assert (found.heat, found.evaporating) == approx((1100, 70))
+
+
 def test_a_pumps_own_limit_range_and_approach_count():
     pump = HeatPump(
         name="P",
