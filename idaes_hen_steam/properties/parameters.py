@@ -1,10 +1,12 @@
 """The parameter block of the CoolProp steam property package."""
 
 from numbers import Real
-from typing import Any
+from typing import TypeAlias
 
 from idaes.core import Component, Phase, PhysicalParameterBlock, declare_process_block_class
+from idaes.core.base.property_meta import PropertyClassMetadata
 from pyomo.core.base.units_container import InconsistentUnitsError
+from pyomo.core.expr.numvalue import NumericValue
 from pyomo.environ import Param, value
 from pyomo.environ import units as pyunits
 
@@ -12,6 +14,8 @@ from idaes_hen_steam.core.correlations import correlations
 from idaes_hen_steam.properties.methods import SteamScaler
 from idaes_hen_steam.properties.reference import Water
 from idaes_hen_steam.properties.state import CoolPropSteamStateBlock  # type: ignore[attr-defined]
+
+Measure: TypeAlias = NumericValue | float
 
 _STATE_VARIABLES = ("flow_mol", "enth_mol", "pressure")
 
@@ -86,8 +90,13 @@ class CoolPropSteamParameterData(PhysicalParameterBlock):
             self.set_default_scaling(name, factor)
 
     def htpx(
-        self, T: Any = None, p: Any = None, x: Any = None, units: Any = None, with_units: bool = False
-    ) -> Any:
+        self,
+        T: Measure | None = None,
+        p: Measure | None = None,
+        x: Measure | None = None,
+        units: NumericValue | None = None,
+        with_units: bool = False,
+    ) -> Measure:
         """The enthalpy at two of temperature `T`, pressure `p` and vapor fraction `x`, from CoolProp.
 
         `T` and `p` carry Pyomo units, or are plain numbers in K and Pa. The result is in J/mol unless
@@ -105,7 +114,7 @@ class CoolPropSteamParameterData(PhysicalParameterBlock):
         return number * units if with_units else number
 
     @classmethod
-    def define_metadata(cls, obj: Any) -> None:
+    def define_metadata(cls, obj: PropertyClassMetadata) -> None:
         obj.add_default_units(
             {
                 "time": pyunits.s,
@@ -122,7 +131,7 @@ class CoolPropSteamParameterData(PhysicalParameterBlock):
         )
 
 
-def _magnitude(quantity: Any, units: Any) -> float | None:
+def _magnitude(quantity: Measure | None, units: NumericValue) -> float | None:
     if quantity is None:
         return None
     if isinstance(quantity, Real):

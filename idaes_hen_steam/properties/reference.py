@@ -1,6 +1,6 @@
 """The exact states of water that the package is fitted to, from CoolProp, in SI units on a molar basis."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -67,7 +67,7 @@ class Water:
         phase = "Vap" if temperature > self.saturated(pressures, 0).temperature[0] else "Liq"
         return float(self.single_phase(pressures, np.array([temperature]), phase).enthalpy[0])
 
-    def _states(self, inputs: Any, pressures: Array, others: Array) -> States:
+    def _states(self, inputs: int, pressures: Array, others: Array) -> States:
         state, rows = self._state, []
         for pressure, other in zip(pressures, others, strict=True):
             state.update(inputs, pressure, other)

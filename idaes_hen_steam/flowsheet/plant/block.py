@@ -293,6 +293,7 @@ class SteamPlantData(UnitModelBlockData):
 
     def measure(self) -> Outlets:
         """Work out every state at the present pressures, so that a changed machine counts as it is."""
+        self.estimate_mains()
         self._go_round()
         return {
             (part.name, branch): specific_enthalpy(self.mains.state(port))
@@ -301,7 +302,7 @@ class SteamPlantData(UnitModelBlockData):
         }
 
     def follow(self, operation: Operation) -> None:
-        """Take the flows, and the way of running, that the site's linear form has found. `measure` first."""
+        """Take the flows and the way of running that the linear form has found, once the mains are set."""
         mains = self.mains
         for level in self.levels:
             used = operation.amounts[Column("used", level)]
@@ -315,13 +316,14 @@ class SteamPlantData(UnitModelBlockData):
                 mains.set_flow(port, operation.amounts[Column("raised", level)] / (steam - water))
         for part in self.parts:
             part.set_flows(operation)
+        self.estimate_mains()
         self._go_round()
         for selection in self.selections(operation.setup):
             select(*selection)
 
-    def _go_round(self) -> None:
-        """Estimate each unit from its inlets and its flows, in the order in which the water passes."""
-        mains, headers = self.mains, list(self.header.values())
+    def estimate_mains(self) -> None:
+        """Work out the feedwater and the headers at the present pressures."""
+        mains = self.mains
         if self.component("deaerator") is not None:
             mains.run([self.deaerator, self.feedwater_main])
         for level, header in self.header.items():
@@ -332,6 +334,10 @@ class SteamPlantData(UnitModelBlockData):
             if level in self.generating_levels:
                 saturated = mains.state(header.steam_outlet).enth_mol_sat_phase["Vap"]
                 guess_property(mains.state(self.steam_inlet[level]), "enth_mol", saturated)
+
+    def _go_round(self) -> None:
+        """Estimate each unit from its inlets and its flows, in the order in which the water passes."""
+        mains, headers = self.mains, list(self.header.values())
         for part in (*self.parts, *self.added):
             if part.stage is not Stage.DEAERATOR:
                 part.estimate()

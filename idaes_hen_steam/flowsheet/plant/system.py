@@ -20,6 +20,7 @@ from idaes_hen_steam.flowsheet.plant.options import Declared, Option, check_does
 from idaes_hen_steam.flowsheet.plant.period import Period
 from idaes_hen_steam.flowsheet.plant.prices import Key, with_prices
 from idaes_hen_steam.properties import CoolPropSteamParameterBlock
+from idaes_hen_steam.properties.parameters import CoolPropSteamParameterData
 from idaes_hen_steam.site.cost_curve import INVESTED, Loads
 from idaes_hen_steam.site.dispatcher import Dispatch, Dispatcher, Setup
 from idaes_hen_steam.site.faults import SEVERE
@@ -151,9 +152,9 @@ class UtilitySystemData(ProcessBlockData):
         if self.linear is not None:
             self.linear.join(self.costing)
         self.costing.cost_process()
+        self._description = Description(self._blocks())
         if self.linear is None:
             self.estimate()
-        self._description = Description(self._blocks())
 
     def _blocks(self) -> list[Block]:
         blocks = [self, self.costing, *(loop.unit for loop in self.loops), *self.plants]
@@ -274,11 +275,16 @@ class UtilitySystemData(ProcessBlockData):
     def dispatcher(self, measured: bool = False) -> Dispatcher:
         """The site's linear form at the present pressures and temperatures.
 
-        If `measured`, its machines' outlets are as the unit models give them, which also sets those.
+        If `measured`, the plants' mains are set too, and machines that may differ from the form count as
+        their unit models have them.
         """
         pressures = self.plants[0].mains.pressures() if self.plants else None
         conditions = self.site.conditions(pressures, [period.cycles() for period in self.periods])
-        if measured and self.plants:
+        is_exact = isinstance(self.property_package, CoolPropSteamParameterData)
+        if measured and is_exact and self.is_as_described():
+            for plant in self.plants:
+                plant.estimate_mains()
+        elif measured and self.plants:
             pairs = zip(conditions, self.plants, strict=True)
             conditions = tuple(replace(at, outlets=plant.measure()) for at, plant in pairs)
         limit = self.site.flow_limit(self.loads())
