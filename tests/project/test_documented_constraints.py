@@ -12,11 +12,17 @@ import idaes_hen_steam
 from idaes_hen_steam import build_flowsheet
 
 PACKAGE = Path(idaes_hen_steam.__file__).parent
+BENCHMARKS = (
+    "paper/free_pressure",
+    "rules/paper_rules",
+    "steam/carbon_limit",
+    "power/park_cogeneration",
+    "buildable/dairy_rules",
+    "loops/day_with_a_tank",
+)
 CASES = [
     *sorted((PACKAGE / "cli/examples").glob("*.toml")),
-    *(ROOT / "benchmarks/cases" / name for name in ("paper/scenario4.toml", "paper/free_pressure.toml")),
-    *sorted((ROOT / "benchmarks/cases/rules").glob("*.toml")),
-    *sorted((ROOT / "benchmarks/cases/steam").glob("*.toml")),
+    *(ROOT / f"benchmarks/cases/{name}.toml" for name in BENCHMARKS),
 ]
 
 

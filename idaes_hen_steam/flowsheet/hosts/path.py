@@ -10,10 +10,12 @@ from typing import Any
 import numpy as np
 import pounce
 from numpy.typing import NDArray
+from pyomo.core.base.block import BlockData
+from pyomo.core.base.var import VarData
 from pyomo.repn.plugins.nl_writer import NLWriter
 
 Vector = NDArray[np.float64]
-Solve = Callable[[Any], bool]
+Solve = Callable[[BlockData], bool]
 """Solves a square problem in place, and says whether it did."""
 
 NEWTON_ITERATIONS = 25
@@ -30,7 +32,7 @@ class TraceError(Exception):
 class Equations:
     """A model's equalities, for Newton's method in this process: a solver's start alone takes longer."""
 
-    def __init__(self, model: Any) -> None:
+    def __init__(self, model: BlockData) -> None:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder) / "state.nl"
             with path.open("w", encoding="utf-8") as file:
@@ -105,7 +107,7 @@ def _read(path: Path, libraries: list[str]) -> Any:
 class SolutionPath:
     """Each solve starts from the solutions beside it, so that all lie on one branch."""
 
-    def __init__(self, model: Any, equations: Equations, parameter: Any, solve: Solve) -> None:
+    def __init__(self, model: BlockData, equations: Equations, parameter: VarData, solve: Solve) -> None:
         self._model, self._equations, self._parameter, self._solve = model, equations, parameter, solve
         self._column = next(n for n, variable in enumerate(equations.variables) if variable is parameter)
         self._solver_calls = 0

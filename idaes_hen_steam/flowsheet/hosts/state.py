@@ -1,10 +1,11 @@
 """The state of a host's stream part of the way through its unit, in a model of its own."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
-from idaes.core import FlowsheetBlock
+from idaes.core import FlowsheetBlock, PhysicalParameterBlock, StateBlockData
+from pyomo.core.base.block import BlockData
+from pyomo.core.expr import NumericValue
 from pyomo.environ import Block, ConcreteModel, Constraint, ConstraintList, Param, Var, units, value
 
 from idaes_hen_steam.flowsheet.hosts.path import Equations, SolutionPath, Solve, TraceError
@@ -13,24 +14,24 @@ from idaes_hen_steam.flowsheet.hosts.path import Equations, SolutionPath, Solve,
 WELL_PAST = 5.0
 
 
-def ends_of(unit: Any) -> tuple[Any, Any]:
+def ends_of(unit: BlockData) -> tuple[StateBlockData, StateBlockData]:
     """The state blocks at a unit's inlet and outlet."""
     time, volume = unit.flowsheet().time.first(), unit.control_volume
     return volume.properties_in[time], volume.properties_out[time]
 
 
-def kelvin(state: Any) -> Any:
+def kelvin(state: StateBlockData) -> NumericValue:
     """A state's temperature, as an expression whose value is in K."""
     own = state.params.get_metadata().default_units.TEMPERATURE
     return state.temperature * units.convert_value(1.0, own, units.K)
 
 
-def enthalpy_flow(state: Any) -> Any:
+def enthalpy_flow(state: StateBlockData) -> NumericValue:
     """In the package's own units."""
     return sum(state.get_enthalpy_flow_terms(phase) for phase in state.phase_list)
 
 
-def copy_values(source: Any, target: Any) -> None:
+def copy_values(source: BlockData, target: BlockData) -> None:
     """Give a state block the values of another of the same package, and its smoothing parameters."""
     for ours in target.component_objects((Var, Param), descend_into=False):
         theirs = source.component(ours.local_name)
@@ -49,7 +50,7 @@ def copy_values(source: Any, target: Any) -> None:
 
 
 @contextmanager
-def parameters_held(package: Any) -> Iterator[None]:
+def parameters_held(package: PhysicalParameterBlock) -> Iterator[None]:
     """A host may leave parameters free, to estimate them."""
     free = [v for v in package.component_data_objects(Var) if not v.fixed and v.value is not None]
     try:
@@ -67,7 +68,9 @@ class StateAlong:
     With `heat`, in the package's units, `outlet` is the same state as `inlet`, and the way is that heat.
     """
 
-    def __init__(self, inlet: Any, outlet: Any, solve: Solve, heat: float = 0.0) -> None:
+    def __init__(
+        self, inlet: StateBlockData, outlet: StateBlockData, solve: Solve, heat: float = 0.0
+    ) -> None:
         self.package, self._heat = outlet.params, heat
         self._model = model = ConcreteModel(name="host state")
         model.fs = FlowsheetBlock(dynamic=False)
@@ -91,7 +94,7 @@ class StateAlong:
             )
         self._path = SolutionPath(model, equations, model.share, solve)
 
-    def _add_balances(self, inlet: Any, outlet: Any, by_phase: bool) -> None:
+    def _add_balances(self, inlet: StateBlockData, outlet: StateBlockData, by_phase: bool) -> None:
         model = self._model
         model.del_component("balances")
         model.balances = ConstraintList(
@@ -105,7 +108,7 @@ class StateAlong:
             balance = here / size == (first + model.share * (last - first)) / size
             model.balances.add(Constraint.Skip if isinstance(here, int | float) else balance)
 
-    def _widen_bounds(self, *ends: Any) -> None:
+    def _widen_bounds(self, *ends: StateBlockData) -> None:
         """The user may have let a state go further than the package does."""
         for ours in self.block.component_data_objects(Var, descend_into=False):
             for end in ends:
@@ -140,7 +143,7 @@ class StateAlong:
             if flows[True] < 0.01 * flows[False]:
                 raise TraceError(f"it is solved in the wrong phase, well past its {name} point")
 
-    def phase_boundaries(self) -> list[Any]:
+    def phase_boundaries(self) -> list[NumericValue]:
         """Expressions that change sign at the bubble and dew points, where the package has them."""
         state, found = self.block, []
         for boundary, quantity in (
@@ -154,8 +157,8 @@ class StateAlong:
         return found
 
 
-def _conserved(state: Any, by_phase: bool) -> list[Any]:
-    flows: dict[Any, Any] = {}
+def _conserved(state: StateBlockData, by_phase: bool) -> list[NumericValue]:
+    flows: dict[Hashable, NumericValue] = {}
     for phase, component in state.phase_component_set:
         key = (phase, component) if by_phase else component
         flows[key] = flows.get(key, 0) + state.get_material_flow_terms(phase, component)

@@ -4,9 +4,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
+from pyomo.core.base.block import BlockData
+from pyomo.core.expr import NumericValue
 from pyomo.environ import value
 from scipy.optimize import brentq
 
@@ -35,7 +36,7 @@ class HostTrace:
     only where Newton's method fails from the point before. Only the methods raise, and only TraceError.
     """
 
-    def __init__(self, unit: Any, solve: Solve) -> None:
+    def __init__(self, unit: BlockData, solve: Solve) -> None:
         self._fault: TraceError | None = None
         try:
             with _as_trace_errors():
@@ -124,7 +125,7 @@ class HostTrace:
         return share
 
     def _find_boundaries(self) -> Iterator[float]:
-        def distance(share: float, boundary: Any) -> float:
+        def distance(share: float, boundary: NumericValue) -> float:
             self._temperature(share)
             return value(boundary, exception=False) or 0.0
 

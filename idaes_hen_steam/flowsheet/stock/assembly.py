@@ -1,14 +1,15 @@
 """A design's network, built again from IDAES's own unit models."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import pyomo_pounce  # noqa: F401  (registers the solver)
 from idaes.core import FlowsheetBlock
 from idaes.core.util.exceptions import InitializationError
 from idaes.core.util.model_statistics import degrees_of_freedom
 from pyomo.common.log import LoggingIntercept
+from pyomo.core.base.block import BlockData
 from pyomo.environ import ConcreteModel, SolverFactory, check_optimal_termination
+from pyomo.opt import OptSolver
 
 from idaes_hen_steam.case.hints import suggestion
 from idaes_hen_steam.design.result import Design
@@ -24,14 +25,14 @@ WARM_START = {"bound_push": 1e-10, "bound_frac": 1e-10, "mu_init": 1e-8, "max_it
 
 def build_stock_flowsheet(
     design: Design,
-    feeds: Mapping[str, Any] | None = None,
+    feeds: Mapping[str, object] | None = None,
     *,
     period: str | None = None,
-    into: Any = None,
+    into: FlowsheetBlock | None = None,
     rate_utilities: bool = False,
     tolerance: float = 1.0,
-    nlp_solver: Any = "pounce",
-) -> Any:
+    nlp_solver: str | OptSolver = "pounce",
+) -> ConcreteModel:
     """Build a design's network from stock IDAES units, solved and square, and return the model.
 
     The units are in a flowsheet named `stock`, inside `into` or inside `fs` of a new model. It has
@@ -82,7 +83,7 @@ def build_stock_flowsheet(
     return into.model()
 
 
-def _check_arguments(design: Any, feeds: Any, into: Any, tolerance: Any) -> None:
+def _check_arguments(design: object, feeds: object, into: FlowsheetBlock | None, tolerance: object) -> None:
     if not isinstance(design, Design):
         raise InputError(
             f"design must be what synthesize or Design.load returns, not {type(design).__name__}"
@@ -106,7 +107,9 @@ def _in_period(design: Design, period: str | None) -> Design:
     return design.in_period(period or "")
 
 
-def _source(line: Line, feeds: Mapping[str, Any], stock: Any, solve: Solve, tolerance: float) -> Source:
+def _source(
+    line: Line, feeds: Mapping[str, object], stock: BlockData, solve: Solve, tolerance: float
+) -> Source:
     if line.name not in feeds:
         return ProfileSource(line, stock)
     try:
@@ -117,14 +120,14 @@ def _source(line: Line, feeds: Mapping[str, Any], stock: Any, solve: Solve, tole
     return source
 
 
-def _solver(given: Any) -> Solve:
+def _solver(given: str | OptSolver) -> Solve:
     with LoggingIntercept(module="pyomo"):
         solver = SolverFactory(given) if isinstance(given, str) else given
         if not solver.available(exception_flag=False):
             raise InputError(f"the NLP solver {given!r} is not installed, or Pyomo cannot find it")
     is_ipopt = isinstance(given, str) and any(name in given for name in ("pounce", "ipopt"))
 
-    def solve(model: Any) -> bool:
+    def solve(model: BlockData) -> bool:
         with LoggingIntercept(module="pyomo"):
             try:
                 results = solver.solve(model, **({"options": WARM_START} if is_ipopt else {}))

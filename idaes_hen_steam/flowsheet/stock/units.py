@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import accumulate
-from typing import Any
 
 from idaes.models.unit_models import (
     EnergySplittingType,
@@ -15,10 +14,11 @@ from idaes.models.unit_models import (
     Separator,
 )
 from idaes.models.unit_models.heat_exchanger import delta_temperature_lmtd_smooth_callback
+from pyomo.core.base.block import BlockData
 from pyomo.core.base.var import VarData
-from pyomo.core.expr import EqualityExpression
+from pyomo.core.expr import EqualityExpression, NumericValue
 from pyomo.environ import Constraint, TransformationFactory, log, sinh, sqrt, tanh, units, value
-from pyomo.network import Arc
+from pyomo.network import Arc, Port
 
 from idaes_hen_steam.core.sizing import Ends, ft
 from idaes_hen_steam.errors import InputError
@@ -29,11 +29,11 @@ from idaes_hen_steam.flowsheet.stock.layout import Branch, Section
 _SMOOTHING = 1e-10
 
 
-def delta_temperature_chen_callback(exchanger: Any) -> None:
+def delta_temperature_chen_callback(exchanger: BlockData) -> None:
     """Chen's approximation of the log-mean temperature difference."""
 
     @exchanger.Expression(exchanger.flowsheet().time, doc="Mean temperature difference")
-    def delta_temperature(block: Any, time: float) -> Any:
+    def delta_temperature(block: BlockData, time: float) -> NumericValue:
         first, last = block.delta_temperature_in[time], block.delta_temperature_out[time]
         return (first * last * (first + last) / 2) ** (1 / 3)
 
@@ -42,12 +42,12 @@ class StockUnits:
     """Fills a flowsheet. Until `fix_coefficients`, each exchanger has its duty fixed in place of its area."""
 
     def __init__(
-        self, flowsheet: Any, sections: Sequence[Section], sources: Mapping[str, Source], chen: bool
+        self, flowsheet: BlockData, sections: Sequence[Section], sources: Mapping[str, Source], chen: bool
     ) -> None:
         self._flowsheet, self._sources, self._time = flowsheet, sources, flowsheet.time.first()
         self._exchangers = [section for section in sections if not section.is_heater]
         self._add_units(sections, chen)
-        self._links: list[tuple[Any, Any]] = []
+        self._links: list[tuple[Port, Port]] = []
         for source in sources.values():
             self._lay_stream(source)
         flowsheet.arcs = Arc(range(len(self._links)), rule=lambda _, n: self._links[n], directed=True)
@@ -57,7 +57,7 @@ class StockUnits:
         self._add_shell_corrections()
 
     def _add_units(self, sections: Sequence[Section], chen: bool) -> None:
-        def side(stream: str | None) -> dict[str, Any]:
+        def side(stream: str | None) -> dict[str, object]:
             source = self._sources[str(stream)]
             return source.options | source.balance_options | {"has_pressure_change": True}
 
@@ -107,7 +107,9 @@ class StockUnits:
         source.estimate(product.properties[self._time], heat, 1.0)
         self._links.append((port, product.inlet))
 
-    def _lay_split(self, source: Source, step: list[Branch], key: Any, port: Any, heat: float) -> Any:
+    def _lay_split(
+        self, source: Source, step: list[Branch], key: tuple[str, int], port: Port, heat: float
+    ) -> Port:
         splitter, mixer, time = self._flowsheet.splitters[key], self._flowsheet.mixers[key], self._time
         duty, pressures = sum(branch.duty for branch in step), []
         self._links.append((port, splitter.inlet))
@@ -126,7 +128,7 @@ class StockUnits:
         source.estimate(mixer.mixed_state[time], heat + duty, 1.0)
         return mixer.outlet
 
-    def _lay_branch(self, source: Source, branch: Branch, port: Any, step_duty: float) -> Any:
+    def _lay_branch(self, source: Source, branch: Branch, port: Port, step_duty: float) -> Port:
         """Every branch of a step has the pressure drop of the whole step."""
         line, time = source.line, self._time
         for section in branch.sections:

@@ -3,13 +3,18 @@
 import sys
 import time
 from importlib.metadata import version
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from pyomo.common.collections import Bunch
 from pyomo.environ import Objective, SolverFactory, value
 from pyomo.opt import SolverResults, SolverStatus, TerminationCondition
 
 from idaes_hen_steam.errors import AuditError, InfeasibleError, InputError, NoDesignFound, OutOfTime
+
+if TYPE_CHECKING:
+    from pyomo.core.base.block import BlockData
+
+    from idaes_hen_steam.design.result import Design
 
 _OPTIONS = ("time_limit", "seed", "workers", "search", "nlp_solver", "mip_solver", "progress")
 _FAILURES = {
@@ -36,7 +41,7 @@ class HenSteamSolver:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: Any) -> None:
+    def __exit__(self, *_: object) -> None:
         """It holds nothing."""
 
     def available(self, exception_flag: bool = True) -> bool:
@@ -49,7 +54,7 @@ class HenSteamSolver:
         return tuple(int(part) for part in version("idaes-hen-steam").split(".") if part.isdigit())
 
     def solve(
-        self, model: Any, tee: bool = False, options: dict[str, Any] | None = None, **more: Any
+        self, model: "BlockData", tee: bool = False, options: dict[str, Any] | None = None, **more: Any
     ) -> SolverResults:
         """The model receives the solution. `tee` prints the progress."""
         from idaes_hen_steam.solve.run.synthesis import synthesize  # Registering the solver must stay quick.
@@ -79,7 +84,7 @@ class HenSteamSolver:
         return results
 
 
-def _describe(results: SolverResults, model: Any, design: Any) -> None:
+def _describe(results: SolverResults, model: "BlockData", design: "Design") -> None:
     """The design's bound is one on the model's objective only where that is the design's cost alone."""
     objective = next(model.model().component_data_objects(Objective, active=True), None)
     reached = design.total_annual_cost if objective is None else value(objective)
@@ -101,7 +106,7 @@ class _Printer:
         self._last = ""
 
     def __call__(self, stage: str, cost: float | None) -> None:
-        line = stage if cost is None else f"{stage}: best {cost:,.0f} $/y"
+        line = stage if cost is None else f"{stage}: best {cost:,.0f} a year"
         if line != self._last:
             print(line, file=sys.stdout, flush=True)
         self._last = line

@@ -1,6 +1,5 @@
 import re
-import subprocess
-import sys
+import runpy
 
 import pytest
 from CoolProp.CoolProp import PropsSI
@@ -144,9 +143,10 @@ def test_a_refused_build_leaves_the_host_as_it_was():
     assert shape(m) == before
 
 
-def test_the_script_shows_a_gain_from_designing_together(tmp_path):
-    script = [sys.executable, ROOT / "flowsheets/embed_in_process.py"]
-    output = subprocess.run(script, cwd=tmp_path, capture_output=True, text=True, check=True).stdout
+def test_the_script_shows_a_gain_from_designing_together(capsys):
+    runpy.run_path(str(ROOT / "flowsheets/embed_in_process.py"), run_name="__main__")
+    output = capsys.readouterr().out
+    print(output)
     found = [
         (float(t), float(p.replace(",", ""))) for t, p in re.findall(r"at (\S+) K, profit (\S+)", output)
     ]
