@@ -146,7 +146,6 @@ def test_a_refused_build_leaves_the_host_as_it_was():
 def test_the_script_shows_a_gain_from_designing_together(capsys):
     runpy.run_path(str(ROOT / "flowsheets/embed_in_process.py"), run_name="__main__")
     output = capsys.readouterr().out
-    print(output)
     found = [
         (float(t), float(p.replace(",", ""))) for t, p in re.findall(r"at (\S+) K, profit (\S+)", output)
     ]
