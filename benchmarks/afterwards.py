@@ -2,7 +2,8 @@
 
     afterwards.py shells|periods CASE OUT SECONDS
 
-`shells` designs for counter-current flow, and then gives each unit its cheapest shells.
+`shells` designs for counter-current flow, and then gives each unit its cheapest shells. `periods` designs
+each period alone, and merges the designs.
 """
 
 import json
@@ -13,6 +14,7 @@ from idaes_hen_steam import load_case, synthesize
 from idaes_hen_steam.case import Case, override
 from idaes_hen_steam.core.matches import Matches
 from idaes_hen_steam.core.sizing import Ends, fewest_shells, ft
+from idaes_hen_steam.solve.run.searching import merged_cost
 
 MORE_SHELLS = 30
 
@@ -43,5 +45,8 @@ def shells_afterwards(case: Case, seconds: float) -> float:
 
 if __name__ == "__main__":
     feature, case, out, seconds = sys.argv[1:]
-    cost = {"shells": shells_afterwards}[feature](load_case(case), float(seconds))
+    problem = load_case(case)
+    cost = shells_afterwards(problem, float(seconds)) if feature == "shells" else merged_cost(problem, seed=1)
+    if cost is None:
+        sys.exit(3)
     Path(out, "design.json").write_text(json.dumps({"total_annual_cost": cost}), encoding="utf-8")

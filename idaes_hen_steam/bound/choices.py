@@ -33,10 +33,18 @@ class Choices:
     def __init__(self, programme: LinearProgramme, costs: Mapping[int, float]) -> None:
         self._programme, self._costs = programme, costs
         self._rules: list[_Rule] = []
+        self._floors: dict[int, tuple[int, float]] = {}
         self._flows: dict[int, dict[int, float]] = defaultdict(dict)
 
     def add(self, row: int, column: int, when: int, is_open: bool) -> None:
         self._rules.append(_Rule(row, column, when, is_open))
+
+    def add_floor(self, row: int, column: int, least: float) -> None:
+        """While the choice is 1, the flows in `row`, which count as negative, are at least this."""
+        self._floors[column] = row, least
+
+    def _flow(self, row: int, solution: Array) -> float:
+        return sum(entry * solution[column] for column, entry in self._flows[row].items())
 
     def note_flow(self, row: int, column: int, entry: float) -> None:
         self._flows[row][column] = entry
@@ -59,15 +67,18 @@ class Choices:
         """The open choices that the solution evades, each with the $/y that it saves so."""
         called_for: dict[int, set[int]] = defaultdict(set)
         for row, column, when, _ in self._rules:
-            if (
-                column not in chosen
-                and sum(e * solution[flow] for flow, e in self._flows[row].items()) > _IDLE
-            ):
+            if column not in chosen and self._flow(row, solution) > _IDLE:
                 called_for[column].add(1 - when)
         for column, values in called_for.items():
             unpaid = self._costs[column] * (1 - solution[column])
             if len(values) > 1 or (1 in values and unpaid > tolerances.LEAST_COST):
                 yield math.inf if len(values) > 1 else unpaid, column
+            elif (
+                1 in values
+                and (floor := self._floors.get(column))
+                and self._flow(floor[0], solution) + floor[1] > _IDLE
+            ):
+                yield tolerances.LEAST_COST, column  # What it saves is not known, so it comes last.
 
     def reaches(self, ceilings: Array, is_over: Callable[[], bool]) -> Reaches:
         """Of the open rules, dearest choice first, for as long as there is time and they have an end."""

@@ -17,7 +17,7 @@ from idaes_hen_steam.case import tolerances
 from idaes_hen_steam.case.exchangers import AreaLaw
 from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.core.highs import Array, Indices
-from idaes_hen_steam.core.matches import Match, law_cost
+from idaes_hen_steam.core.matches import Match, Matches, law_cost
 from idaes_hen_steam.targets.leeway import PossibleMatches
 
 Pair = tuple[str, str]
@@ -61,7 +61,8 @@ class PairCosts:
         self._case, self._programme, self._corners = case, relaxation.programme, corners
         self.costs: dict[int, float] = {}
         self._bought: dict[Pair, list[_Chords]] = defaultdict(list)
-        rules, existing = case.network, case.existing
+        # A period does not know the existing units of the streams that it stops.
+        self._year, rules, existing = Matches(case), case.network, case.existing
         self._in_use = self._row(lower=fewest_possible_units(case))
         self._units = self._row(upper=rules.max_units or np.inf)
         self._changes = self._row(
@@ -191,7 +192,7 @@ class PairCosts:
         for unit, once in self._existing:
             matches = [table.get(*pair, unit.name) for table in tables]
             match = next(filter(None, matches), None)
-            if match is None or (purchase := tables[0].purchase(match, unit.name)) is None:
+            if match is None or (purchase := self._year.purchase(match, unit.name)) is None:
                 continue
             serves, law = programme.add_columns(0.0, 1.0, True), purchase.law
             self.costs[int(serves[0])] = tolerances.least_cost(purchase.charge)

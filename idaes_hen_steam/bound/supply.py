@@ -134,8 +134,12 @@ class Supply:
         under, is_open = self._row(row, None)[0], abs(entry) >= NO_LIMIT
         if not is_open:
             self._entries.append((under, column, entry - self.margin * abs(entry)))
-        if self._balances[row][1] != CAPITAL:
-            self.choices.add(under, column, int(is_open and entry > 0), is_open)
+        if self._balances[row][1] == CAPITAL:
+            return
+        if entry > 0 and not is_open:
+            self.choices.add_floor(under, column, entry - self.margin * entry)
+        else:
+            self.choices.add(under, column, int(entry > 0), is_open)
 
     def _row(self, row: int, band: int | None) -> tuple[int, int]:
         """With free pressures a balance is two rows: its least is not above zero, nor its most below."""

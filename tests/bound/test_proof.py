@@ -187,3 +187,30 @@ def test_ctrl_c_keeps_the_best_bound_so_far():
             raise KeyboardInterrupt
 
     assert prove(case, 600, interrupt).value >= seen[-1] > seen[0] == approx(lower_bound(case))
+
+
+def test_an_existing_unit_of_a_stopped_stream_may_serve_elsewhere():
+    """Repiped from H to G, which runs while H stands still, the cooler leaves H without one."""
+    streams = [PAIR[0], stream("G", 200, 100, 10)]
+    existing = {
+        "units": [{"name": "K", "hot": "H", "cold": "water", "area": 99}],
+        "routes": {"H": ["K"], "G": []},
+    }
+    periods = [{"name": off, "share": 0.5, "streams": {off: {"load": 0}}} for off in "HG"]
+    case = small_case(streams) | {
+        "exchangers": CHARGED,
+        "existing": existing | {"repipe_cost": 1},
+        "periods": periods,
+    }
+    assert_within(case, 1000 * 10 + 2000, 0.01)
+
+
+def test_the_quick_bound_knows_that_a_boiler_cannot_run_under_its_least_flow():
+    boilers = [
+        {"name": "large", "level": "LP", "efficiency": 1, "fuel_price": 10, "min_flow": 5},
+        {"name": "small", "level": "LP", "efficiency": 1, "fuel_price": 40},
+    ]
+    steam = {"operating_hours": 8000, "deaerator": {"pressure": 4, "vent": True}, "boilers": boilers}
+    case = load_case({"steam": steam | {"levels": [{"name": "LP", "pressure": 4, "demand": 1}]}})
+    optimum = 2133.4 * 8 * 40  # the steam tables' latent heat at 4 bar
+    assert 0.999 * optimum < lower_bound(case) <= optimum
