@@ -49,11 +49,15 @@ def test_it_is_the_price_at_which_the_power_eats_up_the_saving():
     assert 0.95 * expected < break_even_price(20_000, periods=SEASONS) <= expected
 
 
-def test_with_no_streams_a_pump_is_weighed_against_the_boiler():
-    """A kWh of steam costs 0.03 / 0.9 in gas, and 60 / 8,000 in the pump's capital."""
+@pytest.mark.parametrize("sales", [{}, {"export_price": 10}])
+def test_with_no_streams_a_pump_is_weighed_against_the_boiler(sales):
+    """A kWh of steam costs 0.03 / 0.9 in gas, and 60 / 8,000 in the pump's capital.
+
+    With free power, sales would pay without end.
+    """
     steam = {
         "deaerator": {"pressure": 1.5, "vent": True},
-        "levels": [{"name": "LPS", "pressure": 2.5, "demand": 2}],
+        "levels": [{"name": "LPS", "pressure": 2.5, "demand": 2} | sales],
         "boilers": [{"name": "Gas", "level": "LPS", "efficiency": 0.9, "fuel_price": 30}],
     }
     pump = PUMP | {"name": "HP", "evaporating": 75, "condensing": 138, "source": "Waste", "sink": "LPS"}
@@ -71,6 +75,11 @@ def test_with_no_streams_a_pump_is_weighed_against_the_boiler():
 
 def test_a_pump_that_costs_more_than_it_saves_has_none():
     assert break_even_price(100_000) == 0
+
+
+def test_a_search_that_fails_gives_no_price_and_no_error(monkeypatch):
+    monkeypatch.setattr("idaes_hen_steam.solve.run.break_even.OwnPrices", lambda case: 1 / 0)
+    assert break_even_price(20_000) is None
 
 
 def test_a_run_that_has_no_time_left_gives_no_price():

@@ -3,18 +3,21 @@
 No flowsheet is solved and nothing is audited at those prices, so the answer is an estimate.
 """
 
+import logging
 from itertools import count
 
 from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.case.money import Grid, Power
 from idaes_hen_steam.core.network import Network
 from idaes_hen_steam.design.record import DesignRecord
-from idaes_hen_steam.errors import InfeasibleError, OutOfTime
+from idaes_hen_steam.errors import InputError, OutOfTime
 from idaes_hen_steam.search.proposal import Proposal
 from idaes_hen_steam.site.prices import SitePrices
 from idaes_hen_steam.solve.run.clock import Clock
 from idaes_hen_steam.solve.run.searching import OwnPrices, Searches, Space
 from idaes_hen_steam.solve.run.settings import Settings
+
+_log = logging.getLogger("idaes_hen_steam.solve")
 
 # The price is narrowed down to this share of itself, or to the least share of the case's own.
 _PRECISION, _LEAST_SHARE = 0.04, 0.01
@@ -41,8 +44,8 @@ def with_break_even_prices(
     try:
         for name in unbuilt:
             prices[name] = own * trials.highest_share(name) if own > 0 else 0.0
-    except InfeasibleError:  # The time is up.
-        pass
+    except Exception:  # Most often the time is up. Whatever it is, an estimate must not lose the design.
+        _log.debug("The price at which a heat pump would pay was not found.", exc_info=True)
     pumps = (
         pump.model_copy(update={"break_even_price": prices.get(pump.name)}) for pump in record.heat_pumps
     )
@@ -76,7 +79,13 @@ class _Trials:
             if self._clock.remaining() < _LEAST_TIME:
                 raise OutOfTime
             case = _with_power_at(self._case, share)
-            self._chosen[share] = self._search(case) if case.streams else _chosen_by_site(case)
+            try:
+                self._chosen[share] = self._search(case) if case.streams else _chosen_by_site(case)
+            except InputError:
+                # The case held at its own price, so at this one it pays to sell steam without end.
+                if not (selling := _selling_without_limit(case)):
+                    raise
+                self._chosen[share] = selling
         return self._chosen[share]
 
     def _search(self, case: Case) -> set[str]:
@@ -98,6 +107,13 @@ def _chosen_by_site(case: Case) -> set[str]:
     return {
         pump.name for pump in case.heat_pumps if any(period.flow(pump.name) > _NO_HEAT for period in periods)
     }
+
+
+def _selling_without_limit(case: Case) -> set[str]:
+    """The pumps that can raise steam for sale from a source of their own, with no limit on either."""
+    plants = filter(None, (period.case.steam for period in case.year))
+    sold = {v.name for plant in plants for v in plant.levels if v.export_price and v.max_export is None}
+    return {pump.name for pump in case.heat_pumps if pump.source and pump.sink in sold and not pump.max_heat}
 
 
 def _with_power_at(case: Case, share: float) -> Case:
