@@ -82,7 +82,7 @@ class _Trials:
             try:
                 self._chosen[share] = self._search(case) if case.streams else _chosen_by_site(case)
             except InputError:
-                # The case held at its own price, so at this one it pays to sell steam without end.
+                # The case held at its own price, so at this one it pays to sell heat without end.
                 if not (selling := _selling_without_limit(case)):
                     raise
                 self._chosen[share] = selling
@@ -110,9 +110,10 @@ def _chosen_by_site(case: Case) -> set[str]:
 
 
 def _selling_without_limit(case: Case) -> set[str]:
-    """The pumps that can raise steam for sale from a source of their own, with no limit on either."""
+    """The pumps that can lift heat for sale, as steam or to a utility, with no limit."""
     plants = filter(None, (period.case.steam for period in case.year))
     sold = {v.name for plant in plants for v in plant.levels if v.export_price and v.max_export is None}
+    sold |= {row.name for period in case.year for row in period.case.utilities if row.price < 0}
     return {pump.name for pump in case.heat_pumps if pump.source and pump.sink in sold and not pump.max_heat}
 
 
