@@ -18,18 +18,6 @@ from idaes_hen_steam.case.tolerances import is_proved
 from idaes_hen_steam.core.highs import UnboundedError
 from idaes_hen_steam.design.record import DesignRecord
 
-__all__ = [
-    "Bound",
-    "bound_with_reason",
-    "claim_faults",
-    "claim_note",
-    "is_proved",
-    "lower_bound",
-    "prove",
-    "quick_bound",
-    "with_bound",
-]
-
 NO_DESIGN = "The case has no design."
 
 
@@ -51,11 +39,6 @@ def lower_bound(case: Case) -> float | None:
 
 def quick_bound(case: Case) -> Bound:
     return _quick(case, USUAL)
-
-
-def bound_with_reason(case: Case) -> tuple[float | None, str | None]:
-    value, _, reason = _quick(case, USUAL)
-    return value, reason
 
 
 def prove(
@@ -113,7 +96,7 @@ def _verdict(case: Case, record: DesignRecord, seconds: float | None) -> Verdict
         return Verdict(False, "The design states no lower bound.")
 
     def money(amount: float) -> str:
-        return f"{amount:,.0f} {'$' if case.currency == 'USD' else case.currency}/y"
+        return f"{amount:,.0f} {case.currency_sign}/y"
 
     start = f"lower_bound is {money(stated)}, which cannot be confirmed"
     if record.custom_plant:

@@ -47,7 +47,7 @@ _OPTIONS: Options = {
 
 
 class Proof:
-    """`bound` starts at the quick one, and only rises. `pairs` are those of the last relaxed solution."""
+    """`bound` starts at the quick one, and only rises."""
 
     def __init__(self, case: Case, quick: float, known_cost: float | None = None) -> None:
         self._case, self._known_cost = case, known_cost
@@ -59,7 +59,6 @@ class Proof:
         )
         self.bound, self._size, self._ceiling = quick, 1.0, math.inf
         self._reached = -math.inf  # by the programmes, which may start under the quick bound
-        self.pairs: list[Pair] = []
 
     def improve(self, seconds: float, stop: Callable[[], bool], report: Callable[[float], None]) -> None:
         """Until the time is up, `stop` says so, or nothing finer could add to it."""
@@ -117,9 +116,7 @@ class Proof:
             if not outcome.is_optimal and share == 1:
                 return
             if outcome.values is not None:
-                areas = capital.areas(outcome.values)
-                self.pairs = list(dict.fromkeys(pair for pair, _ in areas))
-                for pair, area in areas:
+                for pair, area in capital.areas(outcome.values):
                     corners[pair] = [*corners[pair][-3:], area / (1 + _AROUND), area, area * (1 + _AROUND)]
             if outcome.is_optimal and outcome.values is not None:
                 lattices = relaxation.refined(outcome.values, self._case.exchangers.process.area_exponent)

@@ -60,7 +60,11 @@ class Supply:
         self._rows: dict[tuple[int, int | None], tuple[int, int]] = {}
         self._entries: list[tuple[int, int, float]] = []
         self._bands: dict[Hashable, tuple[Indices, dict[int, Indices]]] = {}
-        self._copies = [self.copy(column) for column in range(len(self._names))]
+        # Heat pumps are added apart, over their whole ranges.
+        pumps = {("flow", pump.name) for pump in site.case.heat_pumps}
+        self._copies = {
+            n: self.copy(n) for n, (_, column) in enumerate(self._names) if column[:2] not in pumps
+        }
         self.taps = [self._taps(period, own) for period, own in enumerate(matches)]
 
     def columns_of(self, period: int, service: Service) -> list[int]:

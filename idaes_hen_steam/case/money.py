@@ -15,7 +15,8 @@ class Economics(Table):
     years: fields.Years
     """Over which an investment is repaid."""
     max_investment: fields.Investment | None = None
-    """The most that is invested in all."""
+    """The most that is invested in all. Only exchangers count as existing: give site equipment that stands
+    no cost."""
 
     @property
     def recovery_factor(self) -> float:

@@ -250,7 +250,7 @@ def _set(solver: highspy.Highs, options: Options) -> None:
 def _run_until(solver: highspy.Highs, give_up: Callable[[], bool]) -> bool:
     """False if HiGHS was asked to stop, and has not yet."""
     solver.HandleUserInterrupt = True
-    thread = threading.Thread(target=solver.run, daemon=True)
+    thread = threading.Thread(target=solver.run)  # A daemon that is still in HiGHS aborts the program's exit.
     thread.start()
     try:
         while thread.is_alive() and not give_up():

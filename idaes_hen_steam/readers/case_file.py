@@ -19,6 +19,7 @@ from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.readers.cells import workbooks
 from idaes_hen_steam.readers.decoding import decode, locate, read_bytes
 from idaes_hen_steam.readers.existing.sources import take_network, utility_names, with_place
+from idaes_hen_steam.readers.idle_keys import with_idle_keys
 from idaes_hen_steam.readers.tables import StreamTable, is_table, read_stream_table
 
 CaseSource = str | os.PathLike[str] | Mapping[str, Any] | Case
@@ -54,7 +55,7 @@ def load_case(source: CaseSource, streams: Any = None) -> Case:
         faults = [with_place(fault, network.places) for fault in describe(error, document)]
         raise refusal(str(path) if path else None, faults) from None
     case = case.with_notes(source.notes if isinstance(source, Case) and streams is None else tuple(notes))
-    return _calibrated(case, path, network.places)
+    return _calibrated(with_idle_keys(case), path, network.places)
 
 
 def _calibrated(case: Case, path: Path | None, places: Mapping[str, str]) -> Case:

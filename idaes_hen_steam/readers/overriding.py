@@ -13,6 +13,7 @@ from idaes_hen_steam.case.streams import StreamRow, restated
 from idaes_hen_steam.case.table import Table
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.readers.case_file import CaseSource, as_written, load_case
+from idaes_hen_steam.readers.idle_keys import with_idle_keys
 
 Keys = dict[str, Any]
 
@@ -48,7 +49,7 @@ def override(source: CaseSource, key: str, value: Any) -> Case:
         for unit in document["existing"]["units"]:
             unit.update({"u": None, "fitted": False} if unit["fitted"] else {})
     result = load_case(document)
-    return result if key == "streams" or refits else result.with_notes(case.notes)
+    return result if key == "streams" or refits else with_idle_keys(result.with_notes(case.notes))
 
 
 def _editable(node: Any) -> Any:

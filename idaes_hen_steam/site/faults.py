@@ -149,8 +149,8 @@ def _check_sales(site: Site, pressures: Mapping[str, float], ceiling: Sequence[L
         flow = dispatch.periods[period].flow(piece.name)
         if isinstance(piece, Export) and flow > limit:
             raise InputError(
-                f"steam.levels.{piece.level}.max_export: missing; at {piece.price:g} $/t it pays to raise "
-                "steam for sale without end"
+                f"steam.levels.{piece.level}.max_export: missing; at {piece.price:g} a tonne it pays to "
+                "raise steam for sale without end"
             )
         if flow > limit * HEAT_FOR_FLOW:
             raise InputError(

@@ -31,8 +31,9 @@ from pytest import approx
 from idaes_hen_steam.audit.steam_cycle import balance_cycle
 from idaes_hen_steam.audit.whole import audit
 from idaes_hen_steam.bound.capital import fewest_possible_units
-from idaes_hen_steam.bound.claims import bound_with_reason, is_proved, lower_bound
+from idaes_hen_steam.bound.claims import lower_bound, quick_bound
 from idaes_hen_steam.case import override
+from idaes_hen_steam.case.tolerances import is_proved
 from idaes_hen_steam.targets.feasibility import check_feasible
 from idaes_hen_steam.targets.pinch import pinch_targets
 
@@ -206,7 +207,7 @@ def test_bound_on_the_papers_cases(name, best_known, within):
     ],
 )
 def test_no_bound_comes_with_its_reason(case, reason):
-    bound, said = bound_with_reason(case)
+    bound, _, said = quick_bound(case)
     assert bound is None and reason in said
 
 
