@@ -17,6 +17,7 @@ from idaes_hen_steam.rating.installation import (
     Installation,
     Settings,
     SiteSides,
+    open_ranges,
     splittings,
     stated_shares,
     with_shares,
@@ -150,18 +151,10 @@ def _assumptions(case: Case) -> Iterator[str]:
             how = "by their measured duties" if all(unit.duty for unit in units) else "equally"
             names = ", ".join(unit.name for unit in units)
             yield f"{split.stream}: {names} give no {split.side}_fraction, so their branches share it {how}."
-    met = {side for unit in rows for side in (unit.hot, unit.cold)}
-    ranges = [
-        (v.name, "its highest pressure", [v.pressure_bounds])
-        for v in (case.steam.levels if case.steam else ())
-    ]
-    ranges += [
-        (p.name, "its greatest lift", [p.evaporating_bounds, p.condensing_bounds]) for p in case.heat_pumps
-    ]
-    ranges += [(loop.name, "its widest span", [loop.t_hot_bounds, loop.t_cold_bounds]) for loop in case.loops]
-    for name, choice, bounds in ranges:
-        if name in met and any(low < high for low, high in bounds):
-            yield f"{name} has a range, and is rated at {choice}."
+    met = {(side, getattr(unit, side)) for unit in rows for side in SIDES}
+    assumed = {(side[1], *choice): None for side, choice in open_ranges(case).items() if side in met}
+    for name, key, end in assumed:
+        yield f"{name}: its {key} has a range and is not measured, so it is rated at its {end}."
 
 
 def _record(plant: Installation, duties: Duties, name: str, share: float) -> RatingRecord:

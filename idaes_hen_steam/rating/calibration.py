@@ -9,9 +9,10 @@ from idaes_hen_steam.case.existing import MEASURED_KEYS, ExistingUnit
 from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.core.matches import Match
 from idaes_hen_steam.core.network import SIDES
+from idaes_hen_steam.core.sides import SideKey
 from idaes_hen_steam.core.sizing import Sizing, size
 from idaes_hen_steam.errors import InputError
-from idaes_hen_steam.rating.installation import Installation
+from idaes_hen_steam.rating.installation import Installation, open_ranges
 from idaes_hen_steam.rating.reconciliation import TEMPERATURE_ERROR, Reading, Reconciliation, figures
 from idaes_hen_steam.rating.simulation import Simulation, is_trim
 
@@ -19,6 +20,8 @@ from idaes_hen_steam.rating.simulation import Simulation, is_trim
 MOST_DIFFERENCE = 0.02
 # So many uncertainties of a measurement can explain what no exchanger could do.
 _NOISE = 3.0
+# A measurement that moves by more of them is likely to be a mistake.
+_GROSS = 10.0
 # Of a unit's smaller stream: under this it passes nothing.
 _IDLE = 1e-4
 # Measurements that are only compared are not worth reconciling in a larger network.
@@ -47,6 +50,8 @@ def calibrate(case: Case) -> Case:
         return case
     fit = Reconciliation(case)
     _refuse(fault for index in range(len(fit.rows)) for fault in _impossible(fit, index))
+    if undecided := list(_undecided(case)):
+        raise InputError("\n".join(undecided))
     fit.solve()
     units, spans = fit.network.units, fit.network.spans()
     measured = {index: units[index].duty for index, row in enumerate(fit.rows) if row.is_measured}
@@ -81,6 +86,18 @@ def calibrate(case: Case) -> Case:
 def _refuse(faults: Iterable[str]) -> None:
     if lines := [f"existing.units.{fault}" for fault in faults]:
         raise InputError("\n".join(["No exchanger could give these measurements:", *lines]))
+
+
+def _undecided(case: Case) -> Iterator[str]:
+    ranges = open_ranges(case)
+    for row in case.existing.units if case.existing else ():
+        sides: tuple[SideKey, ...] = (("hot", row.hot), ("cold", row.cold))
+        for side in sides:
+            if row.is_measured and (choice := ranges.get(side)):
+                yield (
+                    f"existing.units.{row.name}: its U cannot be fitted, since the {choice[0]} of {side[1]} "
+                    f"has a range; give its measured {side[0]}_in and {side[0]}_out"
+                )
 
 
 def _impossible(fit: Reconciliation, index: int) -> Iterator[str]:
@@ -124,12 +141,18 @@ def _moved_most(fit: Reconciliation) -> Iterator[str]:
         return figures(fit.plant.matches[index], units[index].duty, spans[index])[reading.key]
 
     moves = sorted(((abs(reconciled(r) - r.value) / r.error, r) for r in fit.readings), reverse=True)
-    named = [
-        f"{fit.rows[r.unit].name} {r.key} from {_shown(r.key, r.value)} to {_shown(r.key, reconciled(r))}"
-        for move, r in moves[:_MOST_NAMED]
-        if move > 0.1
-    ]
-    if named:
+
+    def moved(r: Reading) -> str:
+        return (
+            f"{fit.rows[r.unit].name} {r.key} from {_shown(r.key, r.value)} to {_shown(r.key, reconciled(r))}"
+        )
+
+    if gross := [moved(r) for move, r in moves if move > _GROSS]:
+        yield (
+            "Warning: to fit the case, measurements had to move further than an instrument errs: "
+            f"{'; '.join(gross)}. Check them and the case's figures, or the fitted U is wrong."
+        )
+    if named := [moved(r) for move, r in moves[:_MOST_NAMED] if move > 0.1]:
         yield f"The measurements were reconciled to the streams' balances. Moved most: {'; '.join(named)}."
 
 

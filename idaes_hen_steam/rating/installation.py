@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 from idaes_hen_steam.case.exchangers import Rules
 from idaes_hen_steam.case.model import Case
+from idaes_hen_steam.case.streams import Kind
 from idaes_hen_steam.case.tolerances import STEAM_TEMPERATURE
 from idaes_hen_steam.core.cycle import LEAST_LIFT, heating_cop
 from idaes_hen_steam.core.matches import Match, Matches
 from idaes_hen_steam.core.network import SIDES, Network, Step, as_built
-from idaes_hen_steam.core.saturation import saturation_temperature
+from idaes_hen_steam.core.saturation import saturation_pressure, saturation_temperature
 from idaes_hen_steam.core.sides import LEAST_SPREAD, SideKey
 from idaes_hen_steam.errors import InputError
 
@@ -136,7 +137,59 @@ class Installation:
         network, rows = as_built(case), case.existing.units if case.existing else ()
         network = with_shares(network, stated_shares(case), [row.duty for row in rows])
         names, areas, day = [row.name for row in rows], [row.area for row in rows], period or case
-        return cls(day, network, names, areas, SiteSides(day, Settings()))
+        return cls(day, network, names, areas, SiteSides(day, measured_settings(case)))
+
+
+def _mean_reading(case: Case, name: str, *keys: str) -> float | None:
+    """Of these temperatures, over the existing units that have this side there."""
+    rows = case.existing.units if case.existing else ()
+    readings = (
+        getattr(row, key) for row in rows for key in keys if getattr(row, key.partition("_")[0]) == name
+    )
+    found = [t for t in readings if t is not None]
+    return sum(found) / len(found) if found else None
+
+
+def measured_settings(case: Case) -> Settings:
+    """Where the existing units' measurements put steam, pumps and loops. An unknown end is infinite."""
+
+    def ends(name: str, low: Sequence[str], high: Sequence[str]) -> tuple[float, float]:
+        cold, hot = _mean_reading(case, name, *low), _mean_reading(case, name, *high)
+        return -math.inf if cold is None else cold, math.inf if hot is None else hot
+
+    levels = {}
+    for level in case.steam.levels if case.steam else ():
+        keys = ("hot_in", "hot_out", "cold_out", *["cold_in"] * (not level.economiser))
+        if (t := _mean_reading(case, level.name, *keys)) is not None:
+            low, high = map(saturation_temperature, level.pressure_bounds)
+            levels[level.name] = saturation_pressure(_within(t + case.kelvin_offset, (low, high))), None
+    pumps = {p.name: ends(p.name, ("cold_in", "cold_out"), ("hot_in", "hot_out")) for p in case.heat_pumps}
+    loops = {row.name: ends(row.name, ("cold_in", "hot_out"), ("hot_in", "cold_out")) for row in case.loops}
+    return Settings(levels, pumps, loops)
+
+
+def open_ranges(case: Case) -> dict[SideKey, tuple[str, str]]:
+    """The sides whose temperature neither the case nor a measurement decides: the key, and its default."""
+    settings, found = measured_settings(case), dict[SideKey, tuple[str, str]]()
+
+    def note(
+        name: str, kinds: Sequence[Kind], bounds: tuple[float, float], t: float, key: str, end: str
+    ) -> None:
+        if bounds[0] < bounds[1] and math.isinf(t):
+            found.update({(kind, name): (key, end) for kind in kinds})
+
+    for level in case.steam.levels if case.steam else ():
+        bar = settings.levels.get(level.name, (math.inf, None))[0]
+        note(level.name, ("hot", "cold"), level.pressure_bounds, bar, "pressure", "highest")
+    for pump in case.heat_pumps:
+        low, high = settings.pumps[pump.name]
+        note(pump.name, ("cold",), pump.evaporating_bounds, low, "evaporating", "lowest")
+        note(pump.name, ("hot",), pump.condensing_bounds, high, "condensing", "highest")
+    for loop in case.loops:
+        low, high = settings.loops[loop.name]
+        note(loop.name, ("hot", "cold"), loop.t_cold_bounds, low, "t_cold", "lowest")
+        note(loop.name, ("hot", "cold"), loop.t_hot_bounds, high, "t_hot", "highest")
+    return found
 
 
 def stated_shares(case: Case) -> Shares:

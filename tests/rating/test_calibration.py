@@ -10,7 +10,7 @@ from rating.plants import LAW, plant, split, stream, textbook, unit
 from idaes_hen_steam.case import override
 from idaes_hen_steam.design.rated import rate
 from idaes_hen_steam.errors import InputError
-from idaes_hen_steam.rating.calibration import calibrate, compare, differences
+from idaes_hen_steam.rating.calibration import compare, differences
 
 H, G, C = stream("H", 200, 40, 10), stream("G", 300, 60, 8), stream("C", 30, 250, 16)
 ROUTES = {"H": ["A"], "G": ["B"], "C": ["A", "B"]}
@@ -25,13 +25,8 @@ def train(a, b, calibrate=True, **keys):
     return plant([H, G, C], units, ROUTES, "HGC", calibrate=calibrate, **keys)
 
 
-def fitted(case):
-    """Loading calibrates a case already."""
-    return case if any(row.fitted for row in case.existing.units) else calibrate(case)
-
-
 def coefficients(case):
-    return {row.name: row.u for row in fitted(case).existing.units if row.u}
+    return {row.name: row.u for row in case.existing.units if row.u}
 
 
 @pytest.mark.parametrize(
@@ -55,13 +50,13 @@ def test_a_unit_that_nothing_measures_keeps_its_u():
 
 
 def test_another_day_keeps_the_fitted_u():
-    case = override(fitted(train({"duty": FIRST}, {"duty": SECOND})), "streams.H.t_supply", 180)
+    case = override(train({"duty": FIRST}, {"duty": SECOND}), "streams.H.t_supply", 180)
     assert rate(case).units.loc["A", "duty"] == approx(textbook(12, (180, 10), (30, 16)))
 
 
 def test_least_squares_weighs_a_duty_against_a_temperature_and_names_what_moved():
     """2% of the duty counts as much as 1 K."""
-    case = fitted(train({"duty": 1000, "hot_out": 95}, {}))
+    case = train({"duty": 1000, "hot_out": 95}, {})
     weights = 1 / 20**2, 1 / 10**2
     duty = (1000 * weights[0] + 1050 * weights[1]) / sum(weights)
     assert compare(case)[0].reconciled["duty"] == approx(duty, rel=1e-5)
@@ -71,7 +66,7 @@ def test_least_squares_weighs_a_duty_against_a_temperature_and_names_what_moved(
 
 def test_measured_duties_are_brought_to_their_streams_balance():
     units = [unit("A", "H", "C", 40, duty=1030), unit("CU", "H", "CW", 50, duty=620)]
-    case = fitted(plant([H, C], units, {"H": ["A", "CU"], "C": ["A"]}, "C", calibrate=True))
+    case = plant([H, C], units, {"H": ["A", "CU"], "C": ["A"]}, "C", calibrate=True)
     share = 1030**2 / (1030**2 + 620**2)
     assert [row.reconciled["duty"] for row in compare(case)] == approx([1030 - 50 * share, 570 + 50 * share])
     assert rate(case).missed == []
@@ -83,7 +78,7 @@ def test_a_split_is_found_from_its_temperatures():
         unit("A", "H", "C", 40, duty=duties[0], cold_out=30 + duties[0] / 4.8),
         unit("B", "G", "C", 50, duty=duties[1]),
     ]
-    case = fitted(plant([H, G, C], units, ROUTES | {"C": [split("A", "B")]}, "HGC", calibrate=True))
+    case = plant([H, G, C], units, ROUTES | {"C": [split("A", "B")]}, "HGC", calibrate=True)
     assert [row.cold_fraction for row in case.existing.units[:2]] == approx([0.3, 0.7], rel=1e-4)
     assert coefficients(case) == approx({"A": 0.3, "B": 0.2}, rel=1e-3)
 
@@ -112,7 +107,7 @@ def test_shells_and_curves():
 )
 def test_impossible_measurements_are_refused_by_name(a, keys, cause):
     with pytest.raises(InputError, match=cause):
-        fitted(train(a, {"duty": 500}, **keys))
+        train(a, {"duty": 500}, **keys)
     assert rate(train(a, {"duty": 500}, calibrate=False, **keys)).warnings
 
 
@@ -144,14 +139,44 @@ def test_the_calibrated_plant_passes_its_reconciled_duties(seed):
     noisy = [
         {key: x + rng.gauss(0, 0.02 * x if key == "duty" else 1) for key, x in row.items()} for row in true
     ]
-    case = fitted(train(*noisy))
+    case = train(*noisy)
     assert coefficients(case) == approx({"A": 0.3, "B": 0.2}, rel=0.05)
     for row in compare(case):
         assert row.modelled == approx(row.reconciled, rel=1e-5)
 
 
 def test_a_unit_that_is_out_of_service_keeps_its_u():
-    case = fitted(train({"duty": 0}, {"duty": textbook(10, (300, 8), (30, 16))}))
+    case = train({"duty": 0}, {"duty": textbook(10, (300, 8), (30, 16))})
     assert coefficients(case) == approx({"A": 0.5, "B": 0.2}, rel=1e-4)
     assert "A passes no heat as measured" in case.notes[-1]
     assert rate(case).units.loc["A", "duty"] > 0
+
+
+def test_a_reading_that_moves_too_far_is_a_warning():
+    case = train({"duty": FIRST, "hot_in": 150}, {})
+    assert any(note.startswith("Warning: ") and "A hot_in from 150.0 to 200.0" in note for note in case.notes)
+    assert not any(note.startswith("Warning: ") for note in train({"duty": FIRST, "hot_in": 197}, {}).notes)
+
+
+def test_steam_with_a_range_stands_where_it_was_measured():
+    boiler = {"name": "gas", "level": "HP", "efficiency": 0.9, "fuel_price": 30}
+    steam = {"operating_hours": 8000, "levels": [{"name": "HP", "pressure": {"min": 8, "max": 30}}]}
+    steam |= {"boilers": [boiler], "deaerator": {"pressure": 2, "vent": True}}
+
+    def heated(**measured):
+        units = [unit("HU", "HP", "C", 40, duty=1600, **measured)]
+        return plant([C], units, {"C": ["HU"]}, "C", calibrate=True, steam=steam)
+
+    case = heated(hot_in=175)
+    assert coefficients(case) == approx({"HU": 16 * math.log(145 / 45) / 40}, rel=1e-3)
+    assert rate(case).units.loc["HU", ["duty", "hot_in"]].tolist() == approx([1600, 175], rel=1e-4)
+    with pytest.raises(InputError, match="HU: its U cannot be fitted, since the pressure of HP has a range"):
+        heated()
+
+
+def test_a_loop_with_ranges_stands_where_it_was_measured():
+    loop = {"name": "Loop", "t_hot": {"min": 100, "max": 170}, "t_cold": {"min": 40, "max": 80}}
+    units = [unit("A", "H", "Loop", 40, duty=500, cold_in=70, cold_out=120), unit("B", "Loop", "C", 100)]
+    case = plant([H, C], units, {"H": ["A"], "C": ["B"]}, "HC", calibrate=True, loops=[loop])
+    assert coefficients(case) == approx({"A": 500 / 80 / 40}, rel=1e-4)
+    assert rate(case).warnings == ()
