@@ -39,6 +39,17 @@ def true_curve(stream: Stream, kelvin_offset: float) -> Points:
     return tuple((t - kelvin_offset, abs(h - states[0].enthalpy) * flow / 1e3) for t, h in states)
 
 
+def is_wet_gas(stream: Stream, kelvin_offset: float) -> bool:
+    """Whether it is a mixture of gases from which water condenses."""
+    fractions, bar = names.composition(stream.fluid) if stream.fluid else {}, stream.pressure or 0.0
+    coldest = min(stream.t_supply, stream.t_target) + kelvin_offset
+    return (
+        len(fractions) > 1
+        and gases.is_gas(fractions, bar, coldest)
+        and bool(_Gas(fractions, bar, coldest).corners)
+    )
+
+
 @lru_cache(maxsize=256)
 def _trace(fluid: str, bar: float, supply: End, target: End) -> tuple[State, ...]:
     fractions, coldest = names.composition(fluid), min(supply.kelvin, target.kelvin)

@@ -7,6 +7,7 @@ CoolProp is imported only for a design with steam or a fluid.
 from collections.abc import Iterator, Sequence
 
 from idaes_hen_steam.audit import accounts
+from idaes_hen_steam.audit.fluids import is_wet_gas
 from idaes_hen_steam.audit.ledger import UTILITIES
 from idaes_hen_steam.audit.network.installed import NetworkAudit
 from idaes_hen_steam.audit.periods import Period, listing_faults, periods_of, summary_faults
@@ -25,6 +26,12 @@ def audit(case: Case, record: DesignRecord, *, checked_only: bool = False) -> li
     costs, which no plant depends on; see `with_confirmed_prices`.
     """
     faults = _faults(case, record, not checked_only)
+    if faults and not checked_only and record.is_of_earlier_release:
+        faults += (
+            f"{stream.name}: an earlier release gave a wet gas another curve; solve the case again"
+            for stream in case.streams
+            if is_wet_gas(stream, case.kelvin_offset)
+        )
     if record.before is not None and case.existing is None:
         faults.append("before: the case has no existing network")
     elif record.before is not None:

@@ -144,8 +144,8 @@ class DesignRecord(Row):
         return self.steam.power_balance if self.steam and self.steam.power_balance else self.power_balance
 
     @property
-    def has_old_zone_rule(self) -> bool:
-        """Whether a release wrote it in which an existing unit between zones counted as a new one there."""
+    def is_of_earlier_release(self) -> bool:
+        """Whether it was written before format 3 existed. Every later design states its units' U."""
         return self.format < 3 and not any(unit.u for unit in self.units)
 
     def in_period(self, name: str) -> "DesignRecord":

@@ -154,7 +154,7 @@ class Design:
 
 def case_of_bound(case: Case, record: DesignRecord) -> Case:
     """The case for which a stored bound was made. An earlier release let no existing unit join two zones."""
-    if case.existing is None or case.network.cross_zone_cost is not None or not record.has_old_zone_rule:
+    if case.existing is None or case.network.cross_zone_cost is not None or not record.is_of_earlier_release:
         return case
     zones, built = {row.name: row.zone for row in case.streams}, {(u.hot, u.cold) for u in record.units}
     pairs = {(unit.hot, unit.cold) for unit in case.existing.units if {unit.hot, unit.cold} <= zones.keys()}

@@ -1,5 +1,7 @@
 """The audit's own curves of fluids."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from CoolProp.CoolProp import HAPropsSI
@@ -8,6 +10,7 @@ from pytest import approx
 
 from idaes_hen_steam.audit.fluids import true_curve
 from idaes_hen_steam.case import tolerances
+from idaes_hen_steam.design.result import Design
 
 FLUE = "Nitrogen[0.72]&CO2[0.09]&Water[0.17]&Oxygen[0.02]"
 
@@ -48,3 +51,10 @@ def test_humid_air_agrees_with_the_psychrometric_chart():
     duty = 2 / (1 + held) * (before - after - (held - left) * 104.9)
     stream = fluid("Air[0.9]&Water[0.1]", 1.01325, t_supply=90, t_target=25)
     assert true_curve(stream, 273.15)[-1][1] == approx(duty, rel=3e-3)
+
+
+def test_a_released_design_on_a_wet_gas_opens_and_says_why_it_fails():
+    """The release had 337.72 kW from CoolProp's own mixture, which is 0.2% less."""
+    folder = Path(__file__).parent / "data" / "wet-gas"
+    first, *_, last = Design.load(folder / "case.toml", folder).audit()
+    assert first.startswith("Flue: its units exchange 337.7") and "solve the case again" in last

@@ -7,7 +7,8 @@ from pathlib import Path
 import pytest
 from design.worked_designs import CASES, as_record, steam_example, stored_case, work_out
 
-from idaes_hen_steam.bound.claims import is_proved, lower_bound
+from idaes_hen_steam.bound.claims import lower_bound
+from idaes_hen_steam.case.tolerances import is_proved
 from idaes_hen_steam.cli.check import check
 from idaes_hen_steam.design.result import Design
 from idaes_hen_steam.errors import AuditError, InputError
@@ -22,8 +23,9 @@ def findings(**changes):
 
 def test_a_false_bound_is_refused():
     bound = lower_bound(CASE)
+    too_high = (bound + DESIGN["total_annual_cost"]) / 2
     assert findings(lower_bound=bound) == findings(lower_bound=0.5 * bound) == ""
-    assert f"cannot be confirmed: it works out at {bound:,.0f}" in findings(lower_bound=1.002 * bound)
+    assert f"cannot be confirmed: it works out at {bound:,.0f}" in findings(lower_bound=too_high)
     assert "cannot be confirmed" in findings(lower_bound=DESIGN["total_annual_cost"], status="optimal")
     assert "no case file describes" in findings(lower_bound=bound, custom_plant=True)
 

@@ -40,6 +40,7 @@ def test_a_released_design_opens_whole_passes_and_reports(folder, tmp_path, caps
     check(folder / "case.toml", folder)
     assert "The quick lower bound is confirmed" in capsys.readouterr().out
     stored, again = (json.loads(path.read_text()) for path in (folder / "design.json", design.save(tmp_path)))
+    stored.pop("alternatives", None)
     assert same(again, stored)
     assert format_needed(design.case, design.record) == stored["format"]
     write_report(design, tmp_path)

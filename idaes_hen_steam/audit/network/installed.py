@@ -39,8 +39,9 @@ class NetworkAudit:
             faults = self._check_unit(unit, runs) if runs else ["it is built, but never runs"]
             yield from (f"{unit.name}: {fault}" for fault in faults)
         yield from self._retrofit.faults(self._record.units, self._routes)
+        # An earlier release charged a standing unit between zones for its piping again.
         is_charged = self._record.costs.exchangers > self.cost + self._piping_spared / 2
-        if is_charged and self._record.has_old_zone_rule:
+        if is_charged and self._record.is_of_earlier_release:
             self.cost += self._piping_spared
 
     def _check_unit(self, unit: Unit, runs: Sequence[Run]) -> Iterator[str]:
