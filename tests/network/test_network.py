@@ -216,7 +216,7 @@ def test_a_curve_of_many_points_reaches_the_solver_with_few_corners_and_the_same
     network.set_structure(structure(network, {("oil", "C", 0): [1000]}))
     unit, root = network.exchanger["oil", "C", 0], math.sqrt(100**2 + 16 * 150)
     integral = math.log((root + 108) * (root - 100) / ((root - 108) * (root + 100))) / root
-    assert len(unit.built.sections.corners) < 40
+    assert len(unit.built.sections.corners) < 4
     assert unit.area.value == pytest.approx(1000 / 0.5 * integral, rel=3e-5)
     assert network.current_case() is network.case
 

@@ -165,3 +165,17 @@ def test_with_no_time_to_search_a_retrofit_is_the_plant_as_it_stands(monkeypatch
     design = synthesize(retrofit(20), workers=1)
     assert design.total_annual_cost == pytest.approx(450 * 110, rel=2e-4)
     assert "as it stands" in design.warnings[0] and design.audit() == []
+
+
+def test_a_pump_that_needs_no_exchanger_is_offered_to_a_network_that_may_not_change():
+    """It sells each kW at 400 a year, and buys power at 80."""
+    case = retrofit(20, max_changes=0) | {"operating_hours": 8000, "power": {"buy_price": 0.01}}
+    town = {"name": "town", "kind": "cold", "t_supply": 50, "t_target": 60, "price": -400}
+    river = {"name": "river", "kind": "hot", "t_supply": 25, "t_target": 20, "price": 0}
+    pump = {"name": "pump", "evaporating": 10, "condensing": 70, "carnot_efficiency": 0.5, "max_heat": 100}
+    pump |= {"source": "river", "sink": "town"}
+    design = synthesize(
+        case | {"utilities": [*case["utilities"], town, river], "heat_pumps": [pump]}, workers=1
+    )
+    gain = 100 * (400 - 80 * 60 / (0.5 * 343.15))
+    assert design.total_annual_cost == pytest.approx(450 * 110 - gain, rel=1e-3)

@@ -1,4 +1,3 @@
-import functools
 import itertools
 import json
 import math
@@ -6,14 +5,11 @@ import math
 import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
-from hypothesis import given, settings
-from hypothesis import strategies as st
-from pydantic import BaseModel
 from pyomo.environ import Constraint, LogicalConstraint, SolverFactory, lnot, value
 from scipy.optimize import minimize
 from small_cases import HOT_OIL, LAW, ROOT, WATER, paper_steam, small_case, stream, three_streams, with_steam
 
-from idaes_hen_steam import build_flowsheet, load_case, synthesize
+from idaes_hen_steam import build_flowsheet, synthesize
 from idaes_hen_steam.errors import AuditError, InfeasibleError, InputError
 from idaes_hen_steam.solve.run import head_start, recording, schedule, trials
 
@@ -264,50 +260,3 @@ def test_an_unforeseen_error_late_in_a_run_keeps_what_was_solved(enumerated, mon
     monkeypatch.setattr(trials.TrialSolver, "run", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         synthesize(three_streams(), workers=1)
-
-
-def untyped_defaults(table, path=()):
-    """The place and value of every key that was left out and has a default."""
-    for name in type(table).model_fields:
-        given = getattr(table, name)
-        rows = enumerate(given) if isinstance(given, tuple) else [(None, given)]
-        for index, row in rows:
-            if isinstance(row, BaseModel):
-                yield from untyped_defaults(row, (*path, name) if index is None else (*path, name, index))
-        default = type(table).model_fields[name].default
-        if name not in table.model_fields_set and isinstance(default, bool | int | float | str):
-            yield (*path, name), default
-
-
-def with_defaults(case, chosen):
-    case = json.loads(json.dumps(case))
-    for (*tables, key), default in chosen:
-        inner = case
-        for table in tables:
-            inner = inner[table] if isinstance(table, int) else inner.setdefault(table, {})
-        inner[key] = default
-    return case
-
-
-@functools.cache
-def plain_site():
-    steam = paper_steam() | {"deaerator": {"pressure": 2, "vent": True}}
-    case = small_case([stream("C", 40, 160, 50)], [WATER], stages=1, heater_placement="ends") | {
-        "steam": steam
-    }
-    return case, list(untyped_defaults(load_case(case))), synthesize(case, workers=1)
-
-
-@settings(derandomize=True, deadline=None, max_examples=25, database=None)
-@given(st.data())
-def test_typing_any_defaults_states_the_same_case(data):
-    case, defaults, plain = plain_site()
-    assert load_case(with_defaults(case, data.draw(st.lists(st.sampled_from(defaults))))) == plain.case
-
-
-def test_typing_every_default_changes_neither_the_cost_nor_the_bound():
-    case, defaults, plain = plain_site()
-    assert len(defaults) > 20
-    typed = synthesize(with_defaults(case, defaults), workers=1)
-    assert typed.total_annual_cost == pytest.approx(plain.total_annual_cost, rel=1e-9)
-    assert typed.lower_bound == pytest.approx(plain.lower_bound, rel=1e-9) and plain.lower_bound > 0

@@ -96,7 +96,9 @@ class Schedule:
         cases = [network.case for network in workspace.networks]
         may_search = self._settings.search and all(f.can_be_searched for f in workspace.freedoms)
         if not (is_changeable := any(map(needs_search, cases))):
-            if self._standing and solver.checked.adopt(self._standing):
+            # A pump between a source and a sink needs no exchanger, and so no change to the network.
+            has_offers = any(pump.source and pump.sink for case in cases for pump in case.heat_pumps)
+            if self._standing and not has_offers and solver.checked.adopt(self._standing):
                 return
             skeletons = self._skeletons()
             is_small = may_mix(workspace, skeletons) or workspace.is_constrained

@@ -108,7 +108,10 @@ class TrialSolver:
 
     def finish(self) -> None:
         """Tidy the best solutions, give the best the cheapest plant, and check on the hosts' packages."""
+        first_rejected = self.found.rejected
         self._tidy()
+        if self.found.rejected is not first_rejected:
+            self._tidy()
         for _ in range(MOST_PLANTS):
             if not self._change_plant():
                 break

@@ -30,9 +30,6 @@ VANISHED = 5e-4
 LIVE_KELVIN, LIVE_DUTY_FACTOR = 150.0, 4.0
 # K. Keeps every bound off the values it surrounds, and covers the differences between steam packages.
 MARGIN = 1.0
-# The equations leave out the corners of a curve that move it by less than this share of its approach, up to
-# this many kelvin. Both are well within the audit's tolerances.
-THINNING, MOST_THINNING = 3e-4, 1.5e-3
 
 
 @dataclass(eq=False)
@@ -81,8 +78,6 @@ class StreamSide:
         heat, span = tuple(q / profile.duty for q in profile.heat), target - supply
         way = tuple((t - supply) / span for t in profile.temperature) if abs(span) > ISOTHERMAL_SPAN else heat
         self.shape = Profile(heat, way, profile.film)
-        kelvin = min(THINNING * self.side.approach, MOST_THINNING)
-        self._outline = _thinned(self.shape, kelvin / max(abs(span), 1.0))
 
     def reshape(self, points: Sequence[tuple[float, float]]) -> None:
         """Shape it, at its present ends, as these (heat, kelvin) points; with none, straight."""
@@ -96,16 +91,16 @@ class StreamSide:
 
     def temperature_at(self, progress: Term, segment: int = 0) -> Term:
         """On the line through one segment of `profile`."""
-        shape = self._outline
+        shape = self.shape
         way = shape.temperature[segment] + shape.slope(segment) * (progress - shape.heat[segment])
         return self.supply + (self.target - self.supply) * way
 
     def corner(self, number: int) -> Term:
-        return self._outline.heat[number]
+        return self.shape.heat[number]
 
     def profile(self) -> Profile:
         """Kelvin against progress, at the present ends."""
-        shape, supply, target = self._outline, self.supply.value, self.target.value
+        shape, supply, target = self.shape, self.supply.value, self.target.value
         kelvin = tuple(supply + (target - supply) * t for t in shape.temperature)
         return Profile(shape.heat, kelvin, shape.film)
 
@@ -213,21 +208,3 @@ def _range_of(end: VarData) -> tuple[float, float]:
         return end.value, end.value
     low = end.value - LIVE_KELVIN if end.lb in (None, ANY_TEMPERATURE[0]) else end.lb
     return low, end.value + LIVE_KELVIN if end.ub in (None, ANY_TEMPERATURE[1]) else end.ub
-
-
-def _thinned(profile: Profile, tolerance: float) -> Profile:
-    """With as few of its corners as keep it within `tolerance`, and all at which the film changes."""
-    heat, temperature, film = np.array(profile.heat), np.array(profile.temperature), profile.film
-
-    def is_straight(first: int, last: int) -> bool:
-        chord = np.interp(heat[first:last], heat[[first, last]], temperature[[first, last]])
-        return film[first] == film[last - 1] and np.abs(chord - temperature[first:last]).max() <= tolerance
-
-    kept = [0]
-    for index in range(2, heat.size):
-        if not is_straight(kept[-1], index):
-            kept.append(index - 1)
-    ends = [*kept, heat.size - 1]
-    return Profile(
-        tuple(heat[ends].tolist()), tuple(temperature[ends].tolist()), tuple(film[n] for n in kept)
-    )
