@@ -23,7 +23,8 @@ from idaes_hen_steam.search.problem import Problem
 from idaes_hen_steam.search.rows import Draft
 
 HARVEST_EXCESS = 2.0  # barriers
-POLISH_ITERATIONS = 300
+POLISH_ITERATIONS = 340
+JOINT_ITERATIONS = 200
 FIRST_STIFFNESS = 1.0  # typical costs for each square kelvin of violation
 FIRST_SOFTNESS = 2e-2  # typical costs
 FIRST_PROBE = 3e-7
@@ -114,15 +115,24 @@ class Annealer:
             yield
 
     def polish(self) -> Iterator[None]:
+        """Periods together find the sizes. Where that is slow, each then finds its loads by itself."""
+        periods, is_rough = self.problem.period_count, False
+        for first, end in self._windows():
+            yield from self._polish(first, end)
+            is_rough |= end - first > 1 and bool(self._net["is_hurried"])
+        for period in range(periods if is_rough else 0):
+            yield from self._polish(period, period + 1)
+
+    def _polish(self, first: int, end: int) -> Iterator[None]:
         net, problem = self._net, self.problem
-        for window in self._windows():
-            net["iterations_left"], net["step"], net["error"] = POLISH_ITERATIONS, -1.0, np.inf
-            net["quadratic_penalty"] = FIRST_STIFFNESS * problem.typical_cost
-            net["softness"] = FIRST_SOFTNESS * problem.typical_cost
-            net["probe"], net["inset"], net["window"] = FIRST_PROBE, TOLERANCE / 2, window
-            net["margins"][: (net["slot_count"] + len(problem.circuits) + 1) * problem.period_count] = 0.0
-            while not advance(net, self.work_limit):
-                yield
+        net["iterations_left"] = POLISH_ITERATIONS if end - first == 1 else JOINT_ITERATIONS
+        net["step"], net["error"], net["is_hurried"] = -1.0, np.inf, False
+        net["quadratic_penalty"] = FIRST_STIFFNESS * problem.typical_cost
+        net["softness"] = FIRST_SOFTNESS * problem.typical_cost
+        net["probe"], net["inset"], net["window"] = FIRST_PROBE, TOLERANCE / 2, (first, end)
+        net["margins"][: (net["slot_count"] + len(problem.circuits) + 1) * problem.period_count] = 0.0
+        while not advance(net, self.work_limit):
+            yield
 
     def _windows(self) -> list[tuple[int, int]]:
         """Ranges of periods whose variables the polish can hold at once: seldom more than one a unit."""

@@ -21,6 +21,7 @@ from idaes_hen_steam.search.worker import AGREEMENT, Worker
 from idaes_hen_steam.site.cost_curve import CostCurve
 
 STEP_WORK = 16_000_000  # for each worker
+FULL_STEP_SIZE = 4  # streams and circuits. With fewer there is so little to try that a step is shorter
 ARCHIVE_SIZE = 60
 RESUMED = 4  # networks polished again after a change of prices
 
@@ -59,6 +60,7 @@ class StructureSearch:
         warm_up()
         self._seed, self._seconds = seed, seconds
         self._problem = problem = Problem(case, curve, allowed, capital_weight)
+        self._agreement = AGREEMENT * problem.precision
         self._pool = Pool(problem)
         self._bench = Annealer(problem)
         self._workers = [Worker(problem, f"{seed} {index}") for index in range(max(1, workers))]
@@ -91,11 +93,10 @@ class StructureSearch:
         """Do a fraction of a second's work on every worker, then recombine what they found."""
         if not self._problem.stream_count:
             return
-        leader = self._leader
+        leader, size = self._leader, max(self._problem.stream_count + len(self._problem.circuits), 2)
+        amount = round(STEP_WORK * min(size / FULL_STEP_SIZE, 1) ** 3)
         with ThreadPoolExecutor(len(self._workers)) as threads:
-            results = list(
-                threads.map(lambda worker: worker.work(STEP_WORK, leader, self._pool), self._workers)
-            )
+            results = list(threads.map(lambda worker: worker.work(amount, leader, self._pool), self._workers))
         self._steps += 1
         self._has_news = False
         self._keep(network for findings in results for network in findings.networks)
@@ -128,13 +129,13 @@ class StructureSearch:
         leader, streams = self._leader, self._problem.stream_count
         if not streams or self._has_news:
             return not streams
-        each = len(self._workers) / self._problem.period_count**0.5
+        each = len(self._workers) / self._problem.job_scale
         effort, idle = each * self._steps, each * (self._steps - self._progress_step)
         if not (leader and leader.feasible):
             return idle > IDLE_EFFORT_PER_STREAM * streams
         if self._problem.max_changes == 0:
             return idle > streams / STREAMS_RATED_IN_A_STEP
-        agreeing = sum(self._is_near(cost, leader, AGREEMENT) for cost in self._run_costs)
+        agreeing = sum(self._is_near(cost, leader, self._agreement) for cost in self._run_costs)
         if self._seconds is None:
             is_easy = agreeing >= AGREEING_RUNS and effort >= max(streams**2 / 6, streams + 3)
             return is_easy or idle > IDLE_EFFORT_PER_STREAM * streams
@@ -145,7 +146,7 @@ class StructureSearch:
             IDLE_EFFORT_PER_STREAM * streams, streams**2 * self._seconds / PATIENT_SECONDS, effort / 2
         )
         if agreeing < AGREEING_RUNS:
-            patience *= DOUBT
+            patience = DOUBT * max(patience, self._seconds / 2)
         return (is_easy and effort >= streams**2 / 2) or idle > patience
 
     @property
@@ -182,7 +183,7 @@ class StructureSearch:
         leader, archive = self._leader, self._archive
         self._archive, self._has_news = [], True
         self._resume([known.draft_for(self._problem.accounts) for known in archive], RESUMED)
-        if not (leader and self._leader and self._is_near(leader.cost, self._leader, AGREEMENT)):
+        if not (leader and self._leader and self._is_near(leader.cost, self._leader, self._agreement)):
             self._run_costs = []
 
     def shortfall(self) -> str:

@@ -18,8 +18,10 @@ from idaes_hen_steam.search.problem import Problem
 from idaes_hen_steam.search.rows import Draft, joined, row_type
 from idaes_hen_steam.search.starts import grid_places
 
+CLASH = 10  # shared units that are given up to keep two utilities from one position of a stream
+
 _Key = tuple[int, int, int]
-"""A unit's match, and the places of its sides that are streams."""
+"""A unit's match, and the places of its sides that are streams or else the existing unit that it is."""
 
 
 def merged(problem: Problem, designs: Mapping[int, Candidate]) -> Draft:
@@ -37,7 +39,7 @@ def merged(problem: Problem, designs: Mapping[int, Candidate]) -> Draft:
     for period, design in designs.items():
         units = design.units[design.units["kind"] < SINK]
         if not problem.built:
-            _align(problem, units, set(rows))
+            _align(problem, units, rows)
         for unit in units:
             row = rows.setdefault(_key(problem, unit), _idle(problem, unit))
             own = duties[unit["node"][unit["node"] < problem.stream_count]]
@@ -49,12 +51,28 @@ def merged(problem: Problem, designs: Mapping[int, Candidate]) -> Draft:
     units = joined(rows.values(), problem.period_count)
     is_first = np.isin(np.arange(len(units)), np.unique(units["reuses"], return_index=True)[1])
     units["reuses"][~is_first] = NONE
+    if problem.is_free:
+        _make_room(problem, units)
     return Draft(units, np.concatenate([next(iter(designs.values())).angles[:levels], angles.ravel()]))
 
 
 def _key(problem: Problem, unit: np.ndarray) -> _Key:
+    if unit["reuses"] != NONE and not unit["moved"]:
+        return int(unit["match"]), NONE, int(unit["reuses"])
     hot, cold = (unit["place"] * (unit["node"] < problem.stream_count)).tolist()
     return int(unit["match"]), hot, cold
+
+
+def _make_room(problem: Problem, units: np.ndarray) -> None:
+    """Units that would share a place follow one another on its branch."""
+    taken: set[tuple[int, int]] = set()
+    for unit in units:
+        if problem.matches["at_end"][unit["match"]]:
+            continue
+        for side, node in enumerate(unit["node"].tolist()):
+            while (node, int(unit["place"][side])) in taken:
+                unit["place"][side] += 1
+            taken.add((node, int(unit["place"][side])))
 
 
 def _idle(problem: Problem, unit: np.ndarray) -> np.ndarray:
@@ -65,11 +83,19 @@ def _idle(problem: Problem, unit: np.ndarray) -> np.ndarray:
     return row
 
 
-def _align(problem: Problem, units: np.ndarray, taken: set[_Key]) -> None:
+def _spots(problem: Problem, unit: np.ndarray) -> set[tuple[int, int]]:
+    """Each stream of a unit, with its place on it."""
+    spots = zip(unit["node"].tolist(), unit["place"].tolist(), strict=True)
+    return {spot for spot in spots if spot[0] < problem.stream_count}
+
+
+def _align(problem: Problem, units: np.ndarray, taken: Mapping[_Key, np.ndarray]) -> None:
     """Slide the columns of a network along the grid, in their order, so that most units meet one `taken`."""
     on_grid = np.flatnonzero(units["place"][:, HOT] >> STEP_SHIFT < LAST_STEP)
     positions = units["place"][on_grid, HOT] >> POSITION_SHIFT
     columns, grid = np.unique(positions).tolist(), range(2 * problem.stages + 1)
+
+    occupied = {spot for row in taken.values() for spot in _spots(problem, row[0])}
 
     def score(column: int, position: int) -> float:
         shared = -1e-3 * abs(position - column)
@@ -77,7 +103,7 @@ def _align(problem: Problem, units: np.ndarray, taken: set[_Key]) -> None:
             if not int(problem.matches["positions"][unit["match"]]) >> position & 1:
                 return -np.inf
             unit["place"] = grid_places(problem, *unit["node"].tolist(), position)
-            shared += _key(problem, unit) in taken
+            shared += 1 if _key(problem, unit) in taken else -CLASH * bool(occupied & _spots(problem, unit))
         return shared
 
     # The best score, and the positions that give it, with the last column so far before each position.

@@ -81,6 +81,16 @@ class Problem:
         return len(self.shares)
 
     @property
+    def job_scale(self) -> float:
+        """How many times the effort of one period's search it is given."""
+        return math.sqrt(self.period_count)
+
+    @property
+    def precision(self) -> float:
+        """The share of the cost that the polish leaves in doubt. Periods bring kinks, which it rounds."""
+        return 1e-6 * min(self.period_count**2, 50)
+
+    @property
     def period_weights(self) -> np.ndarray:
         """Of the penalties. A period of share 0 must keep its limits like any other."""
         return np.maximum(self.shares, 1 / self.period_count)

@@ -48,8 +48,7 @@ PLAIN_SHARE = 0.2  # of the runs do without heat pumps and loops, so that offeri
 MOST_MERGED = 3  # periods that are designed alone for the start of a run
 EVEN_SHARE_STREAMS = 50  # at this size the leader gets half the jobs
 MOST_PATIENCE = 8  # times `MAX_FAILURES`, for a promising run
-AGREEMENT = 1e-5  # two runs end at the same network if their costs differ by less than this share
-SAME_COST = 1e-6
+AGREEMENT = 10  # precisions within which two runs have ended at the same network
 MAX_FAILURES = 20  # jobs in a row that end a run
 
 
@@ -129,7 +128,7 @@ class Worker:
             self._report(candidate, self._streams)
         if periods > 1 and (count := self._random.randint(0, min(periods, MOST_MERGED))):
             chosen = self._random.choices(range(periods), self._problem.period_weights.tolist(), k=count)
-            draft = (yield from self._merge(dict.fromkeys(chosen), runs=0)) or draft
+            draft = (yield from self._merge(dict.fromkeys(chosen), runs=self._random.randint(0, 1))) or draft
             temperature = self._temperatures[0]
         for strictness in (self._draw(STRICTNESS), STRICT):
             self.annealer.load(draft)
@@ -167,12 +166,17 @@ class Worker:
         """One that does better than most before it goes on for longer, unless one of those ended there."""
         if not (candidate := (yield from self._build(temperature))):
             return None
-        failures = min(MAX_FAILURES, 2 * len(self._streams))
+        failures = math.ceil(min(MAX_FAILURES, 2 * len(self._streams)) / self._problem.job_scale)
         best = yield from self._improve(candidate, temperature, failures)
         earlier = np.array(self._first_costs)
         self._first_costs.append(best.cost)
         patience = min((len(earlier) + 1) // (1 + np.count_nonzero(earlier < best.cost)), MOST_PATIENCE)
-        if patience > 2 and not np.isclose([*earlier, *self._last_costs], best.cost, AGREEMENT).any():
+        if (
+            patience > 2
+            and not np.isclose(
+                [*earlier, *self._last_costs], best.cost, AGREEMENT * self._problem.precision
+            ).any()
+        ):
             best = yield from self._improve(
                 best, min(temperature, 3 * self._temperatures[0]), patience * failures
             )
@@ -181,7 +185,8 @@ class Worker:
 
     def _improve(self, candidate: Candidate, temperature: float, most_failures: int) -> Task[Candidate]:
         # The larger the problem, the less one run can achieve, and the more work the leader gets.
-        leader_share = len(self._streams) / (len(self._streams) + EVEN_SHARE_STREAMS)
+        size = len(self._streams) * self._problem.job_scale
+        leader_share = size / (size + EVEN_SHARE_STREAMS)
         best, failures = candidate, 0
         while failures < most_failures:
             yield from self._take_starts()
@@ -196,7 +201,7 @@ class Worker:
             if trial.rank < (not candidate.feasible, candidate.cost + rise):
                 candidate = trial
             if trial.rank < best.rank:
-                if abs(best.cost - trial.cost) > SAME_COST * abs(best.cost):
+                if abs(best.cost - trial.cost) > self._problem.precision * abs(best.cost):
                     failures = 0
                 best = trial
         return self._at_present_prices(best)

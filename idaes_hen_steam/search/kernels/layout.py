@@ -352,6 +352,7 @@ STATE = _record(
     iterations_left="i8",
     step="f8",
     has_hessian="?",
+    is_hurried="?",
     probe="f8",  # the step of the finite differences
     error="f8",
     inset="f8",

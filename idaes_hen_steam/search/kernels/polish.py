@@ -29,6 +29,8 @@ MOST_STIFFNESS = 1e6  # typical costs for each square kelvin
 # K. The longer the polish takes, as it does on corners, the further inside the limits it aims.
 MOST_INSET = 1e-3
 VANISHING = 1e-7  # of the smaller stream's duty
+HURRY = 60  # the last iterations, which only try to get inside the limits
+HURRIED_ROUND = 10  # iterations
 SHARP_KINK = 2e-4  # of a typical cost
 
 
@@ -167,8 +169,10 @@ def _update_margins(net: Record) -> bool:
         for slot in range(net.slot_count):
             if _is_polished(net, net.units[slot]):
                 _update_row(net, load_row(net, load_of(net, slot, period)))
-        for circuit in range(net.circuit_count):
-            _update_row(net, run_row(net, circuit, period))
+    for circuit in range(net.circuit_count):
+        for period in range(net.period_count):
+            if net.window[0] <= period < net.window[1] or net.circuits[circuit].has_tank:
+                _update_row(net, run_row(net, circuit, period))
     _update_row(net, run_row(net, net.circuit_count, wide(0)))
     return net.worst <= TOLERANCE
 
@@ -194,12 +198,29 @@ def _forget_violations(net: Record) -> None:
 
 
 @kernel
+def _end_round(net: Record) -> None:
+    """Move the margins, or stop. In a hurry it is enough that the limits hold."""
+    _forget_violations(net)
+    refresh(net)
+    previous, is_blunt = net.error, net.at_kink and net.softness > SHARP_KINK * net.typical_cost
+    is_close = _update_margins(net) and (net.is_hurried or (net.error < 3 * net.inset and not is_blunt))
+    if is_close or net.quadratic_penalty > MOST_STIFFNESS * net.typical_cost:
+        net.iterations_left = 0
+    elif net.error > max(0.25 * previous, 3 * net.inset) or (is_blunt and not net.is_hurried):
+        _stiffen(net)
+    net.inset = min(2 * net.inset, MOST_INSET)
+    refresh(net)
+
+
+@kernel
 def iterate(net: Record) -> None:
     """One iteration over the streams in focus, in the periods of the window.
 
     The last may leave limits violated; the caller checks them.
     """
     net.iterations_left -= 1
+    if net.iterations_left == HURRY:
+        net.is_hurried, net.inset = True, MOST_INSET
     if net.step < 0.0:
         list_variables(net)
         net.has_hessian = False
@@ -209,13 +230,7 @@ def iterate(net: Record) -> None:
     net.step = _line_search(net, slope, precision) if slope < -precision else 0.0
     if net.step == 0.0:
         net.has_hessian = slope >= -precision
-        _forget_violations(net)
-        refresh(net)
-        previous, is_blunt = net.error, net.at_kink and net.softness > SHARP_KINK * net.typical_cost
-        has_converged = _update_margins(net) and net.error < 3 * net.inset and not is_blunt
-        if has_converged or net.quadratic_penalty > MOST_STIFFNESS * net.typical_cost:
-            net.iterations_left = 0
-        elif net.error > max(0.25 * previous, 3 * net.inset) or is_blunt:
-            _stiffen(net)
-        net.inset = min(2 * net.inset, MOST_INSET)
-        refresh(net)
+    elif net.step > 0.0 and net.is_hurried and net.iterations_left % HURRIED_ROUND == 0:
+        net.step = 0.0
+    if net.step == 0.0:
+        _end_round(net)
