@@ -67,7 +67,8 @@ class Branching:
         return math.isfinite(best.cost)
 
     def _depth_first(self, start: Values) -> _Outcome:
-        best, waiting = _Outcome(), [([], _Outcome(-math.inf, start))]
+        best = _Outcome()
+        waiting: list[tuple[list[Limit], _Outcome]] = [([], _Outcome(-math.inf, start))]
         for _ in range(MOST_NODES):
             waiting = [(limits, parent) for limits, parent in waiting if parent.cost < best.cost]
             if not waiting:
@@ -122,7 +123,7 @@ class Branching:
         """The size is held there for one solve, or the solver would lose it while the costs catch up."""
         if not (pushed := self._attempt(start, limits, push.change)).values:
             return pushed
-        top = min(pushed.values[push.size], math.inf if push.size.ub is None else push.size.ub)
+        top = min(pushed.values[push.size] or 0.0, math.inf if push.size.ub is None else push.size.ub)
         held = self._attempt(pushed.values, [*limits, Limit(push.size, top, top)])
         free = self._attempt(held.values or pushed.values, limits)
         return held if held.cost + SAME * abs(held.cost) < free.cost else free

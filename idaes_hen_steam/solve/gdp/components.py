@@ -16,7 +16,8 @@ from pyomo.core.base.block import BlockData
 from pyomo.core.base.component import Component, ComponentData
 from pyomo.core.base.set import SetOf
 from pyomo.core.base.var import VarData
-from pyomo.core.expr import identify_variables, is_fixed, numeric_expr, replace_expressions
+from pyomo.core.expr import NumericValue, identify_variables, is_fixed, replace_expressions
+from pyomo.core.expr.numeric_expr import NumericExpression, PowExpression
 from pyomo.dae import ContinuousSet
 from pyomo.environ import (
     Block,
@@ -50,8 +51,6 @@ _LOGIC = {BooleanVar, LogicalConstraint, Disjunct, Disjunction}
 _ROUGH = {"abs", "ceil", "floor", "max", "min", "Expr_if"}
 # A hundred times the share by which Ipopt relaxes a bound.
 FLOOR = 1e-6
-
-Node = numeric_expr.NumericExpression
 
 
 class OrderedSet(NamedTuple):
@@ -209,7 +208,7 @@ def _own_statements(block: BlockData) -> Iterator[ComponentData]:
             yield from _own_statements(inner)
 
 
-def _nodes(expression: object) -> Iterator[Node]:
+def _nodes(expression: NumericValue) -> Iterator[NumericExpression]:
     waiting, seen = [expression], set()
     while waiting:
         node = waiting.pop()
@@ -218,12 +217,12 @@ def _nodes(expression: object) -> Iterator[Node]:
         seen.add(id(node))
         if node.is_named_expression_type() and _is_unit(node.parent_block()):
             continue
-        if isinstance(node, Node):
+        if isinstance(node, NumericExpression):
             yield node
         waiting.extend(node.args)
 
 
-def _refuse_if_rough(statement: ComponentData, node: Node) -> None:
+def _refuse_if_rough(statement: ComponentData, node: NumericExpression) -> None:
     name = node.getname()
     # Pyomo cannot write an Expr_if for a solver even where a Param decides it.
     if name not in _ROUGH or (is_fixed(node) and name != "Expr_if"):
@@ -236,7 +235,7 @@ def _refuse_if_rough(statement: ComponentData, node: Node) -> None:
     )
 
 
-def _keeps_its_sign(expression: Node) -> bool:
+def _keeps_its_sign(expression: NumericExpression) -> bool:
     try:
         low, high = compute_bounds_on_expr(expression)
     except KeyError:  # Pyomo has no bounds for some functions.
@@ -244,8 +243,8 @@ def _keeps_its_sign(expression: Node) -> bool:
     return (low is not None and low >= 0) or (high is not None and high <= 0)
 
 
-def _sizes_in(node: Node) -> list[Size]:
-    if isinstance(node, numeric_expr.PowExpression) and is_fixed(node.arg(1)):
+def _sizes_in(node: NumericExpression) -> list[Size]:
+    if isinstance(node, PowExpression) and is_fixed(node.arg(1)):
         exponent = evaluate(node.arg(1))
     else:
         exponent = 0.5 if node.getname() == "sqrt" else 1.0

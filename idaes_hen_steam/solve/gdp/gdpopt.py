@@ -86,7 +86,7 @@ class _StartsAlone(_LocalOuterApproximation):
             for start in run.starts:
                 if run.solvers.clock.allowance() <= 0:
                     return
-                self.iteration, run.start = self.iteration + 1, start
+                run.start = start
                 restore(model, start.values)
                 if settling.select(start.disjuncts):
                     with TemporarySubsystemManager(to_fix=counts):

@@ -32,21 +32,25 @@ def solve_with_highs(model: BlockData, options: Options, give_up: Callable[[], b
 
     objective = next(model.component_data_objects(Objective, active=True))
     priced, cost = linear(int(objective.sense) * objective.expr, objective)
-    entries: tuple[list[int], list[int], list[float]] = [], [], []
+    places: list[int] = []
+    indices: list[int] = []
+    weights: list[float] = []
     limits, constants = [], []
     rows = list(model.component_data_objects(Constraint, active=True))
     for number, row in enumerate(rows):
         low, body, high = row.to_bounded_expression(evaluate_bounds=True)
         own, form = linear(body, row)
-        for known, new in zip(entries, ([number] * len(own), own, form.linear_coefs), strict=True):
-            known.extend(new)
+        places += [number] * len(own)
+        indices += own
+        weights += form.linear_coefs
         limits.append((low, high))
         constants.append(form.constant)
     programme.add_rows(*_by_end(limits) - np.array(constants, float))
+    lower, upper = _by_end(variable.bounds for variable in columns)
+    programme.add_columns(lower, upper, [variable.is_integer() for variable in columns])
     # A constant in the objective decides what a relative gap means, so it gets a column of its own.
-    programme.add_columns(*_by_end(v.bounds for v in columns), [v.is_integer() for v in columns])
     programme.add_columns(1.0, 1.0)
-    programme.add_entries(*entries)
+    programme.add_entries(places, indices, weights)
     prices = np.zeros(programme.width)
     prices[priced], prices[-1] = cost.linear_coefs, cost.constant
     outcome = programme.solve(prices, give_up=give_up)

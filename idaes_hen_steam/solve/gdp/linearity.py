@@ -16,7 +16,7 @@ def is_linear(expression: nodes.NumericValue) -> bool:
         return expression.polynomial_degree() in (0, 1)
 
 
-def _degree(node: nodes.NumericValue | float) -> int:
+def _degree(node: nodes.NumericValue) -> int:
     if node.__class__ in nodes.native_types or not node.is_potentially_variable():
         return _CONSTANT
     if not node.is_expression_type():

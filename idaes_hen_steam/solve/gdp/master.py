@@ -11,7 +11,7 @@ from idaes_hen_steam.core.network import units_in
 from idaes_hen_steam.flowsheet.plant.connections import hottest_steam
 from idaes_hen_steam.solve.gdp.values import EVERYWHERE
 from idaes_hen_steam.unit_models.network import HeatExchangerNetworkData, networks_of
-from idaes_hen_steam.unit_models.network.passage import Branch
+from idaes_hen_steam.unit_models.network.passage import Passage
 
 BIG_M = "idaes_hen_steam.bigm"
 
@@ -79,7 +79,7 @@ def guide_master(period: HeatExchangerNetworkData) -> ConstraintList:
     return mixing
 
 
-def _add_lines(cuts: ConstraintList, branch: Branch, lines: list[tuple[float, float]]) -> None:
+def _add_lines(cuts: ConstraintList, branch: Passage, lines: list[tuple[float, float]]) -> None:
     for temperature, progress in (
         (branch.inlet, branch.start),
         (branch.outlet, branch.start + branch.advance),

@@ -8,6 +8,7 @@ from pyomo.environ import Var, value
 from pyomo.util.subsystems import TemporarySubsystemManager
 
 from idaes_hen_steam.unit_models.network import HeatExchangerNetworkData, networks_of
+from idaes_hen_steam.unit_models.network.passage import Branch
 from idaes_hen_steam.unit_models.network.values import set_free
 
 # How often a solution may move on past corners, and a start may be moved to find a first solution.
@@ -114,5 +115,6 @@ def _lone_fractions(period: HeatExchangerNetworkData) -> Iterator[VarData]:
             used = [
                 running for branch in step if (running := [units[i] for i in branch if units[i].is_built])
             ]
-            if len(used) == 1 and not (fraction := used[0][0].passages[stream.kind].fraction).fixed:
-                yield fraction
+            branch = used[0][0].passages[stream.kind] if len(used) == 1 else None
+            if isinstance(branch, Branch) and not branch.fraction.fixed:
+                yield branch.fraction

@@ -128,7 +128,7 @@ class _Solver:
         self.label = f"the {role} solver {self.name or getattr(given, 'name', type(given).__name__)!r}"
         self.failure = ""
         self.was_unbounded = False  # The last problem, or the solver cannot tell it from an infeasible one.
-        self._solver = given
+        self._solver: OptSolver = given
         if self.name and "highs" not in self.name:
             with _without_pyomos_log():
                 self._solver = SolverFactory(given)

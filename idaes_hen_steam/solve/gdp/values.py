@@ -27,14 +27,10 @@ def address_of(member: ComponentData) -> Address:
     return (*address_of(block), member.parent_component().local_name, member.index())
 
 
-def find(model: BlockData, address: Address) -> ComponentData | None:
-    """The member at this address in `model`, if it has one."""
+def find(model: BlockData, address: Address) -> ComponentData:
     member = model
     for name, index in zip(address[::2], address[1::2], strict=True):
-        component = member.component(name)
-        if component is None or index not in component:
-            return None
-        member = component[index]
+        member = member.component(name)[index]
     return member
 
 

@@ -98,7 +98,9 @@ class MeasuredPrices:
         return reading
 
     def _suggested(self, loads: Array, others: Choice = frozenset()) -> Choice:
-        setups = [own and own.setups_for(self._order.year(n, loads)) for n, own in enumerate(self._own)]
+        setups = [
+            own.setups_for(self._order.year(n, loads)) if own else None for n, own in enumerate(self._own)
+        ]
         return choice_of(self._probe, setups, others)
 
     def _explore(self) -> None:
@@ -174,7 +176,7 @@ class MeasuredPrices:
 
         def own_plane(offset: float, slopes: Array) -> Plane:
             found = plane(
-                services, shift + scale * (offset + slopes @ idle), scale * slopes[part], PENALTY / 10
+                services, shift + scale * float(offset + slopes @ idle), scale * slopes[part], PENALTY / 10
             )
             prices = tuple({**read, **rest} for read, rest in zip(found.prices, unasked, strict=True))
             return Plane(found.offset, prices, found.is_limit)

@@ -112,11 +112,11 @@ class Pricing:
         """Whether the objective near these loads is the sites' cost and a rest that does not change."""
         order, is_bought = self._order, self._order.kinds == "utility"
         years = [order.year(index, loads * probe.is_pinned) for index in range(len(self._own))]
-        runs = [own and own.nearest(year) for own, year in zip(self._own, years, strict=True)]
+        runs = [own.nearest(year) if own else None for own, year in zip(self._own, years, strict=True)]
         served = order.vector(run.loads if run else year for run, year in zip(runs, years, strict=True))
         served[is_bought] = np.maximum(loads[is_bought], 1.0)
         with pressures_at(probe, 0.5):
-            reading = probe.read(choice_of(probe, [run and run.setups for run in runs]), served)
+            reading = probe.read(choice_of(probe, [run.setups if run else None for run in runs]), served)
         if reading is None:
             return self._rest is not None  # One failed solve is no reason to give up prices that held.
         weights = np.array([weights.running for weights in probe.weights])
@@ -212,7 +212,8 @@ def _likely(case: Case) -> Loads:
     """A little more than the pinch asks for, shared equally among the levels, and among the utilities."""
     if not case.streams:
         return {}
-    least, loads = pinch_targets(case.streams, case.min_approach), {}
+    least = pinch_targets(case.streams, case.min_approach)
+    loads: dict[Service, float] = {}
     for kind, target in (("hot", least.hot_utility), ("cold", least.cold_utility)):
         demand = sum(stream.duty for stream in case.streams if stream.kind != kind)
         levels = [Service("used", level.name) for level in case.steam.levels] if case.steam else []

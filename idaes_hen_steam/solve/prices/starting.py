@@ -62,7 +62,9 @@ def _setups(network: NetworkBlock, prices: SitePrices | None, other: bool) -> li
 
 def _machines(system: UtilitySystemData) -> frozenset[str]:
     """The heat pumps and loops, which the search chooses."""
-    return frozenset(row.name for row in (*system.case.heat_pumps, *system.case.loops))
+    return frozenset(
+        [*(pump.name for pump in system.case.heat_pumps), *(loop.name for loop in system.case.loops)]
+    )
 
 
 def planned_starts(model: BlockData, planned: Choice, other: bool, is_only_one: bool) -> Iterator[None]:
