@@ -71,7 +71,7 @@ class Enclosure:
         return float(self._cost.over(self._cells(bands, 1), np.array([column]))[0][0])
 
     def most(self, column: int, bands: Mapping[str, int]) -> float:
-        return float(self._most[(*self._cells(bands, 2), column)].max())
+        return float(self._most[self._cells(bands, 2)][..., column].max())
 
     def _cells(self, bands: Mapping[str, int], width: int) -> tuple[slice, ...]:
         return tuple(slice(bands[n], bands[n] + width) if n in bands else slice(None) for n in self.edges)

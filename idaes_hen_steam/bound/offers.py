@@ -93,8 +93,11 @@ def _add_loop(supply: Supply, loop: Loop, matches: Sequence[PossibleMatches]) ->
     spare, balances = 1 + _MARGINS * supply.margin, {}
     for period, (share, own) in enumerate(zip(supply.site.site.shares, matches, strict=True)):
         is_stored = loop.storage_cost is not None and share > 0
-        for side, service in ((own.cold[loop.name], "raised"), (own.hot[loop.name], "used")):
-            whole = supply.equate(dict.fromkeys(supply.columns_of(period, Service(service, loop.name)), -1.0))
+        for side, service in (
+            (own.cold[loop.name], Service("raised", loop.name)),
+            (own.hot[loop.name], Service("used", loop.name)),
+        ):
+            whole = supply.equate(dict.fromkeys(supply.columns_of(period, service), -1.0))
             for band in bands:
                 key, column = (None if is_stored else period, band), supply.add_flow(period, {})
                 if key not in balances:

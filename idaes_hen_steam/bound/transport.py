@@ -107,7 +107,7 @@ class Transport:
         errors = np.zeros(self.lattice.temperatures.size + 1)
         for arcs in self.arcs:
             hot, cold = arcs.hot.nodes.pick(arcs.givers), arcs.cold.nodes.pick(arcs.takers)
-            price = max(solution[arcs.columns] @ arcs.area, 1e-6) ** (exponent - 1)
+            price = max(float(solution[arcs.columns] @ arcs.area), 1e-6) ** (exponent - 1)
             saved = price * self._hidden_areas(arcs, solution) / (hot.widths + cold.widths)
             for nodes in (hot, cold):
                 np.add.at(errors, nodes.indices + 1, saved * nodes.above)
@@ -131,7 +131,7 @@ class Transport:
             shares, holds_heat = map(np.array, zip(*map(self.lattice.spread, own), strict=True))
             duties, slack = np.array([s.profile.duty for s in own]) / self.scale, self._slack(own)
             least, most = (duties * [not s.soft for s in own]) @ shares, duties @ shares
-            nodes = self.lattice.nodes(most, holds_heat.any(axis=0))
+            nodes = self.lattice.nodes(most, holds_heat.max(axis=0))
             rows = programme.add_rows(least[nodes.indices] - slack, most[nodes.indices] + slack)
             approach = max(map(self._full_approach, own))
             pools.append(Pool(members, own[0].name, nodes, rows, approach, most[nodes.indices] + slack))

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.floating]
+_Doubles = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Options = Mapping[str, bool | int | float | str]
 
@@ -63,8 +64,8 @@ class _Ranges:
     """The lower and upper limits of the rows, or of the columns."""
 
     def __init__(self) -> None:
-        self.lower: Array = np.empty(0)
-        self.upper: Array = np.empty(0)
+        self.lower: _Doubles = np.empty(0)
+        self.upper: _Doubles = np.empty(0)
         self.count = 0
 
     def add(self, lower: ArrayLike, upper: ArrayLike) -> Indices:
@@ -78,14 +79,14 @@ class _Ranges:
 
     def set(
         self, indices: ArrayLike, lower: ArrayLike, upper: ArrayLike
-    ) -> tuple[int, NDArray, Array, Array]:
+    ) -> tuple[int, NDArray, _Doubles, _Doubles]:
         """Returns the change as HiGHS takes it."""
         self.lower[np.asarray(indices, np.intp)], self.upper[np.asarray(indices, np.intp)] = lower, upper
         changed = np.unique(np.asarray(indices, np.int32))
         return changed.size, changed, self.lower[changed], self.upper[changed]
 
     @property
-    def limits(self) -> tuple[Array, Array]:
+    def limits(self) -> tuple[_Doubles, _Doubles]:
         return self.lower[: self.count], self.upper[: self.count]
 
 
@@ -125,7 +126,8 @@ class LinearProgramme:
         self._entries.append([part.ravel() for part in np.broadcast_arrays(rows, columns, values)])
 
     def limit_rows(self, rows: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
-        self._loaded().changeRowsBounds(*self._rows.set(rows, lower, upper))
+        for row, least, most in zip(*self._rows.set(rows, lower, upper)[1:], strict=True):
+            self._loaded().changeRowBounds(row, least, most)
         self._loaded().setOptionValue("simplex_strategy", _DUAL)
 
     def limit_columns(self, columns: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
@@ -219,13 +221,13 @@ class LinearProgramme:
             row_duals=np.array(solution.row_dual),
         )
 
-    def _summed_entries(self) -> tuple[Indices, Indices, Array]:
+    def _summed_entries(self) -> tuple[Indices, Indices, _Doubles]:
         """Rows, columns and values, in the order of the rows."""
         rows, columns, values = (np.concatenate(part) for part in zip(*self._entries, strict=True))
         places, which = np.unique(
             rows.astype(np.intp) * self.width + columns.astype(np.intp), return_inverse=True
         )
-        sums = np.bincount(which, values, places.size)
+        sums = np.bincount(which, values, places.size).astype(float)
         return (*np.divmod(places[sums != 0], max(self.width, 1)), sums[sums != 0])
 
     def _loaded(self) -> highspy.Highs:

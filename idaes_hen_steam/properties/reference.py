@@ -1,12 +1,15 @@
 """The exact states of water that the package is fitted to, from CoolProp, in SI units on a molar basis."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from idaes_hen_steam.core.correlations import PRESSURE_RANGE
 from idaes_hen_steam.core.polynomials import Array
 from idaes_hen_steam.errors import InputError
+
+if TYPE_CHECKING:
+    from CoolProp.CoolProp import input_pairs
 
 # K. A little above 620 degC, so that a solver finds that limit inside the range.
 COLDEST, HOTTEST = 273.16, 925.0
@@ -67,7 +70,7 @@ class Water:
         phase = "Vap" if temperature > self.saturated(pressures, 0).temperature[0] else "Liq"
         return float(self.single_phase(pressures, np.array([temperature]), phase).enthalpy[0])
 
-    def _states(self, inputs: int, pressures: Array, others: Array) -> States:
+    def _states(self, inputs: "input_pairs", pressures: Array, others: Array) -> States:
         state, rows = self._state, []
         for pressure, other in zip(pressures, others, strict=True):
             state.update(inputs, pressure, other)

@@ -123,8 +123,9 @@ def _appraised(design: Design) -> Appraisal:
 def _figures(design: Design) -> tuple[float | None, ...]:
     """Heat and power are means over the year. What a heat pump or a loop moves is no utility."""
     record, case = design.record, design.case
+    shares = {period.name: period.share for period in case.year}
     sides = {unit.name: (unit.hot, unit.cold) for unit in record.units}
-    loads = [(sides[u.name], period.share * u.duty) for period in record.periods for u in period.units]
+    loads = [(sides[u.name], shares[period.name] * u.duty) for period in record.periods for u in period.units]
     loads = loads if record.periods else [(sides[unit.name], unit.duty) for unit in record.units]
     heats = [(kind, name, duty) for pair, duty in loads for kind, name in zip(SIDES, pair, strict=True)]
     pumps = {pump.name: pump for pump in case.heat_pumps}
@@ -133,7 +134,9 @@ def _figures(design: Design) -> tuple[float | None, ...]:
             ("hot", pumps[row.name].source or "", row.source_heat),
             ("cold", pumps[row.name].sink or "", row.sink_heat),
         ]
-    utilities = {row.name for row in (*case.utilities, *(case.steam.levels if case.steam else ()))}
+    utilities = {row.name for row in case.utilities} | {
+        row.name for row in (case.steam.levels if case.steam else ())
+    }
     return (
         record.total_annual_cost,
         record.lower_bound,

@@ -222,7 +222,7 @@ def _costed_for(case: Case, record: DesignRecord) -> DesignRecord:
     price = case.carbon.price if case.carbon else 0.0
 
     def costs_of(part: DesignRecord | PeriodState) -> Costs:
-        return part.costs.model_copy(update={"carbon": (part.co2 or 0.0) * price})
+        return (part.costs or Costs()).model_copy(update={"carbon": (part.co2 or 0.0) * price})
 
     costs = costs_of(record)
     periods = tuple(period.model_copy(update={"costs": costs_of(period)}) for period in record.periods)
