@@ -70,14 +70,14 @@ class HenSteamSolver:
             given.setdefault("progress", _Printer())
         results, started = SolverResults(), time.monotonic()
         results.solver.name, results.problem.name = self.name, model.name
+        design: Design | None = None
         try:
             design = synthesize(model, **given)
         except (InfeasibleError, AuditError) as error:
             condition = next(ending for kind, ending in _FAILURES.items() if isinstance(error, kind))
             results.solver.termination_condition, results.solver.message = condition, str(error)
             results.solver.status = TerminationCondition.to_solver_status(condition)
-            design = None
-        else:
+        if design is not None:
             _describe(results, model, design)
         results.solver.wallclock_time = time.monotonic() - started
         results.__dict__["design"] = design  # An attribute, not a section that Pyomo would try to print.
