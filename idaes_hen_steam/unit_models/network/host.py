@@ -45,7 +45,7 @@ class Host(NamedTuple):
                 f"{name} is distributed along its length, like a PFR, which a network cannot follow: state "
                 "it as CSTRs in series, or as adiabatic beds with Heaters between them"
             )
-        if not (hasattr(unit, "heat_duty") and hasattr(volume, "properties_in")):
+        if volume is None or not (hasattr(unit, "heat_duty") and hasattr(volume, "properties_in")):
             raise InputError(
                 f"{name!r} cannot join a network: like a Heater, it needs a control_volume with "
                 "properties_in and properties_out, and heat_duty (has_heat_transfer=True gives it one)"
