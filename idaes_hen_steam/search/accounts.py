@@ -6,17 +6,17 @@ has a load in each period, which asks something of one or two of the site's serv
 
 import copy
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 
 from idaes_hen_steam.case.model import Case
-from idaes_hen_steam.core.network import SIDES
 from idaes_hen_steam.core.sides import level_profile
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.search.circuits import angle_at
 from idaes_hen_steam.search.kernels import layout
 from idaes_hen_steam.search.kernels.layout import COLD, HOT, NONE, POWER, PUMP_ACCOUNTS, Record
-from idaes_hen_steam.search.nodes import Nodes
+from idaes_hen_steam.search.nodes import KINDS, Nodes
 from idaes_hen_steam.site.cost_curve import (
     DRAWN_POWER,
     INVESTED,
@@ -28,7 +28,7 @@ from idaes_hen_steam.site.cost_curve import (
     by_service,
 )
 
-_STEAM_SERVICES = ("used", "raised")
+_STEAM_SERVICES: tuple[Literal["used"], Literal["raised"]] = ("used", "raised")
 
 
 class Accounts:
@@ -143,7 +143,7 @@ def _describe_level(case: Case, nodes: Nodes, rows: Sequence[LevelPrices], index
     if len(knots) > layout.MAX_KNOTS:
         raise ValueError(f"A level may have {layout.MAX_KNOTS} temperatures, not {len(knots)}.")
     level["knots"], level["temperatures"][: len(knots)] = len(knots), knots
-    level["node"] = [nodes.index.get((kind, row.name), NONE) for kind in SIDES]
+    level["node"] = [nodes.index.get((kind, row.name), NONE) for kind in KINDS]
     for table, given in (
         (level["surcharges"][HOT], row.surcharges),
         (level["surcharges"][COLD], row.raised_surcharges),

@@ -7,13 +7,13 @@ from functools import lru_cache
 import numpy as np
 
 from idaes_hen_steam.case.heat_pumps import HeatPump
+from idaes_hen_steam.case.loops import Loop
 from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.core.cycle import LEAST_LIFT, heating_cop
-from idaes_hen_steam.core.network import SIDES
 from idaes_hen_steam.core.sides import LEAST_SPREAD, SideKey
 from idaes_hen_steam.search.kernels import layout
 from idaes_hen_steam.search.kernels.layout import COLD, CYCLE_KNOTS, HOT, NONE, PUMP_ACCOUNTS, Record
-from idaes_hen_steam.search.nodes import Nodes
+from idaes_hen_steam.search.nodes import KINDS, Nodes
 
 Range = tuple[float, float]
 
@@ -22,15 +22,16 @@ def circuit_table(case: Case, nodes: Nodes, capital_weight: float) -> np.ndarray
     """Pumps, then loops. The pumps' own accounts follow those of the sides."""
     circuits = np.zeros(len(nodes.circuits), layout.CIRCUIT)
     circuits["outside"] = NONE
-    for row, circuit in zip((*case.heat_pumps, *case.loops), circuits, strict=True):
-        circuit["node"] = [nodes.index[kind, row.name] for kind in SIDES]
+    rows: list[HeatPump | Loop] = [*case.heat_pumps, *case.loops]
+    for row, circuit in zip(rows, circuits, strict=True):
+        circuit["node"] = [nodes.index[kind, row.name] for kind in KINDS]
         circuit["fixed_cost"], circuit["heat_cost"] = row.fixed_cost, row.heat_cost
     for number, (pump, circuit) in enumerate(zip(case.heat_pumps, circuits, strict=False)):
         circuit["is_pump"], circuit["power_cost"] = True, pump.power_cost
         circuit["accounts"] = len(nodes.sides) - nodes.stream_count + PUMP_ACCOUNTS * number
         for side, name in ((HOT, pump.sink), (COLD, pump.source)):
             # A level that is a sink is known by its hot side, which is always at saturation.
-            if keys := [(kind, name) for kind in SIDES if (kind, name) in nodes.index]:
+            if name and (keys := [(kind, name) for kind in KINDS if (kind, name) in nodes.index]):
                 circuit["outside"][side] = node = nodes.index[keys[0]]
                 circuit["outside_approach"][side] = case.approach_of(pump) + nodes.sides[node].approach
     for loop, circuit in zip(case.loops, circuits[len(case.heat_pumps) :], strict=True):
@@ -87,7 +88,7 @@ def run_angles(runs: np.ndarray, names: list[str], year: tuple[Mapping[SideKey, 
     angles = np.zeros((*runs.shape, layout.RUN_DIALS))
     for name, own, dials in zip(names, runs, angles, strict=True):
         for run, given, dial in zip(own, year, dials, strict=False):
-            if all((kind, name) in given for kind in SIDES):
-                supplies = np.array([given[kind, name][0] for kind in SIDES])
-                dial[: len(SIDES)] = angle_at(supplies, run["lowest"], run["highest"])
+            if all((kind, name) in given for kind in KINDS):
+                supplies = np.array([given[kind, name][0] for kind in KINDS])
+                dial[: len(KINDS)] = angle_at(supplies, run["lowest"], run["highest"])
     return angles

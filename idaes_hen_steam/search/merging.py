@@ -102,7 +102,7 @@ def _align(problem: Problem, units: np.ndarray, taken: Mapping[_Key, np.ndarray]
         for unit in units[on_grid[positions == column]]:
             if not int(problem.matches["positions"][unit["match"]]) >> position & 1:
                 return -np.inf
-            unit["place"] = grid_places(problem, *unit["node"].tolist(), position)
+            unit["place"] = grid_places(problem, unit["node"].tolist(), position)
             shared += 1 if _key(problem, unit) in taken else -CLASH * bool(occupied & _spots(problem, unit))
         return shared
 
@@ -115,4 +115,4 @@ def _align(problem: Problem, units: np.ndarray, taken: Mapping[_Key, np.ndarray]
             best.append(max(best[-1], (total + score(column, position), [*chosen, position])))
     for index, position in zip(on_grid, positions.tolist(), strict=True):
         new = best[-1][1][columns.index(position)]
-        units["place"][index] = grid_places(problem, *units["node"][index].tolist(), new)
+        units["place"][index] = grid_places(problem, units["node"][index].tolist(), new)

@@ -7,13 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from idaes_hen_steam.case.model import Case
-from idaes_hen_steam.core.network import SIDES
+from idaes_hen_steam.case.streams import Kind
 from idaes_hen_steam.core.profile import Profile
 from idaes_hen_steam.core.sides import Side, SideKey, sides_of
 from idaes_hen_steam.search.kernels import layout
 from idaes_hen_steam.search.kernels.layout import COLD, HOT, NONE, PROCESS, SHORTFALL, SINK, UTILITY
 from idaes_hen_steam.search.thinning import segment_tables
 
+KINDS: tuple[Kind, Kind] = ("hot", "cold")  # by HOT and COLD
 TAILS = 4
 _CIRCUITS = ("pump", "loop")
 
@@ -29,7 +30,7 @@ class Nodes:
         self.sides = sorted(given, key=lambda side: (not side.is_stream, side.role in _CIRCUITS))
         self.index: dict[SideKey, int] = {side.key: node for node, side in enumerate(self.sides)}
         self.stream_count = len(case.streams)
-        self.circuits = [row.name for row in (*case.heat_pumps, *case.loops)]
+        self.circuits = [row.name for row in case.heat_pumps] + [row.name for row in case.loops]
         self.in_periods: list[Sequence[Side | None]] = []
         for period in case.year:
             own = {
@@ -70,7 +71,7 @@ class Nodes:
         nodes["first"] = nodes["max_branches"] = nodes["circuit"] = NONE
         nodes["in_focus"] = True
         nodes["key"] = np.random.default_rng(0).integers(2**62, size=len(nodes))
-        nodes["side"] = [*(SIDES.index(side.kind) for side in self.sides), HOT, COLD, HOT, COLD]
+        nodes["side"] = [*(KINDS.index(side.kind) for side in self.sides), HOT, COLD, HOT, COLD]
         nodes["kind"][-TAILS:] = SINK, SINK, SHORTFALL, SHORTFALL
         is_cold = nodes["side"] == COLD
         nodes["offset"] = np.where(is_cold, np.cumsum(is_cold) - 1, (np.cumsum(~is_cold) - 1) * is_cold.sum())

@@ -11,13 +11,13 @@ from idaes_hen_steam.case.exchangers import AreaLaw
 from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.core.matches import AREA_ALLOWANCE, Match, Matches, law_cost
 from idaes_hen_steam.core.network import SIDES, Network, Slot, as_built
-from idaes_hen_steam.core.sides import Temperatures
+from idaes_hen_steam.core.sides import Side, Temperatures
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.search.accounts import Accounts
 from idaes_hen_steam.search.circuits import circuit_table, run_angles, run_table
 from idaes_hen_steam.search.kernels import layout
 from idaes_hen_steam.search.kernels.layout import COLD, HOT, NONE, POWER, Record
-from idaes_hen_steam.search.nodes import Nodes
+from idaes_hen_steam.search.nodes import KINDS, Nodes
 from idaes_hen_steam.site.cost_curve import CostCurve
 
 GRID_STAGES = 15  # where the case sets no limit; most stay empty
@@ -27,6 +27,7 @@ TOKEN_CHARGE = 1e-3
 STEAM_SLACK = 0.1  # K by which a curve's temperatures may lie outside those of the table of matches
 LEAST_CAPITAL_WEIGHT = 1e-9
 TYPICAL_COP = 3.0
+LAST_RESORT = 1e3  # times the next price: a utility so dear is there to be avoided
 SMALL_AREA = 0.1  # of a typical unit's
 NO_CURVE = CostCurve((), ())
 
@@ -69,7 +70,7 @@ class Problem:
         self.typical_duty = median([duty for duty in duties if duty > 0] or [1.0])
         self.typical_cost = max(
             median([self._unit_cost(*each) for each in enumerate(duties)] or [1.0]),
-            1e-3 * self._dearest_heat() * self.typical_duty,
+            1e-3 * self._dearest_heat(is_usual=True) * self.typical_duty,
             1e-6,
         )
         # The scale of the cost barriers between structures, which sets the annealing temperatures.
@@ -266,15 +267,35 @@ class Problem:
                         places[index, side] = step | number << layout.BRANCH_SHIFT | rank
         return places
 
-    def _dearest_heat(self) -> float:
-        """The sum a year for a kW of heating and one of cooling, by the dearest means."""
+    def _dearest_heat(self, is_usual: bool = False) -> float:
+        """The sum a year for a kW of heating and one of cooling, by the dearest means or the usual ones."""
         served, dearest = slice(self.stream_count, len(self.nodes.sides)), self.accounts.dearest
         prices = np.abs(self.flows["price"][served]).sum(axis=1) + dearest[: served.stop - served.start]
         for pump in self.circuits[self.circuits["is_pump"]]:
             price = (dearest[pump["accounts"] + POWER] + pump["power_cost"]) / TYPICAL_COP + pump["heat_cost"]
             prices[pump["node"] - self.stream_count] = price
-        return float(
-            sum(prices[self.nodes.table["side"][served] == side].max(initial=0) for side in (HOT, COLD))
+        total = 0.0
+        for kind in KINDS:
+            own = [
+                row
+                for row in zip(prices.tolist(), self.nodes.sides[served], strict=True)
+                if row[1].kind == kind
+            ]
+            own.sort(key=lambda row: row[0])
+            while is_usual and len(own) > 1 and own[-1][0] > LAST_RESORT * own[-2][0] > 0:
+                if not any(self._reaches_all(side) for _, side in own[:-1]):
+                    break
+                own.pop()
+            total += own[-1][0] if own else 0.0
+        return total
+
+    def _reaches_all(self, utility: Side) -> bool:
+        """Whether it could bring every stream of the other kind to its target."""
+        sign, supply = 1 if utility.kind == "hot" else -1, utility.profile.temperature[0]
+        return all(
+            sign * (supply - stream.profile.temperature[-1]) >= utility.approach + stream.approach
+            for stream in self.nodes.sides[: self.stream_count]
+            if stream.kind != utility.kind
         )
 
     def _unit_cost(self, stream: int, duty: float) -> float:

@@ -1,5 +1,7 @@
 """Networks for the search to begin from, as rows of units whose heat balances hold."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from idaes_hen_steam.core.network import Exchanger, Network
@@ -12,9 +14,10 @@ from idaes_hen_steam.search.rows import Draft, joined, row_type
 FIRST_LOAD = 1e-2  # of its smaller stream, for an existing unit whose duty is not given
 
 
-def grid_places(problem: Problem, hot: int, cold: int, position: int) -> list[int]:
+def grid_places(problem: Problem, nodes: Sequence[int], position: int) -> list[int]:
     """Those of a unit's two sides, as the kernels' `put_on_grid` gives them."""
-    is_process = max(hot, cold) < problem.stream_count
+    hot, cold = nodes
+    is_process = max(nodes) < problem.stream_count
     return [
         along << layout.POSITION_SHIFT | (other + 1) * is_process << layout.BRANCH_SHIFT | layout.MIDDLE_RANK
         for along, other in ((position, cold), (2 * problem.stages - position, hot))
@@ -33,7 +36,7 @@ def _unit(problem: Problem, hot: int, cold: int, position: int, duties: np.ndarr
     elif problem.is_free and problem.matches["at_end"][match]:
         units["place"] = layout.LAST_STEP << layout.STEP_SHIFT
     else:
-        units["place"] = grid_places(problem, hot, cold, position)
+        units["place"] = grid_places(problem, (hot, cold), position)
     return units
 
 

@@ -5,7 +5,7 @@ from itertools import compress, groupby
 
 import numpy as np
 
-from idaes_hen_steam.core.network import SIDES, Exchanger, Load, Network, Route, Step
+from idaes_hen_steam.core.network import Exchanger, Load, Network, Route, Step
 from idaes_hen_steam.core.sides import SideKey, Temperatures
 from idaes_hen_steam.search.candidate import Candidate
 from idaes_hen_steam.search.kernels.layout import (
@@ -18,6 +18,7 @@ from idaes_hen_steam.search.kernels.layout import (
     STEP_SHIFT,
     UTILITY,
 )
+from idaes_hen_steam.search.nodes import KINDS
 from idaes_hen_steam.search.problem import Problem
 from idaes_hen_steam.search.proposal import Proposal
 
@@ -87,7 +88,7 @@ def _heats(problem: Problem, loads: np.ndarray) -> np.ndarray:
 
 def _temperatures(problem: Problem, candidate: Candidate, heats: np.ndarray) -> tuple[Temperatures, ...]:
     levels = zip(problem.accounts.names, _level_temperatures(problem, candidate), strict=True)
-    steam: dict[SideKey, tuple[float, float]] = {(kind, name): (t, t) for name, t in levels for kind in SIDES}
+    steam: dict[SideKey, tuple[float, float]] = {(kind, name): (t, t) for name, t in levels for kind in KINDS}
     year = tuple(dict(steam) for _ in problem.shares)
     for number, name in enumerate(problem.nodes.circuits):
         for ends, heat, (hot, cold) in zip(

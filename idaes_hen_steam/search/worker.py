@@ -170,7 +170,7 @@ class Worker:
         best = yield from self._improve(candidate, temperature, failures)
         earlier = np.array(self._first_costs)
         self._first_costs.append(best.cost)
-        patience = min((len(earlier) + 1) // (1 + np.count_nonzero(earlier < best.cost)), MOST_PATIENCE)
+        patience = min((len(earlier) + 1) // (1 + int((earlier < best.cost).sum())), MOST_PATIENCE)
         if (
             patience > 2
             and not np.isclose(

@@ -147,6 +147,13 @@ def test_a_limit_on_carbon_is_met_and_not_passed():
     assert 1199.9 < best.loads[0][UTILITY_CO2] < 1200.001
 
 
+def test_a_utility_of_last_resort_changes_nothing():
+    streams = stream("H", 150, 50, 10), stream("C", 50, 150, 10)
+    last = HOT_OIL | {"name": "last", "price": 1e12}
+    best = searched(case_of(*streams, utilities=(HOT_OIL, last, WATER)), steps=2).best
+    assert best.cost == pytest.approx(searched(case_of(*streams)).best.cost)
+
+
 def test_heat_that_sells_is_taken_before_cooling_water():
     sold = {"name": "town", "kind": "cold", "t_supply": 90, "t_target": 110, "price": -150}
     best = searched(case_of(stream("H", 200, 50, 10), utilities=(WATER, sold))).best

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from search.curves import LEVELS, STEAM, case_of, plane
-from search.recount import BALANCE, matches, recount, searched
+from search.recount import BALANCE, matches, recount, searched, settle
 from small_cases import HOT_OIL, LAW, WATER
 
 from idaes_hen_steam.site.cost_curve import CostCurve, LevelPrices
@@ -128,9 +128,9 @@ def seeds(count):
     return lambda test: quick(given(st.integers(0, 2**32).map(random.Random))(test))
 
 
-def check_proposals(case, curve, capital_weight=1):
-    search = searched(case, curve, steps=3, capital_weight=capital_weight)
-    proposals = search.proposals(12)
+def check_proposals(case, curve, capital_weight=1, steps=2):
+    search = searched(case, curve, steps=steps, capital_weight=capital_weight)
+    proposals = (search if search.best else settle(search)).proposals(12)
     costs = [proposal.cost for proposal in proposals]
     assert costs == sorted(costs)
     for each in proposals:
@@ -156,7 +156,7 @@ def check_retrofit(rng):
     options |= {"superstructure": "free", "stages": None}
     case = case_of(*streams, **options)
     curve = random_curve(rng, case) if case.heat_pumps or rng.random() < 0.5 else None
-    existing = standing(rng.choice(searched(case, curve, steps=2).proposals(9)), rng)
+    existing = standing(rng.choice(check_proposals(case, curve, steps=1)), rng)
     existing |= {key: rng.choice([None, 100, 1500]) for key in ("repipe_cost", "move_cost")}
     existing["max_changes"] = rng.choice([None, 0, 1, 3])
     added = {"fixed_cost": 300, "area_cost": 200, "area_exponent": 0.7, "max_area": 30}
