@@ -98,5 +98,6 @@ def _temperatures(case: Case, period: DesignRecord) -> Temperatures:
 def _built(record: DesignRecord) -> frozenset[str]:
     """The names of the site's equipment."""
     steam = record.periods[0].steam if record.periods else record.steam
-    machines = (row.name for row in (*(steam.equipment if steam else ()), *record.heat_pumps) if row.built)
-    return frozenset((*machines, *(loop.name for loop in record.loops)))
+    machines = [row.name for row in (steam.equipment if steam else ()) if row.built]
+    pumps = [row.name for row in record.heat_pumps if row.built]
+    return frozenset((*machines, *pumps, *(loop.name for loop in record.loops)))

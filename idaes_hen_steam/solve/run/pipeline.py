@@ -70,7 +70,9 @@ def design_flowsheet(
         pricing = Pricing(workspace, solvers, prices=ahead.prices if ahead else None)
         schedule = Schedule(workspace, pricing, solvers, settings)
         rated = [standing.of(network.current_case()) for network in workspace.networks]
-        return Solved(workspace, pricing, schedule, schedule.solve(ahead and ahead.searches, rated), bounds)
+        return Solved(
+            workspace, pricing, schedule, schedule.solve(ahead.searches if ahead else None, rated), bounds
+        )
 
     settings.report("Building the flowsheet", None)
     if isinstance(problem, Case):
@@ -115,7 +117,7 @@ def _before(case: Case, record: DesignRecord, standing: StandingPlants) -> Desig
     if is_rating(case):
         return _completed(case, record)
     rated = standing.of(case)
-    return rated and _completed(case.as_it_stands(), rated.records[0])
+    return _completed(case.as_it_stands(), rated.records[0]) if rated else None
 
 
 def _design(solved: Solved, index: int, before: DesignRecord | None, warnings: Sequence[str]) -> Design:

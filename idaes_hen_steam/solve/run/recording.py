@@ -33,18 +33,19 @@ def read_record(network: NetworkBlock, case: Case, solved: Network, final: Netwo
         added_units=site.added_units,
         warnings=site.warnings,
         total_annual_cost=site.periods[0].costs.total,
-        **({"costs": site.periods[0].costs} if case.periods else operations[0]),
+        costs=site.periods[0].costs,
     )
+    if not case.periods:
+        return record.model_copy(update=operations[0])
     states = [
         PeriodState(
             name=period.name,
             share=period.share,
             units=tuple(RunningUnit.of(own[n]) for n in order if n in own),
-            **operation,
-        )
-        for period, own, operation in zip(case.periods, runs, operations, strict=False)
+        ).model_copy(update=operation)
+        for period, own, operation in zip(case.periods, runs, operations, strict=True)
     ]
-    return over_year(record, states) if states else record
+    return over_year(record, states)
 
 
 def _streams(block: HeatExchangerNetworkData, case: Case) -> dict[str, tuple[object, ...]]:

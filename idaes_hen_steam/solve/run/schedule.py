@@ -22,6 +22,7 @@ from idaes_hen_steam.solve.run.solutions import Solution, units_of
 from idaes_hen_steam.solve.run.starts import (
     Trial,
     allowed_part,
+    falls_short,
     from_proposals,
     loosened,
     may_mix,
@@ -53,6 +54,7 @@ SHELLS_SHARE = 0.2
 # Seconds that GDPopt is left to work alone when the search is still being compiled.
 ALONE_SECONDS = 6.0
 NOT_COMPILED = "The search, which is compiled on first use, was not ready in time."
+NO_TIME_FOR_CHANGES = "There was too little time to look for changes; this is the plant as it stands."
 
 
 def unforeseen(error: Exception) -> str:
@@ -95,33 +97,39 @@ class Schedule:
         workspace, solver = self._workspace, self._solver
         cases = [network.case for network in workspace.networks]
         may_search = self._settings.search and all(f.can_be_searched for f in workspace.freedoms)
-        if not (is_changeable := any(map(needs_search, cases))):
-            # A pump between a source and a sink needs no exchanger, and so no change to the network.
-            has_offers = any(pump.source and pump.sink for case in cases for pump in case.heat_pumps)
-            if self._standing and not has_offers and solver.checked.adopt(self._standing):
-                return
-            skeletons = self._skeletons()
-            is_small = may_mix(workspace, skeletons) or workspace.is_constrained
-            self._solve_alone(2 * PATIENCE if is_small else 0, skeletons)
-            self._was_tried_in_full = self._clock.remaining() > 0
-            # The search looks for loads, or says which stream falls short, only where that fails; and with
-            # periods, for the units to leave idle in each.
-            is_done = solver.checked.best and not workspace.has_periods
-            if is_done or not may_search or not all(case.streams for case in cases):
-                return
+        is_changeable = any(map(needs_search, cases))
+        if not is_changeable and self._operate(may_search and all(case.streams for case in cases)):
+            return
         try:
             if may_search and (started or self._wait_for_search()):
                 self._search_and_solve(started)
             elif is_changeable:
                 self._solve_alone(math.inf if self._clock.is_limited else PATIENCE_ALONE)
+            else:
+                self._solve_alone(0)
         except NoDesignFound as error:
             if not (solver.checked.best or self._standing):
                 raise self._explained(error) from None
             if isinstance(error, OutOfTime) and is_changeable and not solver.checked.best:
-                self.warnings.append(
-                    "There was too little time to look for changes; this is the plant as it stands."
-                )
+                self.warnings.append(NO_TIME_FOR_CHANGES)
         self._fall_back_on_what_stands()
+
+    def _operate(self, may_search: bool) -> bool:
+        """Solve a flowsheet whose exchangers are given. False if the search should look for their loads."""
+        workspace, solver = self._workspace, self._solver
+        cases = [network.case for network in workspace.networks]
+        # A pump between a source and a sink needs no exchanger, and so no change to the network.
+        has_offers = any(pump.source and pump.sink for case in cases for pump in case.heat_pumps)
+        if self._standing and not has_offers and solver.checked.adopt(self._standing):
+            return True
+        skeletons = self._skeletons()
+        is_small = may_mix(workspace, skeletons) or workspace.is_constrained
+        # A large NLP is slow to fail from loads that do not work, and cannot choose the units that idle.
+        if may_search and not is_small and (workspace.has_periods or any(map(falls_short, cases))):
+            return False
+        self._solve_alone(2 * PATIENCE if is_small else 0, skeletons)
+        self._was_tried_in_full = self._clock.remaining() > 0
+        return solver.checked.best is not None or not may_search
 
     def _search_and_solve(self, started: Searches | None) -> None:
         workspace, solver = self._workspace, self._solver
@@ -146,7 +154,7 @@ class Schedule:
     def _explained(self, error: NoDesignFound) -> NoDesignFound:
         """A network that may not change has been tried in full by now, so more time is no remedy."""
         is_rated = not any(needs_search(network.case) for network in self._workspace.networks)
-        if not (is_rated and self._was_tried_in_full):
+        if not is_rated or (isinstance(error, OutOfTime) and not self._was_tried_in_full):
             return error
         shortfall = str(error).removeprefix(OUT_OF_TIME).strip()
         return NoDesignFound(
@@ -270,7 +278,7 @@ class Schedule:
 
     def _live_values(self, solution: Solution | None = None) -> list[float]:
         variables = (v for network in self._workspace.networks for v in live_variables(network))
-        return [solution.values[v] if solution else v.value for v in variables]
+        return [(solution.values[v] or 0.0) if solution else v.value for v in variables]
 
     def _move_to_new_streams(self, searched: Sequence[Sequence[float]]) -> bool:
         """Go to the best solution's streams, or failing that the most different, if not yet searched."""

@@ -10,6 +10,7 @@ from idaes_hen_steam.solve.run.head_start import HeadStart
 from idaes_hen_steam.solve.run.schedule import Schedule, unforeseen
 from idaes_hen_steam.solve.run.settings import Settings
 from idaes_hen_steam.solve.run.solutions import Solution
+from idaes_hen_steam.solve.run.starts import MOST_SHARED
 from idaes_hen_steam.solve.run.workspace import Workspace
 
 # The share of the time left that may go to rating an existing network.
@@ -36,8 +37,9 @@ class StandingPlants:
             return None
         if case not in self._known:
             self._known[case] = None
-            # It is the design to fall back on, so it is worth a little more than its time.
-            with self._solvers.clock.portion(RATING_SHARE, has_network=True):
+            # For a large plant it may be the only design, and so is worth more than its time.
+            is_large = len(case.existing.units) * len(case.year) > MOST_SHARED
+            with self._solvers.clock.portion(RATING_SHARE, has_network=is_large):
                 try:
                     self._known[case] = self._solve(case.as_it_stands())
                 except InfeasibleError as error:

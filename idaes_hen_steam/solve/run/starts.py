@@ -9,7 +9,7 @@ from pyomo.environ import value
 
 from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.core.matches import Match
-from idaes_hen_steam.core.network import Network, Slot, as_built
+from idaes_hen_steam.core.network import Network, Slot, as_built, units_in
 from idaes_hen_steam.core.sides import Temperatures
 from idaes_hen_steam.core.skeleton import merged, with_new_units, with_stages
 from idaes_hen_steam.flowsheet.plant.system import system_of
@@ -80,6 +80,18 @@ def _simulated(case: Case) -> Network:
     case = case.as_it_stands()
     runs = (Simulation(Installation.standing(case, period.case)) for period in case.year)
     return as_built(case).with_periods([run.network(run.duties()) for run in runs])
+
+
+def falls_short(case: Case) -> bool:
+    """Whether an existing network, with its splits as they are, leaves a stream short in some period."""
+    year = _simulated(case) if case.existing else None
+    return year is not None and any(
+        sum(year.units[index].load_in(number).duty for index in units_in(year.routes[stream.name]))
+        < (1 - TOKEN_SHARE) * stream.duty
+        for number, period in enumerate(case.year)
+        for stream in period.case.streams
+        if not stream.soft
+    )
 
 
 def _token_duty(network: NetworkBlock, match: Match) -> float:

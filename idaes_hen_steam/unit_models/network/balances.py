@@ -45,8 +45,8 @@ class BalancesData(BlockData):
     def _add_loads(self, utilities: Sequence[UtilitySide]) -> None:
         served = defaultdict(list)
         for unit in self._units:
-            for side in (unit.match.hot, unit.match.cold):
-                served[side.key].append(unit)
+            for key in (unit.match.hot.key, unit.match.cold.key):
+                served[key].append(unit)
         self._loads = [(side, served[side.side.key]) for side in utilities]
         keys = [side.side.key for side in utilities]
         self.load_total = Constraint(
@@ -77,10 +77,10 @@ class BalancesData(BlockData):
                 units, reached = [self._units[index] for index in indices], mixed
                 in_series = len(units) > 1
                 shares.append(
-                    self.share[name, number, place] if in_series else units[0].passages[kind].fraction
+                    self.share[name, number, place] if in_series else units[0].branch(kind).fraction
                 )
                 for unit in units:
-                    branch = unit.passages[kind]
+                    branch = unit.branch(kind)
                     branch.start.set_value(reached)
                     reached, arriving = reached + branch.advance, arriving + branch.effect
                     unit.built.del_component(f"{kind}_share")
@@ -100,7 +100,7 @@ class BalancesData(BlockData):
                 set_free(self.progress[stream.name, number], reached)
                 for place, indices in enumerate(step):
                     units = [self._units[index] for index in indices]
-                    reached += sum(unit.passages[stream.kind].effect.value for unit in units)
+                    reached += sum(unit.branch(stream.kind).effect.value for unit in units)
                     if len(units) > 1:
-                        shares = (u.passages[stream.kind].fraction.value for u in units if u.is_built)
+                        shares = (u.branch(stream.kind).fraction.value for u in units if u.is_built)
                         set_free(self.share[stream.name, number, place], next(shares, 0.0))

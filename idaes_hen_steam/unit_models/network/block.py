@@ -224,8 +224,8 @@ class HeatExchangerNetworkData(NetworkBlock, UnitModelBlockData):
         for unit in new:
             block = self.exchanger[unit.slot]
             shells = (self if owner is None else owner).exchanger[unit.slot].component("shells")
-            sides = self.side(block.match.hot), self.side(block.match.cold)
-            block.add_heat_transfer(*sides, shells, self.case.network.min_share)
+            hot, cold = self.side(block.match.hot), self.side(block.match.cold)
+            block.add_heat_transfer(hot, cold, shells, self.case.network.min_share)
         balances, sides = self.balances, self._sides("utility")
         bought = sum(self.utility_price[side.name] * self.utility_load[side.name] for side in sides)
         balances.utility_total = Constraint(expr=self.utility_cost == bought, doc="Price times load")

@@ -150,6 +150,10 @@ class RunningCandidateData(CandidateData):
     def branches(self) -> list[Branch]:
         return [passage for passage in self.passages.values() if isinstance(passage, Branch)]
 
+    def branch(self, kind: str) -> Branch:
+        """Of the stream on that side."""
+        return next(branch for branch in self.branches if branch.kind == kind)
+
     @property
     def overall_u_range(self) -> tuple[float, float]:
         """The least and the greatest overall coefficient over the segments of both sides."""

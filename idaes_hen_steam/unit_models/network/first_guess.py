@@ -17,7 +17,7 @@ from idaes_hen_steam.core.matches import law_cost
 from idaes_hen_steam.core.network import Network, Route, units_in
 from idaes_hen_steam.unit_models.network.exchanger import RunningCandidateData
 from idaes_hen_steam.unit_models.network.purchase import Capital
-from idaes_hen_steam.unit_models.network.sides import StreamSide
+from idaes_hen_steam.unit_models.network.sides import StreamSide, UtilitySide
 from idaes_hen_steam.unit_models.network.superstructure import NetworkBlock
 
 if TYPE_CHECKING:
@@ -89,7 +89,10 @@ class _Model:
         ends: dict[tuple[int, str], Ends] = {}
         for name, route in period.skeleton.routes.items():
             ends |= self._add_stream(period.stream_sides[name], route, duties)
-        sides = (*period.stream_sides.values(), *period.utility_sides.values())
+        sides: list[StreamSide | UtilitySide] = [
+            *period.stream_sides.values(),
+            *period.utility_sides.values(),
+        ]
         kelvin = [t for side in sides for t in side.temperature_range()]
         for index, unit in enumerate(period.units):
             (hot_in, hot_out), (cold_in, cold_out) = (
@@ -138,7 +141,8 @@ class _Model:
             self._row([(total, -1), (heat, 1), *((duties[index], 1) for index in indices)], 0, 0)
             return total
 
-        ends, heat = {}, self._column(0, 0)
+        ends: dict[tuple[int, str], Ends] = {}
+        heat = self._column(0, 0)
         arriving = temperature(heat)
         for step in route:
             mixed = after(heat, units_in((step,)))

@@ -74,10 +74,16 @@ class Branch(Passage):
     """Of a share of a stream. The unit also gets `<kind>_fraction`, `_start`, `_advance` and `_effect`."""
 
     side: StreamSide
+    start: Expression
+    advance: Var
+    fraction: Var
+    effect: Var
 
     def __init__(self, unit: BlockData, side: StreamSide, min_share: float | None) -> None:
         self.kind = side.kind
-        self._most = self._add(unit, "max_advance", Param(initialize=1 + PLAY, mutable=True, doc="A bound"))
+        self._most: Param = self._add(
+            unit, "max_advance", Param(initialize=1 + PLAY, mutable=True, doc="A bound")
+        )
         start = Expression(initialize=0.0, doc="Progress of the branch at the inlet; the routes set it")
         fraction = Var(bounds=(0, 1), initialize=0, doc="Share of the stream in this branch")
         advance = Var(bounds=(0, self._most), initialize=0, doc="Progress of the branch from inlet to outlet")

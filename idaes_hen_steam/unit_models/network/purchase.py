@@ -69,7 +69,9 @@ def with_laws(case: Case, laws: BlockData) -> Case:
         return case
     classes = {name: now[name] for name in _CLASSES if name in now}
     special = tuple(table for table in now.values() if isinstance(table, SpecialLaw))
-    update = {"exchangers": case.exchangers.model_copy(update={**classes, "special": special})}
+    update: dict[str, object] = {
+        "exchangers": case.exchangers.model_copy(update={**classes, "special": special})
+    }
     if case.existing and ADDED_AREA in now:
         update["existing"] = case.existing.model_copy(update={ADDED_AREA: now[ADDED_AREA]})
     return case.model_copy(update=update)

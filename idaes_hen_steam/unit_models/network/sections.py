@@ -60,9 +60,11 @@ class SectionsData(BlockData):
             set_free(end, max(place.approach, LEAST_APPROACH))
         gaps = [gap / u.K for gap in (ends[0], *self.approach.values(), ends[1])]
         along, resistance = [0.0, *self.along.values(), 1.0], 0.0
-        for (first, last), (start, end), pair in zip(*map(pairwise, (kept, along, gaps)), strict=True):
+        for (first, last), (start, end), pair in zip(
+            pairwise(kept), pairwise(along), pairwise(gaps), strict=True
+        ):
             coefficient = overall[first] * _straightening(places[first : last + 1], match.lmtd)
-            resistance += (end - start) / (coefficient * mean_difference(*pair, match.lmtd))
+            resistance += (end - start) / (coefficient * mean_difference(pair[0], pair[1], match.lmtd))
         over_ends = mean_difference(gaps[0], gaps[-1], match.lmtd)
         self.area_sum = Constraint(expr=built.coefficient * over_ends * resistance == 1, doc="Areas add up")
         set_free(built.coefficient, 1 / value(over_ends * resistance))

@@ -14,7 +14,7 @@ from pyomo.environ import sqrt, value
 from pyomo.environ import units as u
 
 from idaes_hen_steam.case.limits import MAX_KELVIN
-from idaes_hen_steam.case.streams import Stream
+from idaes_hen_steam.case.streams import Kind, Stream
 from idaes_hen_steam.core.profile import Profile
 from idaes_hen_steam.core.sides import Side
 from idaes_hen_steam.unit_models.network.sizing import Term
@@ -139,7 +139,9 @@ class StreamSide:
             target = supply
         now: dict[str, object] = {"t_supply": supply - offset, "t_target": target - offset, "duty": duty}
         before = stream.t_supply, stream.t_target, stream.duty
-        if not self.is_host and np.allclose(before, list(now.values()), rtol=1e-12, atol=1e-9):
+        if not self.is_host and np.allclose(
+            before, (supply - offset, target - offset, duty), rtol=1e-12, atol=1e-9
+        ):
             return stream
         if stream.curve or self.is_host:
             corners = zip(self.shape.heat, self.shape.temperature, strict=True)
@@ -175,11 +177,21 @@ class UtilitySide:
         return self.side.name
 
     @property
-    def kind(self) -> str:
+    def kind(self) -> Kind:
         return self.side.kind
 
     def temperature_range(self) -> tuple[float, float]:
         return self.limits
+
+    def temperature_at(self, progress: Term, segment: int) -> Term:
+        return self.inlet + (self.outlet - self.inlet) * progress
+
+    def corner(self, number: int) -> Term:
+        return self.side.profile.heat[number]
+
+    def profile(self) -> Profile:
+        """Kelvin against progress, at the present ends."""
+        return Profile((0.0, 1.0), (value(self.inlet), value(self.outlet)), self.side.profile.film)
 
 
 @dataclass(eq=False)

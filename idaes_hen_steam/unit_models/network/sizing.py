@@ -1,12 +1,12 @@
 """The laws of `core.sizing` and `core.matches`, in forms that are smooth enough for a solver."""
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from pyomo.core.expr.numvalue import NumericValue
 from pyomo.core.expr.relational_expr import EqualityExpression
 from pyomo.environ import exp, log, sqrt
 
-Term = NumericValue | float
+Term: TypeAlias = NumericValue | float
 """A Pyomo expression or a number. Those of this module have no units."""
 
 # Added under a root that could be zero. It overstates the log-mean by less than 2 parts in 10 million.

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from idaes.core.base.costing_base import register_idaes_currency_units
 from idaes.core.base.process_base import ProcessBlockData
@@ -136,7 +136,7 @@ class NetworkBlock(ProcessBlockData):
     def set_candidates(self, slots: Iterable[Slot], stages: int | None = None) -> None:
         """Make `slots` of the stage-wise superstructure the exchangers that may be built."""
         stages = stages or self.stages.value
-        wanted = dict.fromkeys(map(tuple, slots))
+        wanted = dict.fromkeys(cast(Slot, tuple(slot)) for slot in slots)
         if wanted and self.case.existing:
             raise InputError(f"{self.name}: a retrofit has no stages, so it takes no candidates")
         for slot in wanted:
@@ -241,8 +241,10 @@ class NetworkBlock(ProcessBlockData):
     def update_bounds(self) -> None:
         """Set the bounds of the candidates from the present streams."""
         for period in self.periods:
-            for part in (*period.stream_sides.values(), *period.units):
-                part.update_bounds()
+            for stream in period.stream_sides.values():
+                stream.update_bounds()
+            for unit in period.units:
+                unit.update_bounds()
         for each in self.capital:
             each.update_bounds()
 
