@@ -23,6 +23,7 @@ from idaes_hen_steam.search.problem import Problem
 from idaes_hen_steam.search.rows import Draft
 
 HARVEST_EXCESS = 2.0  # barriers
+FAVOUR = 5.0  # typical costs: enough to pay for the first units on a circuit
 POLISH_ITERATIONS = 340
 JOINT_ITERATIONS = 200
 FIRST_STIFFNESS = 1.0  # typical costs for each square kelvin of violation
@@ -98,11 +99,12 @@ class Annealer:
         moves: int,
         freedom: float,
         banned: int = NONE,
+        favoured: int = NONE,
     ) -> Iterator[None]:
         """Go from the first to the last of each pair, in `moves` that are made in all periods at once.
 
         Temperatures are in barriers. Strictness scales the price of infeasibility. The `banned` match is
-        driven out of the network.
+        driven out of the network, and the `favoured` circuit is drawn into it.
         """
         net, periods = self._net, self.problem.period_count
         for name, (first, last) in (("temperatures", temperatures), ("strictnesses", strictnesses)):
@@ -111,8 +113,13 @@ class Annealer:
         net["yearly_chance"] = chance = 1 / (1 + OWN_MOVES * (periods - 1))
         net["plateau"], net["moves_done"], net["plateau_moves"] = 0, 0, moves / chance // PLATEAUS
         net["freedom"], net["banned"] = freedom, banned
+        if favoured != NONE:
+            net["circuits"]["fixed_cost"][favoured] = -FAVOUR * self.problem.typical_cost
         while not advance(net, self.work_limit):
             yield
+        if favoured != NONE:
+            net["circuits"]["fixed_cost"][favoured] = self.problem.circuits["fixed_cost"][favoured]
+            advance(net, 0)
 
     def polish(self) -> Iterator[None]:
         """Periods together find the sizes. Where that is slow, each then finds its loads by itself."""

@@ -45,6 +45,7 @@ HARVEST_SIZE = 120  # sub-networks polished after each spell of work
 TOLERATED_RISE = 0.1  # barriers: how much dearer, on average, a network that a run moves on to may be
 BANNING_SHARE = 0.3  # of the jobs on the leader
 PLAIN_SHARE = 0.2  # of the runs do without heat pumps and loops, so that offering them loses nothing
+FAVOURING_SHARE = 0.4  # begin with one of them, whether it pays or not
 MOST_MERGED = 3  # periods that are designed alone for the start of a run
 EVEN_SHARE_STREAMS = 50  # at this size the leader gets half the jobs
 MOST_PATIENCE = 8  # times `MAX_FAILURES`, for a promising run
@@ -73,6 +74,7 @@ class Worker:
         self._lone_units = [lone_units(problem, stream) for stream in self._streams]
         self._freedoms = FREEDOMS if problem.is_free else (0.0,)
         self._leader: Candidate | None = None
+        self._favoured = NONE
         self._first_costs: list[float] = []
         self._last_costs: list[float] = []
         self._findings = Findings()
@@ -100,12 +102,17 @@ class Worker:
         while True:
             yield from self._take_starts()
             temperature = self._draw(self._temperatures)
-            self.annealer.offer_circuits(
-                not len(self._problem.circuits) or self._random.random() > PLAIN_SHARE
-            )
+            self._choose_circuits()
             if outcome := (yield from self._run(temperature)):
                 self._findings.run_costs.append(outcome.cost)
                 yield from self._do_without_a_match(self._leader or outcome)
+
+    def _choose_circuits(self) -> None:
+        """For the next run. Large ones may pay where small ones, which annealing comes by first, do not."""
+        if count := len(self._problem.circuits):
+            draw = self._random.random()
+            self.annealer.offer_circuits(draw > PLAIN_SHARE)
+            self._favoured = self._random.randrange(count) if draw > 1 - FAVOURING_SHARE else NONE
 
     def _take_starts(self) -> Task[None]:
         while self.starts:
@@ -132,7 +139,8 @@ class Worker:
             temperature = self._temperatures[0]
         for strictness in (self._draw(STRICTNESS), STRICT):
             self.annealer.load(draft)
-            if candidate := (yield from self._anneal(self._streams, temperature, strictness)):
+            favoured = NONE if strictness == STRICT else self._favoured
+            if candidate := (yield from self._anneal(self._streams, temperature, strictness, NONE, favoured)):
                 return candidate
         return None
 
@@ -251,7 +259,12 @@ class Worker:
         return list(focus)
 
     def _anneal(
-        self, focus: Sequence[int], temperature: float, strictness: float, banned: int = NONE
+        self,
+        focus: Sequence[int],
+        temperature: float,
+        strictness: float,
+        banned: int = NONE,
+        favoured: int = NONE,
     ) -> Task[Candidate | None]:
         self.annealer.focus_on(focus)
         yield from self.annealer.anneal(
@@ -260,6 +273,7 @@ class Worker:
             round(self._draw(moves_per_stream(len(focus))) * len(focus)),
             self._random.choice(self._freedoms),
             banned,
+            favoured,
         )
         return (yield from self._finish(focus))
 

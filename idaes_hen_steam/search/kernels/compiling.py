@@ -29,7 +29,7 @@ _KNOWN_NUMBAS = [(0, 68)]
 class _Unoptimised(JITCodeLibrary):
     """The code of a kernel, which is optimised and assembled only as part of an entry point.
 
-    numba would do both for each kernel, together with all that it calls, and so take twice as long.
+    numba would do both for each kernel, together with all that it calls, and so take much longer.
     """
 
     def _optimize_final_module(self) -> None:

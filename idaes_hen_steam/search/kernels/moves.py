@@ -10,6 +10,7 @@ from idaes_hen_steam.search.kernels.balancing import rebalance
 from idaes_hen_steam.search.kernels.chance import any_stream, any_unit, any_unit_on, below, uniform
 from idaes_hen_steam.search.kernels.circuits import outside_gap
 from idaes_hen_steam.search.kernels.compiling import kernel, unsigned, wide
+from idaes_hen_steam.search.kernels.curves import outlet_temperature
 from idaes_hen_steam.search.kernels.dials import run_dial, turn
 from idaes_hen_steam.search.kernels.edits import (
     copy_bias,
@@ -145,17 +146,43 @@ def _shift_level(net: Record) -> bool:
 
 
 @kernel
-def _closing_angle(net: Record, index: int, period: int, side: int) -> float:
-    """What brings one side of a pump to the approach from one of its units, or from its source or sink."""
-    run, slot = run_of(net, index, period), any_unit_on(net, wide(net.circuits[index].node[side]), period)
-    spare = outside_gap(net, index, period, side)
-    if slot != NONE and (spare == -math.inf or uniform(net) < 0.7):
-        load = load_of(net, slot, period)
-        spare = min(load.gap[HOT], load.gap[COLD]) - net.matches[net.units[slot].match].approach
-    height = (run.temperature[side] + spare * (2 * side - 1) - run.lowest[side]) / max(
-        run.highest[side] - run.lowest[side], 1e-9
-    )
-    return math.asin(min(max(2.0 * height - 1.0, -1.0), 1.0))
+def _closest_temperature(net: Record, node: int, slot: int, period: int) -> float:
+    """For one side of a pump: an approach away from where the stream leaves a unit, on the pump or not."""
+    side, unit = wide(1 - net.nodes[node].side), net.units[slot]
+    flow = flow_of(net, wide(unit.node[side]), period)
+    approach = net.matches[net.nodes[unit.node[side]].offset + net.nodes[node].offset].approach
+    return outlet_temperature(net, flow, load_of(net, slot, period), side) + approach * (2 * side - 1)
+
+
+@kernel
+def _close_up(net: Record, index: int, side: int) -> bool:
+    """Bring one side of a pump to the approach from one of its units, or from its source or sink.
+
+    If it has no unit, take one that it might replace: at any other temperature a pump seldom pays.
+    """
+    node = wide(net.circuits[index].node[side])
+    slot = any_unit_on(net, node, net.period)
+    if slot == NONE and net.focus_count[1 - side] > 0:
+        stream = wide(net.focus[1 - side, below(net, net.focus_count[1 - side])])
+        slot = any_unit(net, stream, wide(NONE), net.period)
+    goes_outside = net.circuits[index].outside[side] != NONE and (slot == NONE or uniform(net) < 0.3)
+    first, end = periods_moved(net)
+    for period in range(first, end):
+        run = run_of(net, index, period)
+        if goes_outside:
+            temperature = run.temperature[side] + outside_gap(net, index, period, side) * (2 * side - 1)
+        elif slot != NONE and load_of(net, slot, period).duty > 0.0:
+            temperature = _closest_temperature(net, node, slot, period)
+        else:
+            continue
+        height = (temperature - run.lowest[side]) / max(run.highest[side] - run.lowest[side], 1e-9)
+        turn(net, run_dial(net, index, period, side), math.asin(min(max(2.0 * height - 1.0, -1.0), 1.0)))
+    return net.turn_count > 0
+
+
+@kernel
+def _is_running(net: Record, circuit: Record, period: int) -> bool:
+    return served(net, wide(circuit.node[HOT]), period) + served(net, wide(circuit.node[COLD]), period) > 0.0
 
 
 @kernel
@@ -165,15 +192,14 @@ def _shift_circuit(net: Record) -> bool:
     circuit, step = net.circuits[index], _any_turn(net)
     number = below(net, wide(3 if min(circuit.outside[HOT], circuit.outside[COLD]) != NONE else 2))
     circuit.changed_side, net.is_yearly = below(net, wide(2)), net.is_yearly or not circuit.is_pump
-    closes = circuit.is_pump and number != THROUGH and uniform(net) < 0.3
+    closing = 0.3 if _is_running(net, circuit, net.period) else 0.7
+    if circuit.is_pump and number != THROUGH and uniform(net) < closing:
+        return _close_up(net, index, number)
     led = net.angles[run_dial(net, index, net.period, number)]
     first, end = periods_moved(net)
     for period in range(first, end if circuit.is_pump else 1):
         dial = run_dial(net, index, period, number)
-        loads = served(net, wide(circuit.node[HOT]), period) + served(net, wide(circuit.node[COLD]), period)
-        angle = (net.angles[dial] if loads > 0.0 else led) + step
-        if closes:
-            angle = _closing_angle(net, index, period, number)
+        angle = (net.angles[dial] if _is_running(net, circuit, period) else led) + step
         turn(net, dial, max(angle, 0.0) if number == THROUGH else angle)
     return True
 
