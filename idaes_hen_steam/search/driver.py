@@ -94,7 +94,8 @@ class StructureSearch:
         if not self._problem.stream_count:
             return
         leader, size = self._leader, max(self._problem.stream_count + len(self._problem.circuits), 2)
-        amount = round(STEP_WORK * min(size / FULL_STEP_SIZE, 1) ** 3)
+        is_stranded = self._steps > 0 and not (leader and leader.feasible)  # and may soon give up
+        amount = STEP_WORK if is_stranded else round(STEP_WORK * min(size / FULL_STEP_SIZE, 1) ** 3)
         with ThreadPoolExecutor(len(self._workers)) as threads:
             results = list(threads.map(lambda worker: worker.work(amount, leader, self._pool), self._workers))
         self._steps += 1
