@@ -17,3 +17,13 @@ def compiled_search(request):
         from idaes_hen_steam.solve.run.compiling import compile_once
 
         compile_once()
+
+
+@pytest.fixture(autouse=True)
+def short_search(request, monkeypatch):
+    """These tests' networks have a few streams, for which a tenth of the search's work is ample."""
+    is_small = request.path.parent.name in ("hosts", "cli") or request.path.stem == "test_mixed_plants"
+    if is_small and request.node.get_closest_marker("integration"):
+        from idaes_hen_steam.search import driver
+
+        monkeypatch.setattr(driver, "STEP_WORK", driver.STEP_WORK // 10)

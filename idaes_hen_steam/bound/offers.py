@@ -9,9 +9,10 @@ import numpy as np
 
 from idaes_hen_steam.bound.supply import Supply, Tap
 from idaes_hen_steam.case import tolerances
+from idaes_hen_steam.case.heat_pumps import MIN_LIFT
 from idaes_hen_steam.case.heat_pumps import HeatPump as PumpTable
 from idaes_hen_steam.case.loops import Loop
-from idaes_hen_steam.core.cycle import LEAST_LIFT, heating_cop
+from idaes_hen_steam.core.cycle import heating_cop
 from idaes_hen_steam.core.sides import Side
 from idaes_hen_steam.site.cost_curve import Service
 from idaes_hen_steam.site.equipment.heat_pump import SINK, SOURCE, HeatPump
@@ -77,7 +78,7 @@ def _powers(table: PumpTable, cold: Band, hot: Band, offset: float, margin: floa
     A COP rises with the evaporating temperature, and falls with the condensing one.
     """
     narrowest, widest = hot[0] - cold[1], hot[1] - cold[0]
-    if widest < LEAST_LIFT - _LEEWAY or narrowest > (table.max_lift or math.inf) + _LEEWAY:
+    if widest < MIN_LIFT - _LEEWAY or narrowest > (table.max_lift or math.inf) + _LEEWAY:
         return []
     try:
         least = 1 / heating_cop(table, cold[1] + offset, hot[0] + offset) if narrowest > 1 else 0.0

@@ -3,9 +3,6 @@
 from functools import cache
 from typing import NamedTuple, Protocol
 
-# K, from the evaporator to the condenser.
-LEAST_LIFT = 5.0
-
 
 class Machine(Protocol):
     @property

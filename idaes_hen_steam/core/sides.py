@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
 
+from idaes_hen_steam.case.heat_pumps import MIN_LIFT
+from idaes_hen_steam.case.loops import MIN_SPAN
 from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.case.steam import Level
 from idaes_hen_steam.case.streams import Kind, Stream
 from idaes_hen_steam.core import water
-from idaes_hen_steam.core.cycle import LEAST_LIFT
 from idaes_hen_steam.core.profile import Profile
 from idaes_hen_steam.core.saturation import saturation_pressure, saturation_temperature
 
@@ -19,9 +20,6 @@ SideKey = tuple[Kind, str]
 """A level heats and may be raised, a pump has a condenser and an evaporator, and a loop has two legs."""
 Temperatures = Mapping[SideKey, tuple[float, float]]
 """The supply and target of sides that the site serves, in the case's unit. A level's are both saturation."""
-
-# K, between a loop's two temperatures.
-LEAST_SPREAD = 5.0
 
 
 @dataclass(frozen=True)
@@ -111,13 +109,13 @@ def _most_favourable(case: Case) -> Temperatures:
         ends["hot", level.name], ends["cold", level.name] = (high, high), (low, low)
     for pump in case.heat_pumps:
         evaporating, condensing = pump.evaporating_bounds, pump.condensing_bounds
-        lift = max(pump.max_lift or math.inf, LEAST_LIFT)
+        lift = max(pump.max_lift or math.inf, MIN_LIFT)
         low, high = max(evaporating[0], condensing[0] - lift), min(condensing[1], evaporating[1] + lift)
         ends["hot", pump.name], ends["cold", pump.name] = (high, high), (low, low)
     for loop in case.loops:
         hot, cold = loop.t_hot_bounds, loop.t_cold_bounds
-        ends["hot", loop.name] = hot[1], min(cold[1], hot[1] - LEAST_SPREAD)
-        ends["cold", loop.name] = cold[0], max(hot[0], cold[0] + LEAST_SPREAD)
+        ends["hot", loop.name] = hot[1], min(cold[1], hot[1] - MIN_SPAN)
+        ends["cold", loop.name] = cold[0], max(hot[0], cold[0] + MIN_SPAN)
     return ends
 
 

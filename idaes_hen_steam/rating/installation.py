@@ -5,14 +5,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from idaes_hen_steam.case.exchangers import Rules
+from idaes_hen_steam.case.heat_pumps import MIN_LIFT
+from idaes_hen_steam.case.loops import MIN_SPAN
 from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.case.streams import Kind
 from idaes_hen_steam.case.tolerances import STEAM_TEMPERATURE
-from idaes_hen_steam.core.cycle import LEAST_LIFT, heating_cop
+from idaes_hen_steam.core.cycle import heating_cop
 from idaes_hen_steam.core.matches import Match, Matches
 from idaes_hen_steam.core.network import SIDES, Network, Step, as_built
 from idaes_hen_steam.core.saturation import saturation_pressure, saturation_temperature
-from idaes_hen_steam.core.sides import LEAST_SPREAD, SideKey
+from idaes_hen_steam.core.sides import SideKey
 from idaes_hen_steam.errors import InputError
 
 # A branch with less of its stream is closed.
@@ -67,8 +69,8 @@ class SiteSides:
             self.temperatures["hot", level.name] = self.temperatures["cold", level.name] = t, t
         for loop in case.loops:
             cold, hot = settings.loops.get(loop.name, (-math.inf, math.inf))
-            hot = _within(max(hot, loop.t_cold_bounds[0] + LEAST_SPREAD), loop.t_hot_bounds)
-            cold = _within(min(cold, hot - LEAST_SPREAD), loop.t_cold_bounds)
+            hot = _within(max(hot, loop.t_cold_bounds[0] + MIN_SPAN), loop.t_hot_bounds)
+            cold = _within(min(cold, hot - MIN_SPAN), loop.t_cold_bounds)
             self.temperatures |= {("hot", loop.name): (hot, cold), ("cold", loop.name): (cold, hot)}
             self.ties[loop.name] = Tie(1.0, settings.sizes.get(loop.name, math.inf))
         # What a pump's source or sink offers: a temperature, and its share of the approach.
@@ -78,8 +80,8 @@ class SiteSides:
         for pump in case.heat_pumps:
             low, high = settings.pumps.get(pump.name, (-math.inf, math.inf))
             (coldest, warmest), lift = pump.evaporating_bounds, pump.max_lift or math.inf
-            high = _within(min(max(high, coldest + LEAST_LIFT), warmest + lift), pump.condensing_bounds)
-            low = _within(min(max(low, high - lift), high - LEAST_LIFT), pump.evaporating_bounds)
+            high = _within(min(max(high, coldest + MIN_LIFT), warmest + lift), pump.condensing_bounds)
+            low = _within(min(max(low, high - lift), high - MIN_LIFT), pump.evaporating_bounds)
             self.temperatures |= {("hot", pump.name): (high, high), ("cold", pump.name): (low, low)}
             cop = heating_cop(pump, low + case.kelvin_offset, high + case.kelvin_offset)
             most = min(

@@ -6,11 +6,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from idaes_hen_steam.case.heat_pumps import HeatPump
-from idaes_hen_steam.case.loops import Loop
+from idaes_hen_steam.case.heat_pumps import MIN_LIFT, HeatPump
+from idaes_hen_steam.case.loops import MIN_SPAN, Loop
 from idaes_hen_steam.case.model import Case
-from idaes_hen_steam.core.cycle import LEAST_LIFT, heating_cop
-from idaes_hen_steam.core.sides import LEAST_SPREAD, SideKey
+from idaes_hen_steam.core.cycle import heating_cop
+from idaes_hen_steam.core.sides import SideKey
 from idaes_hen_steam.search.kernels import layout
 from idaes_hen_steam.search.kernels.layout import COLD, CYCLE_KNOTS, HOT, NONE, PUMP_ACCOUNTS, Record
 from idaes_hen_steam.search.nodes import KINDS, Nodes
@@ -47,12 +47,12 @@ def run_table(case: Case) -> np.ndarray:
     runs = np.zeros((len(case.heat_pumps) + len(case.loops), len(case.year)), layout.RUN)
     for period, own in zip(case.year, runs.T, strict=True):
         for pump, run in zip(period.case.heat_pumps, own, strict=False):
-            _set_ranges(run, pump.condensing_bounds, pump.evaporating_bounds, LEAST_LIFT, pump.max_lift)
+            _set_ranges(run, pump.condensing_bounds, pump.evaporating_bounds, MIN_LIFT, pump.max_lift)
             run["max_heat"] = math.inf if pump.max_heat is None else max(pump.max_heat, 1e-12)
             hot, cold = (np.array([run["lowest"], run["highest"]]) + case.kelvin_offset).T.tolist()
             run["efficiencies"] = _efficiencies(pump, tuple(hot), tuple(cold))
         for loop, run in zip(case.loops, own[len(case.heat_pumps) :], strict=True):
-            _set_ranges(run, loop.t_hot_bounds, loop.t_cold_bounds, LEAST_SPREAD, None)
+            _set_ranges(run, loop.t_hot_bounds, loop.t_cold_bounds, MIN_SPAN, None)
     return runs
 
 
@@ -71,7 +71,7 @@ def _efficiencies(pump: HeatPump, hot: Range, cold: Range) -> np.ndarray:
     """The share of Carnot's COP, which is smooth enough to interpolate. Temperatures are in K."""
 
     def share(evaporating: float, condensing: float) -> float:
-        evaporating = min(evaporating, condensing - LEAST_LIFT)
+        evaporating = min(evaporating, condensing - MIN_LIFT)
         return heating_cop(pump, evaporating, condensing) * (condensing - evaporating) / condensing
 
     knots = (np.linspace(*ends, CYCLE_KNOTS).tolist() for ends in (cold, hot))

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from idaes_hen_steam.case.heat_pumps import HeatPump
+from idaes_hen_steam.case.heat_pumps import MIN_LIFT, HeatPump
 from idaes_hen_steam.case.streams import Stream
 from idaes_hen_steam.case.units import ZERO_CELSIUS
-from idaes_hen_steam.core.cycle import LEAST_LIFT, heating_cop
+from idaes_hen_steam.core.cycle import heating_cop
 from idaes_hen_steam.core.highs import Array
 from idaes_hen_steam.targets.cascade import ROUNDING, Cascade, stream_sides, total_duty
 
@@ -30,7 +30,7 @@ class PumpTarget:
 
 def lift_bounds(pump: HeatPump) -> tuple[float, float]:
     (coldest, warmest), (coolest, hottest) = pump.evaporating_bounds, pump.condensing_bounds
-    return max(coolest - warmest, LEAST_LIFT), min(hottest - coldest, pump.max_lift or math.inf)
+    return max(coolest - warmest, MIN_LIFT), min(hottest - coldest, pump.max_lift or math.inf)
 
 
 def pump_target(

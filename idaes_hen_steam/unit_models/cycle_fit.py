@@ -8,7 +8,8 @@ import numpy as np
 from numpy.polynomial.polynomial import polyvander2d
 from pyomo.core.expr.numvalue import NumericValue
 
-from idaes_hen_steam.core.cycle import LEAST_LIFT, heating_cop
+from idaes_hen_steam.case.heat_pumps import MIN_LIFT
+from idaes_hen_steam.core.cycle import heating_cop
 from idaes_hen_steam.errors import InputError
 
 Number: TypeAlias = float | np.ndarray | NumericValue
@@ -81,16 +82,16 @@ def fit_cycle(machine: FluidCycle, evaporating: Range, condensing: Range, max_li
         coldest, critical = (PropsSI(name, machine.fluid) for name in ("Ttriple", "Tcrit"))
     except ValueError as error:
         raise InputError(f"CoolProp has no fluid {machine.fluid!r}") from error
-    low = max(evaporating[0], condensing[0] - max_lift), min(evaporating[1], condensing[1] - LEAST_LIFT)
+    low = max(evaporating[0], condensing[0] - max_lift), min(evaporating[1], condensing[1] - MIN_LIFT)
     if low[0] > low[1] + 1e-9:
-        raise InputError(f"no temperatures in the pump's ranges have a lift of {LEAST_LIFT:g} K to max_lift")
+        raise InputError(f"no temperatures in the pump's ranges have a lift of {MIN_LIFT:g} K to max_lift")
     if not coldest <= evaporating[0] or condensing[1] >= critical:
         raise InputError(f"{machine.fluid} boils only between {coldest:.2f} and {critical:.2f} K")
     axes = _Axis(critical, (low[0], max(low))), _Axis(critical, condensing)
     pairs = [
         (cold, hot)
         for cold in axes[0].samples(*axes[0].ends)
-        for hot in axes[1].samples(max(condensing[0], cold + LEAST_LIFT), min(condensing[1], cold + max_lift))
+        for hot in axes[1].samples(max(condensing[0], cold + MIN_LIFT), min(condensing[1], cold + max_lift))
     ]
     cops = np.array([heating_cop(machine, *pair) for pair in pairs])
     # Under a COP of 1 the evaporator would give heat, so no design lies there.

@@ -5,7 +5,7 @@ import math
 from pyomo.common.config import ConfigValue, ListOf, PositiveFloat
 from pyomo.environ import Var, units, value
 
-from idaes_hen_steam.core.cycle import LEAST_LIFT
+from idaes_hen_steam.case.heat_pumps import MIN_LIFT
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.unit_models.base import (
     POWER,
@@ -105,7 +105,7 @@ class HeatPumpData(SteadyUnitData):
         @self.Constraint(time, doc="The lift that the machine can make")
         def lift_limits(unit: HeatPumpData, t: float) -> tuple[Quantity, Quantity, Quantity | None]:
             most = None if config.max_lift is None else (config.max_lift + 1e-9) * units.K
-            return (LEAST_LIFT - 1e-9) * units.K, unit.lift[t], most
+            return (MIN_LIFT - 1e-9) * units.K, unit.lift[t], most
 
     def _range(self, name: str) -> tuple[float, float] | None:
         if (ends := self.config[name]) is None:

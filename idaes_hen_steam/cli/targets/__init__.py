@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from idaes_hen_steam.case.heat_pumps import MIN_LIFT
 from idaes_hen_steam.errors import InputError
 from idaes_hen_steam.files import check_writable
 
@@ -42,12 +43,11 @@ def targets(
 ) -> None:
     """Show the least hot and cold utility, the pinch and the fewest units, and draw the curves."""
     from idaes_hen_steam.cli.targets.problem import read_problem
-    from idaes_hen_steam.core.cycle import LEAST_LIFT
 
     if min_approach is not None:
         _check_kelvin(min_approach, "--min-approach")
     scanned = _kelvins(approaches or _SCANNED, "--approaches") if scan or approaches or plot else []
-    lifts = [] if lift is None else _kelvins(lift, "--lift", LEAST_LIFT)
+    lifts = [] if lift is None else _kelvins(lift, "--lift", MIN_LIFT)
     if carnot_efficiency is not None and not 0 < carnot_efficiency <= 1:
         raise InputError(f"--carnot-efficiency must be above 0 and at most 1, not {carnot_efficiency:g}")
     if scanned and (lifts or carnot_efficiency):

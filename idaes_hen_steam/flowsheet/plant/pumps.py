@@ -6,9 +6,10 @@ from idaes.core import FlowsheetCostingBlockData, UnitModelBlockData
 from pyomo.core.base.block import BlockData
 from pyomo.environ import Block, Constraint, ConstraintList, Var, units, value
 
+from idaes_hen_steam.case.heat_pumps import MIN_LIFT
 from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.core import water
-from idaes_hen_steam.core.cycle import LEAST_LIFT, cycle
+from idaes_hen_steam.core.cycle import cycle
 from idaes_hen_steam.core.saturation import SATURATION_ERROR
 from idaes_hen_steam.costing.methods import cost_heat_pump
 from idaes_hen_steam.design.plant_record import HeatPumpState
@@ -151,8 +152,8 @@ class Pump:
     def aim(self, evaporating: float, condensing: float) -> None:
         """Start from these temperatures in K, or from the nearest that it can have."""
         cold, hot, most = self.evaporating, self.condensing, self.piece.table.max_lift or float("inf")
-        guess(cold, min(max(evaporating, cold.lb, hot.lb - most), cold.ub, hot.ub - LEAST_LIFT))
-        guess(hot, min(max(condensing, hot.lb, cold.value + LEAST_LIFT), hot.ub, cold.value + most))
+        guess(cold, min(max(evaporating, cold.lb, hot.lb - most), cold.ub, hot.ub - MIN_LIFT))
+        guess(hot, min(max(condensing, hot.lb, cold.value + MIN_LIFT), hot.ub, cold.value + most))
         if self.unit.component("ties") is not None:
             for end in (self._network.side_supply, self._network.side_target):
                 guess(end["hot", self.name], hot)

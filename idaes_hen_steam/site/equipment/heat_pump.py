@@ -7,10 +7,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar, Self
 
+from idaes_hen_steam.case.heat_pumps import MIN_LIFT
 from idaes_hen_steam.case.heat_pumps import HeatPump as Table
 from idaes_hen_steam.case.model import Case
 from idaes_hen_steam.core import water
-from idaes_hen_steam.core.cycle import LEAST_LIFT, heating_cop
+from idaes_hen_steam.core.cycle import heating_cop
 from idaes_hen_steam.core.saturation import SATURATION_ERROR
 from idaes_hen_steam.site.conditions import Conditions
 from idaes_hen_steam.site.equipment.base import Equipment, Path
@@ -104,9 +105,9 @@ class HeatPump(Equipment):
             [t + kelvin_offset for t in bounds]
             for bounds in (self.table.evaporating_bounds, self.table.condensing_bounds)
         )
-        condensing = max(self.sink.temperature(pressures) + self.sink.approach, coolest, coldest + LEAST_LIFT)
+        condensing = max(self.sink.temperature(pressures) + self.sink.approach, coolest, coldest + MIN_LIFT)
         evaporating = min(
-            self.source.temperature(pressures) - self.source.approach, warmest, condensing - LEAST_LIFT
+            self.source.temperature(pressures) - self.source.approach, warmest, condensing - MIN_LIFT
         )
         beyond = max(
             condensing - hottest,

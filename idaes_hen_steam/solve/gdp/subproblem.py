@@ -64,6 +64,9 @@ class Subproblem:
                 tried
             ):
                 break
+        if any(unit.built.sections.is_outdated() for unit in self._curved):
+            self.cut()
+            self._solve_nlp()  # If this fails, the last solution stands for the audit to judge.
         return True
 
     def _solve_without_holds(self) -> bool:
