@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from idaes.core import StateBlockData
 from idaes.core.util.exceptions import PropertyPackageError
-from pyomo.environ import Var, units, value
+from pyomo.environ import Var, value
 from scipy.optimize import newton
 
 from idaes_hen_steam.errors import InputError
@@ -52,11 +52,6 @@ def flow_variable(state: StateBlockData) -> Var:
 def flow_in_state_units(state: StateBlockData, flow_mol: float) -> float:
     """A molar flow as a value for `flow_variable(state)`."""
     return flow_mol * value(state.mw) if "mass" in flow_variable(state).local_name else flow_mol
-
-
-def mass_flow(state: StateBlockData) -> float:
-    """The present flow in kg/s."""
-    return value(units.convert(state.flow_mol * state.mw, units.kg / units.s))
 
 
 def guess(variable: Var, number: float) -> None:
