@@ -29,6 +29,7 @@ SCRIPTS = {
 }
 SUITES = ("cases", "bounds", "unlimited", "first", "gdpopt", *SCRIPTS, *GENERATED)
 SECONDS, SEASON_SECONDS = 60, 180
+COMPARED = ("paper/scenario2", "paper/scenario4", "literature/gen1_4stream", "literature/gen3_10stream")
 PROVED = (
     *("literature/gen1_4stream", "literature/gen2_6stream", "literature/gen3_10stream"),
     *("literature/ahmad_4stream", "literature/yee_6stream", "literature/aromatics_9stream"),
@@ -50,7 +51,7 @@ def planned(cases: list[dict[str, str]], seeds: list[int]) -> Iterator[Run]:
         yield from (Run("cases", case, seed, seconds) for case, seconds in limits.items())
     yield from (Run("bounds", case, 0, min(limits[case], 2 * SECONDS)) for case in PROVED)
     yield from (Run("unlimited", case, first, None) for case in SCENARIOS)
-    yield from (Run(suite, case, 0, SECONDS) for suite in ("gdpopt", "scip") for case in SCENARIOS)
+    yield from (Run(suite, case, 0, SECONDS) for suite in ("gdpopt", "scip") for case in COMPARED)
     yield Run("shells", "buildable/aromatics_shells", first, limits["buildable/aromatics_shells"])
     for case, seconds in limits.items():
         if case.startswith("periods/") and case != "periods/site_seasons":

@@ -37,7 +37,7 @@ def print_tables(trials: list[Trial], cases: list[dict[str, str]]) -> None:
     for kind, rows in groupby(cases, key=lambda row: row["case"].split("/")[0]):
         _print(
             {f"`{kind}/`": row["case"].split("/")[1]}
-            | _own_cells(runs, row["published"])
+            | _own_cells(runs, row)
             | {heading: _against(of(suite, row["case"]), runs[0]) for suite, heading in BESIDE.items()}
             for row in rows
             if (runs := of("cases", row["case"]))
@@ -88,15 +88,16 @@ def _gap(bound: float | None, trial: Trial) -> str:
     return "" if bound is None or not trial.cost else f"{1 - bound / trial.cost:.1%}"
 
 
-def _own_cells(runs: list[Trial], published: str) -> dict[str, str]:
+def _own_cells(runs: list[Trial], case: dict[str, str]) -> dict[str, str]:
+    published = case["published"]
     best, worst = runs[0], runs[-1]
     return {
+        "Limit, s": case["seconds"],
         "Cost": _cost(best),
         "Worst seed": _against([worst], best) * (len(runs) > 1),
         "Published": published and f"{int(published):,}",
         "Against it": _share(best.cost, float(published)) if published and best.cost else "",
         "Gap": _gap(best.bound, best),
-        "s": f"{best.seconds:.0f}",
     }
 
 
