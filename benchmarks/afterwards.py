@@ -23,11 +23,7 @@ def shells_afterwards(case: Case, seconds: float) -> float:
     counter = case
     for name in ("process", "heater", "cooler"):
         if getattr(case.exchangers, name).arrangement == "1-2":
-            counter = override(
-                override(counter, f"exchangers.{name}.min_ft", None),
-                f"exchangers.{name}.arrangement",
-                "counter",
-            )
+            counter = override(counter, f"exchangers.{name}.arrangement", "counter")
     record, matches = synthesize(counter, time_limit=seconds, seed=1).record, Matches(case)
     cost = record.total_annual_cost - record.costs.exchangers
     for unit in record.units:

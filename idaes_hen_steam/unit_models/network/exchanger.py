@@ -45,7 +45,7 @@ class CandidateData(BlockData):
     def add_shells(self, fewest: int) -> Var:
         self.shells = Var(
             within=Integers,
-            bounds=(fewest, sizing.MOST_SHELLS),
+            bounds=(fewest, fewest + sizing.MOST_SHELLS),
             initialize=fewest,
             doc="1-2 shells in series",
         )

@@ -23,6 +23,8 @@ ADDED_AREA = "added_area"
 _CLASSES = ("process", "heater", "cooler", "generator")
 # Shells are added to the fewest that work for as long as one of the next few is cheaper.
 _FURTHER_SHELLS = 3
+# The share of its cost that more shells must save. Under a linear law with no fixed cost, each saves some.
+_WORTH_A_SHELL = 1e-4
 
 
 def law_tables(case: Case) -> dict[str, AreaLaw | SpecialLaw]:
@@ -247,7 +249,7 @@ class Capital:
         purchase, law, first = self.present_purchase(), self.unit.match.law, self._own_shells
         runs = [(run.ends, run.counter_current_area()) for run in self.runs if run.is_built]
         best, least = first, math.inf
-        for shells in range(first, sizing.MOST_SHELLS + 1):
+        for shells in range(first, first + sizing.MOST_SHELLS + 1):
             corrections = [sizing.ft(ends, shells) for ends, _ in runs]
             if math.isfinite(least) and shells > best + _FURTHER_SHELLS:
                 break
@@ -257,7 +259,7 @@ class Capital:
             is_changed = purchase.is_change or purchase.is_enlarged(area, shells)
             fits = purchase.owned or shells >= law.shells(area, slack=AREA_ALLOWANCE)
             works = not is_changed or min(corrections, default=1.0) >= law.min_ft - 1e-6
-            if fits and works and (cost := purchase.cost(area, shells)) < least:
+            if fits and works and (cost := purchase.cost(area, shells)) < least * (1 - _WORTH_A_SHELL):
                 best, least = shells, cost
         return best
 
